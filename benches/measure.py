@@ -1,0 +1,68 @@
+"""What the benchmarks share: timing, tables, and a tour checker of their own."""
+
+import os
+import platform
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import tspdb_rs as tspdb
+
+
+def machine() -> str:
+    name = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists():
+        lines = (line for line in info.read_text().splitlines() if line.startswith("model name"))
+        name = next(lines, f": {name}").partition(": ")[2]
+    return f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def median_seconds(job: Callable[[], object], budget: float = 1.5) -> float:
+    """The median of at least three runs, and of as many more as fit the budget."""
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < budget:
+        started = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - started)
+    return float(np.median(times))
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 1e-6:.3g} µs"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Markdown, a row at a time as the rows are measured."""
+    print("\n| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def peak_megabytes() -> float:
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if platform.system() == "Darwin" else peak * 1024 / 1e6
+
+
+def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
+    """The length of a closed tour, or NaN if it is incomplete or overloaded. It uses numpy alone."""
+    rows = np.asarray(tour)
+    is_complete = np.array_equal(np.sort(rows[1:]), np.arange(len(instance)))
+    if not is_complete or not rows[0] == rows[-1] == instance.depot:
+        return np.nan
+    loads = instance.delivery.sum() + np.cumsum((instance.backhaul - instance.delivery)[rows])
+    if loads.max() > instance.capacity:
+        return np.nan
+    if instance.matrix is not None:
+        return float(instance.matrix[rows[:-1], rows[1:]].sum())
+    assert instance.coords is not None
+    legs = np.linalg.norm(np.diff(instance.coords[rows], axis=0), axis=1)
+    rounded = {"euclidean": legs, "rounded": np.floor(legs + 0.5), "ceiling": np.ceil(legs)}
+    return float(rounded[instance.metric].sum())

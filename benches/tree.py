@@ -1,0 +1,111 @@
+"""2MST beside the fastest spanning-tree codes, all on every core."""
+
+import argparse
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from measure import duration, machine, median_seconds, peak_megabytes, print_table
+from numpy.typing import NDArray
+
+import tspdb_rs as tspdb
+
+Points = NDArray[np.float64]
+
+
+def uniform(size: int) -> Points:
+    return np.random.default_rng(size).uniform(0, 500, (size, 2))
+
+
+def job_seconds(points: Points) -> float:
+    """`Instance` and `solve` together."""
+    net = np.random.default_rng(0).integers(-50, 51, len(points))
+    net[0] = 0
+    out, back = np.maximum(-net, 0), np.maximum(net, 0)
+    del net
+    return median_seconds(lambda: tspdb.solve(tspdb.Instance(points, out, back), method="2mst"))
+
+
+def scipy_tree(points: Points) -> Any:
+    from scipy.sparse import csgraph, csr_array
+    from scipy.spatial import Delaunay
+
+    starts, ends = Delaunay(points).vertex_neighbor_vertices
+    origins = np.repeat(np.arange(len(points)), np.diff(starts))
+    lengths = np.linalg.norm(points[origins] - points[ends], axis=1)
+    return csgraph.minimum_spanning_tree(csr_array((lengths, ends, starts)))
+
+
+def peers() -> Iterator[list[str]]:
+    from quitefastmst import mst_euclid
+
+    for size in (20, 1000, 100_000, 1_000_000):
+        points = uniform(size)
+        ours, peer = job_seconds(points), median_seconds(partial(mst_euclid, points))
+        scipy = duration(median_seconds(partial(scipy_tree, points)))
+        plain = partial(tspdb.reference.minimum_spanning_tree, points)
+        reference = duration(median_seconds(plain)) if size <= 1000 else ""
+        yield [f"{size:,}", duration(ours), duration(peer), f"{peer / ours:.1f}", scipy, reference]
+    points = uniform(20_000)
+    ours = median_seconds(partial(tspdb.steps.minimum_spanning_tree, points, algorithm="prim"))
+    peer = median_seconds(partial(mst_euclid, points, algorithm="brute"))
+    yield ["20,000, Prim and brute force", duration(ours), duration(peer), f"{peer / ours:.1f}"]
+
+
+def shapes(size: int = 500_000) -> Iterator[list[str]]:
+    rng, along = np.random.default_rng(1), np.arange(size, dtype=np.float64)
+    angle = 2 * np.pi * along / size
+    towns = 1000 * uniform(200)[rng.integers(200, size=size)]
+    base = job_seconds(uniform(size))
+    yield ["uniform", duration(base), "1.0"]
+    for name, points in {
+        "grid": np.column_stack(np.divmod(along, 707)),
+        "line": np.column_stack((along, 2 * along)),
+        "circle": np.column_stack((np.cos(angle), np.sin(angle))),
+        "all equal": np.ones((size, 2)),
+        "50 addresses": uniform(50)[rng.integers(50, size=size)],
+        "200 tight towns": towns + rng.normal(size=(size, 2)),
+    }.items():
+        seconds = job_seconds(rng.permutation(points))
+        yield [name, duration(seconds), f"{seconds / base:.1f}"]
+
+
+def crossover() -> Iterator[list[str]]:
+    for size in (50, 100, 150, 200, 300, 400, 600, 1000):
+        tree = partial(tspdb.steps.minimum_spanning_tree, uniform(size))
+        times = (median_seconds(partial(tree, algorithm=a), 0.2) for a in ("prim", "spatial"))
+        yield [str(size), *map(duration, times)]
+
+
+def scale() -> Iterator[list[str]]:
+    """A process per size, so that each has its own peak memory."""
+    for size in (1_000_000, 10_000_000):
+        command = [sys.executable, __file__, "--one", str(size)]
+        yield [f"{size:,}", *subprocess.check_output(command, text=True).strip().split(",")]
+
+
+def main() -> None:
+    tables = {
+        "peers": (peers, ["points", "2MST", "quitefastmst", "ratio", "scipy", "reference"]),
+        "shapes": (shapes, ["500,000 points", "2MST", "against uniform"]),
+        "scale": (scale, ["stops", "2MST", "peak memory"]),
+        "crossover": (crossover, ["points", "prim", "spatial"]),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
+    parser.add_argument("--one", type=int, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.one:
+        print(f"{duration(job_seconds(uniform(arguments.one)))},{peak_megabytes():.0f} MB")
+        return
+    print(machine())
+    for name in arguments.tables or tables:
+        rows, header = tables[name]
+        print_table(header, rows())
+
+
+if __name__ == "__main__":
+    main()

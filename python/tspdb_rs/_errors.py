@@ -1,0 +1,49 @@
+"""The exceptions and the warning, and the import of optional libraries."""
+
+import importlib
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """The input cannot be used. `row` is the location at fault, if there is one."""
+
+    __module__ = "tspdb_rs"
+
+    def __init__(self, message: str, row: int | None = None) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+class InfeasibleError(InputError):
+    """The input is well formed, but one vehicle cannot serve it."""
+
+    __module__ = "tspdb_rs"
+
+
+class NoTourError(InfeasibleError):
+    """Every stop can be reached, but no tour that avoids the missing links was found."""
+
+    __module__ = "tspdb_rs"
+
+
+class TourError(InputError):
+    """A given tour breaks a rule."""
+
+    __module__ = "tspdb_rs"
+
+
+class InputWarning(UserWarning):
+    """A file was read, but something in it was assumed or is not honoured."""
+
+    __module__ = "tspdb_rs"
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        library = module.partition(".")[0]
+        raise ImportError(
+            f"{purpose} needs {library}; install it with `pip install {library}`, "
+            f"or with `pip install '.[{extra}]'` in a clone of tspdb-rs"
+        ) from error

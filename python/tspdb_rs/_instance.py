@@ -1,0 +1,227 @@
+"""A checked, immutable problem."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _core
+from ._arrays import Amounts, Floats
+from ._errors import InputError
+
+Capacity = float | Literal["tight"]
+Names = Iterable[object] | None
+
+
+class Instance:
+    """One vehicle's stops. Every array has a row per location, the depot included.
+
+    `coords` is (n, 2) or (n, 3), and distances are straight lines. Amounts are (n,), or (n, k)
+    for k goods in one hold. `capacity="tight"` is the larger total, and `math.inf` is no limit.
+    """
+
+    __module__ = "tspdb_rs"
+    __slots__ = (
+        "_backhaul",
+        "_capacity",
+        "_coords",
+        "_delivery",
+        "_depot",
+        "_latlon",
+        "_metric",
+        "_names",
+        "_problem",
+    )
+
+    def __init__(
+        self,
+        coords: ArrayLike,
+        delivery: ArrayLike,
+        backhaul: ArrayLike,
+        *,
+        capacity: Capacity = "tight",
+        depot: int = 0,
+        names: Names = None,
+    ) -> None:
+        self._fill("euclidean", coords, None, delivery, backhaul, capacity, depot, names, False)
+
+    @classmethod
+    def from_latlon(
+        cls,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        delivery: ArrayLike,
+        backhaul: ArrayLike,
+        *,
+        capacity: Capacity = "tight",
+        depot: int = 0,
+        names: Names = None,
+    ) -> Instance:
+        """Places in degrees; distances are metres along great circles."""
+        north, east = _arrays.floats("lat", lat), _arrays.floats("lon", lon)
+        if north.ndim != 1 or north.shape != east.shape or len(north) == 0:
+            raise InputError(
+                f"lat has the shape {north.shape} and lon {east.shape}; "
+                "give each one number per location, the depot included"
+            )
+        coords = np.column_stack((north, east))
+        return cls._of("great_circle", coords, None, delivery, backhaul, capacity, depot, names)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: ArrayLike,
+        delivery: ArrayLike,
+        backhaul: ArrayLike,
+        *,
+        capacity: Capacity = "tight",
+        depot: int = 0,
+        names: Names = None,
+        coords: ArrayLike | None = None,
+    ) -> Instance:
+        """`matrix[a, b]` is the distance from a to b; None, NaN and infinity are missing links.
+
+        The diagonal is ignored. `coords` only serves pictures and output files.
+        """
+        return cls._of("matrix", coords, matrix, delivery, backhaul, capacity, depot, names)
+
+    @classmethod
+    def _of(
+        cls,
+        metric: str,
+        coords: ArrayLike | None,
+        matrix: ArrayLike | None,
+        delivery: ArrayLike,
+        backhaul: ArrayLike,
+        capacity: Capacity,
+        depot: int,
+        names: Names,
+        latlon: bool = False,
+    ) -> Instance:
+        """Any metric of the core. `latlon` says that the `coords` beside a matrix are degrees."""
+        self = cls.__new__(cls)
+        self._fill(metric, coords, matrix, delivery, backhaul, capacity, depot, names, latlon)
+        return self
+
+    def _fill(
+        self,
+        metric: str,
+        coords: Any,
+        matrix: Any,
+        delivery: ArrayLike,
+        backhaul: ArrayLike,
+        capacity: Capacity,
+        depot: int,
+        names: Names,
+        latlon: bool,
+    ) -> None:
+        table = _arrays.square_matrix(matrix) if metric == "matrix" else _arrays.coordinates(coords)
+        size = len(table)
+        self._metric, self._latlon = metric, latlon or metric in ("great_circle", "geo")
+        self._delivery, self._backhaul = _arrays.amounts(delivery, backhaul, size)
+        self._capacity = _given_capacity(capacity)
+        self._depot = _arrays.whole("depot", depot, 0, size - 1)
+        self._names = None if names is None else _names(names, size)
+        self._problem = _core.Problem(
+            table, metric, self._delivery, self._backhaul, self._capacity, self._depot
+        )
+        self._coords: Floats | None
+        if metric == "matrix":
+            self._coords = None if coords is None else _drawing_coords(coords, size, latlon)
+        else:
+            self._coords = _arrays.frozen(table.copy()) if self._latlon else self._problem.table()
+
+    @property
+    def coords(self) -> Floats | None:
+        """(x, y), (x, y, z) or (latitude, longitude); None for a matrix given without them."""
+        return self._coords
+
+    @property
+    def matrix(self) -> Floats | None:
+        """The given distances, with infinity for a missing link; None for coordinates."""
+        return self._problem.table() if self._metric == "matrix" else None
+
+    @property
+    def metric(self) -> str:
+        """How distances arise: "euclidean", "great_circle", "matrix", or a rule of TSPLIB."""
+        return self._metric
+
+    @property
+    def delivery(self) -> Amounts:
+        return self._delivery
+
+    @property
+    def backhaul(self) -> Amounts:
+        return self._backhaul
+
+    @property
+    def capacity(self) -> float:
+        units = self._problem.needed
+        needed = units if self._delivery.dtype.kind == "i" else units / self._problem.scale
+        return needed if self._capacity is None else max(self._capacity, needed)
+
+    @property
+    def depot(self) -> int:
+        return self._depot
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        return self._names
+
+    def __len__(self) -> int:
+        """The number of locations, the depot included."""
+        return len(self._delivery)
+
+    def __repr__(self) -> str:
+        return (
+            f"Instance({len(self) - 1} customers, {self._metric}, "
+            f"capacity={self.capacity}, depot={self._depot})"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        capacity = "tight" if self._capacity is None else self._capacity
+        places = (self._metric, self._coords, self.matrix)
+        loads = (self._delivery, self._backhaul, capacity)
+        return type(self)._of, (*places, *loads, self._depot, self._names, self._latlon)
+
+
+def _given_capacity(given: object) -> float | None:
+    if isinstance(given, str) and given == "tight":
+        return None
+    if isinstance(given, np.ndarray) and given.ndim == 0:
+        given = given[()]
+    if isinstance(given, np.floating):
+        return float(str(given))
+    if isinstance(given, numbers.Integral) and not isinstance(given, bool):
+        return int(given) if abs(int(given)) < 2**1000 else math.inf * (1 if int(given) > 0 else -1)
+    if isinstance(given, numbers.Real | Decimal) and not isinstance(given, bool):
+        return float(given)
+    if isinstance(given, list | tuple | np.ndarray):
+        raise InputError(
+            "one capacity per column is not supported yet; "
+            "give one number for the hold that all goods share"
+        )
+    raise InputError(f'capacity is {given!r}; give a number, "tight" or math.inf')
+
+
+def _names(given: Iterable[object], size: int) -> tuple[str, ...]:
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise InputError(f"names is {given!r}; give a list with one name per location")
+    names = tuple(map(str, given))
+    if len(names) != size:
+        raise InputError(f"there are {len(names)} names for {size} locations; give one for each")
+    return names
+
+
+def _drawing_coords(given: ArrayLike, size: int, latlon: bool) -> Floats:
+    coords = _arrays.coordinates(given)
+    if len(coords) != size:
+        raise InputError(f"coords has {len(coords)} rows but the matrix {size}; give one for each")
+    _core.check_coordinates(coords, "great_circle" if latlon else "euclidean")
+    return _arrays.frozen(coords.copy())

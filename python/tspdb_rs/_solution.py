@@ -1,0 +1,131 @@
+"""A checked tour with its length and its bound."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import TYPE_CHECKING, Any
+
+from . import _arrays
+from ._arrays import Amounts, Floats, Ints
+from ._instance import Instance
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Solution:
+    """A feasible tour, as `solve`, `evaluate` and `attach_depot` return it."""
+
+    __module__ = "tspdb_rs"
+    __slots__ = ("_instance", "_length", "_loads", "_lower_bound", "_method", "_seconds", "_tour")
+
+    _instance: Instance
+    _tour: Ints
+    _length: float
+    _method: str
+    _seconds: float
+    _lower_bound: float | None
+    _loads: Amounts | None
+
+    def __init__(self) -> None:
+        raise TypeError("a Solution comes from solve(), or from evaluate(instance, tour)")
+
+    @classmethod
+    def _of(
+        cls,
+        instance: Instance,
+        method: str,
+        seconds: float,
+        tour: Ints,
+        length: float,
+        lower_bound: float | None = None,
+        loads: Amounts | None = None,
+    ) -> Solution:
+        """What is None is computed when it is first read; the bound is then the tree's length."""
+        self = cls.__new__(cls)
+        self._instance, self._method, self._seconds = instance, method, seconds
+        self._tour, self._length, self._lower_bound = _arrays.frozen(tour), length, lower_bound
+        self._loads = None if loads is None else _arrays.frozen(loads)
+        return self
+
+    @property
+    def instance(self) -> Instance:
+        return self._instance
+
+    @property
+    def tour(self) -> Ints:
+        """Rows in the order of the visits, the depot first and last."""
+        return self._tour
+
+    @property
+    def length(self) -> float:
+        return self._length
+
+    @property
+    def loads(self) -> Amounts:
+        """The load on leaving `tour[k]`, one per leg, with a column per good if amounts have."""
+        if self._loads is None:
+            problem, like = self._instance._problem, self._instance.delivery
+            units = problem.loads(self._tour).reshape(like.shape)
+            self._loads = _arrays.frozen(_arrays.in_amounts(units, problem.scale, like))
+        return self._loads
+
+    @property
+    def lower_bound(self) -> float:
+        """No feasible tour is shorter."""
+        if self._lower_bound is None:
+            self._lower_bound = self._instance._problem.tree_length()
+        return min(self._lower_bound, self._length)
+
+    @property
+    def gap(self) -> float:
+        """`length / lower_bound - 1`, and 0 when both are 0."""
+        if self.optimal:
+            return 0.0
+        return self._length / self.lower_bound - 1 if self.lower_bound > 0 else math.inf
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound proves that no tour is shorter."""
+        return self.lower_bound == self._length
+
+    @property
+    def method(self) -> str:
+        return self._method
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write .csv, .json, .geojson, .tour, .png, .svg or .pdf, whole or not at all."""
+        from ._io.output import write
+
+        write(self, path)
+
+    def plot(self) -> Figure:
+        """Draw the route above its load. Needs the `plot` extra."""
+        from ._plot import draw
+
+        return draw(self)
+
+    def _legs(self) -> Floats:
+        return self._instance._problem.costs(self._tour[:-1], self._tour[1:])
+
+    def _total_loads(self) -> Amounts:
+        """`loads` summed over the goods in whole units, so that no rounding shows."""
+        problem = self._instance._problem
+        units = problem.loads(self._tour).reshape(len(self._instance), -1).sum(axis=1)
+        return _arrays.in_amounts(units, problem.scale, self._instance.delivery)
+
+    def __repr__(self) -> str:
+        proof = "optimal" if self.optimal else f"gap={self.gap:.2%}"
+        return (
+            f"Solution({len(self._instance) - 1} customers, length={self._length:.8g}, "
+            f"{proof}, method={self._method!r})"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        found = (self._tour, self._length, self._lower_bound)
+        return Solution._of, (self._instance, self._method, self._seconds, *found)

@@ -1,0 +1,95 @@
+"""The core's checks on values, and its counting of amounts in whole units, without the core."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _arrays
+from .._errors import InputError
+from ._two_mst import downward
+
+_LARGEST_TOTAL = 2**60
+
+
+def points(coords: ArrayLike) -> list[list[float]]:
+    rows: list[list[float]] = _arrays.coordinates(coords).tolist()
+    for row, point in enumerate(rows):
+        if not all(abs(value) <= 1e150 for value in point):
+            raise InputError(f"row {row} is at {point}; give finite numbers below 1e150", row)
+    return rows
+
+
+def tree(parent: ArrayLike) -> list[int]:
+    parents: list[int] = _arrays.rows("parent", parent).tolist()
+    if parents.count(-1) != 1:
+        raise InputError("parent is not a tree: mark exactly one row, the root, with -1")
+    strays = [row for row, above in enumerate(parents) if not -1 <= above < len(parents)]
+    for row in strays or sorted(set(range(len(parents))).difference(downward(parents))):
+        raise InputError(f"parent is not a tree: row {row} must lead to the root", row)
+    return parents
+
+
+def _nearest(value: float) -> int:
+    return int(value) + (value - int(value) >= 0.5)
+
+
+def _is_whole_at(amount: float, scale: float) -> bool:
+    return _nearest(amount * scale) / scale == amount
+
+
+def _scale(amounts: list[float], total: float) -> float:
+    """The least power of ten up to 1e9 that makes every amount whole, or else a power of two."""
+    for scale in (10.0**places for places in range(10)):
+        if total * scale <= _LARGEST_TOTAL and all(_is_whole_at(a, scale) for a in amounts):
+            return scale
+    if total < 2.0**-965:
+        raise InputError(f"the amounts total only {total}; use a smaller unit")
+    return 2.0 ** (59 - math.frexp(total)[1])
+
+
+class Loads:
+    """`delivery[good][row]` and `backhaul[good][row]` in whole units."""
+
+    def __init__(self, delivery: ArrayLike, backhaul: ArrayLike, size: int, depot: int) -> None:
+        sides = _arrays.amounts(delivery, backhaul, size)
+        self.like = sides[0]
+        out, back = (side.ravel().tolist() for side in sides)
+        goods = len(out) // size
+        for name, amounts in (("delivery", out), ("backhaul", back)):
+            for cell, amount in enumerate(amounts):
+                row = cell // goods
+                if not 0 <= amount < math.inf or (amount and row == depot):
+                    remedy = "give a finite amount from 0 up, and 0 at the depot"
+                    raise InputError(f"row {row} has a {name} of {amount}; {remedy}", row)
+        total = max(sum(out), sum(back))
+        if total > _LARGEST_TOTAL:
+            raise InputError("the total of the amounts would overflow; use a larger unit")
+        self.scale = 1.0
+        if self.like.dtype.kind == "f":
+            self.scale = _scale(out + back, total)
+            out, back = ([_nearest(a * self.scale) for a in side] for side in (out, back))
+        self.delivery: list[list[int]] = [out[good::goods] for good in range(goods)]
+        self.backhaul: list[list[int]] = [back[good::goods] for good in range(goods)]
+        self.net = [
+            sum(back[cell : cell + goods]) - sum(out[cell : cell + goods])
+            for cell in range(0, len(out), goods)
+        ]
+
+    def slack(self, capacity: float) -> float:
+        """How far the load may rise above its start."""
+        start = sum(map(sum, self.delivery))
+        needed = max(start, start + sum(self.net))
+        if capacity * self.scale > 2 * _LARGEST_TOTAL:
+            return math.inf
+        if self.scale == 1:
+            return math.floor(capacity) - start
+        if capacity == needed / self.scale:
+            return needed - start
+        is_decimal = self.scale <= 1e9 and _is_whole_at(capacity, self.scale)
+        units = _nearest(capacity * self.scale) if is_decimal else int(capacity * self.scale)
+        return max(units, needed) - start
+
+    def in_amounts(self, units: Sequence[object]) -> _arrays.Amounts:
+        return _arrays.in_amounts(np.array(units, dtype=np.int64), self.scale, self.like)

@@ -1,0 +1,131 @@
+//! Algorithm 3.1 of Anily and Mosheiov (1994). Step 1 is [`Metric::spanning_tree`].
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::metric::Metric;
+use crate::tree::{Algorithm, Tree};
+
+/// The 2MST tour and the length of its tree.
+pub fn two_mst(
+    metric: &impl Metric,
+    net: &[i64],
+    depot: usize,
+    control: &Control,
+) -> Result<(Vec<u32>, f64)> {
+    let (tree, length) = metric.spanning_tree(depot, Algorithm::Auto, control)?;
+    let net: Vec<i64> = tree.rows.iter().map(|&row| net[row as usize]).collect();
+    control.proceed()?;
+    Ok((traverse(&tree, &net), length))
+}
+
+/// Step 2: e(), the change in load from serving a node and all below it. Both are by node.
+pub fn net_effects(tree: &Tree, net: &[i64]) -> Vec<i64> {
+    let mut effect = net.to_vec();
+    for &node in &tree.upward {
+        effect[tree.parent[node as usize] as usize] += effect[node as usize];
+    }
+    effect
+}
+
+/// Step 3: the rows in the order of a walk round the tree that takes children by rising (e, row),
+/// and serves a delivery on first arrival and a backhaul on last leaving.
+///
+/// A subtree fills one stretch of the tour, so each node's place follows from the sizes of the
+/// subtrees before it, with no walk and no stack.
+pub fn traverse(tree: &Tree, net: &[i64]) -> Vec<u32> {
+    let len = tree.rows.len();
+    let mut size = vec![1_u32; len];
+    for &node in &tree.upward {
+        size[tree.parent[node as usize] as usize] += size[node as usize];
+    }
+    let mut start = offsets_among_siblings(tree, &net_effects(tree, net), &size);
+    let mut tour = vec![tree.rows[tree.root as usize]; len];
+    // From here on, `start` of a placed node is where the stretch of its first child begins.
+    start[tree.root as usize] = 1;
+    for &node in tree.upward.iter().rev() {
+        let node = node as usize;
+        let first = start[tree.parent[node] as usize] + start[node];
+        let is_delivery = net[node] <= 0;
+        let place = first + u32::from(!is_delivery) * (size[node] - 1);
+        tour[place as usize] = tree.rows[node];
+        start[node] = first + u32::from(is_delivery);
+    }
+    tour
+}
+
+/// For each node, the number of nodes under the siblings that are served before it.
+fn offsets_among_siblings(tree: &Tree, effect: &[i64], size: &[u32]) -> Vec<u32> {
+    const NONE: u32 = u32::MAX;
+    let len = tree.rows.len();
+    // Each node links to a sibling, until its offset takes the place of the link.
+    let (mut first_child, mut offset) = (vec![NONE; len], vec![0; len]);
+    for &node in &tree.upward {
+        let first = &mut first_child[tree.parent[node as usize] as usize];
+        offset[node as usize] = std::mem::replace(first, node);
+    }
+    let key = |node: u32| (effect[node as usize], tree.rows[node as usize]);
+    let mut siblings = vec![];
+    first_child.retain(|&child| child != NONE);
+    for first in first_child {
+        let second = std::mem::take(&mut offset[first as usize]);
+        if second == NONE {
+            continue;
+        }
+        siblings.clear();
+        siblings.push((key(first), first));
+        let mut child = second;
+        while child != NONE {
+            siblings.push((key(child), child));
+            child = offset[child as usize];
+        }
+        siblings.sort_unstable();
+        let mut before = 0;
+        for &(_, child) in &siblings {
+            offset[child as usize] = before;
+            before += size[child as usize];
+        }
+    }
+    offset
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    #[test]
+    fn the_steps_on_a_small_tree() {
+        let tree = Tree::from_parents(&[-1, 0, 1, 2, 0, 4, 4]).unwrap();
+        let net = [0, 2, -4, 3, -3, 3, -1];
+        assert_eq!(net_effects(&tree, &net), [0, 1, -1, 3, -1, 3, -1]);
+        assert_eq!(traverse(&tree, &net), [0, 4, 6, 5, 2, 3, 1]);
+    }
+
+    #[test]
+    fn a_long_path_needs_no_stack() {
+        let parents: Vec<i64> = (-1..999_999).collect();
+        let tour = traverse(&Tree::from_parents(&parents).unwrap(), &vec![1; parents.len()]);
+        assert!(tour[1..].iter().copied().eq((1..1_000_000).rev()));
+    }
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn theorem_1_holds_on_any_tree(nodes in prop::collection::vec((0..1000_i64, -5..=5_i64), 0..40)) {
+            let parents = nodes.iter().zip(1..).map(|(node, row)| node.0 % row);
+            let parents: Vec<i64> = std::iter::once(-1).chain(parents).collect();
+            let net: Vec<i64> = std::iter::once(0).chain(nodes.iter().map(|node| node.1)).collect();
+            let mut tour = traverse(&Tree::from_parents(&parents).unwrap(), &net);
+            let mut level = 0;
+            for &row in &tour {
+                level += net[row as usize];
+                prop_assert!(level <= net.iter().sum::<i64>().max(0));
+            }
+            tour.sort_unstable();
+            prop_assert!(tour.into_iter().eq(0..net.len() as u32));
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The travelling salesman problem with delivery and backhauls.
+//!
+//! Only the `python` module knows of Python. `docs/architecture.md` is the map.
+
+pub mod construct;
+pub mod control;
+mod disjoint_sets;
+pub mod error;
+pub mod loads;
+pub mod metric;
+mod parallel;
+pub mod problem;
+#[cfg(feature = "python")]
+mod python;
+mod spatial;
+#[cfg(test)]
+mod testing;
+pub mod tree;

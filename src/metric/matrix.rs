@@ -1,0 +1,142 @@
+//! Distances given cell by cell, perhaps asymmetric and with missing links.
+
+use std::sync::Arc;
+
+use super::Metric;
+use crate::control::Control;
+use crate::error::{Fault, Result};
+use crate::tree::{self, Algorithm, Tree};
+
+/// Sums of cells, and of missing links priced above them, stay finite below this.
+const LARGEST_CELL: f64 = 1e150;
+/// Rows and columns compared at a time when testing for symmetry; a tile fits the first cache.
+const TILE: usize = 32;
+
+#[derive(Clone, Debug)]
+pub struct Matrix {
+    /// Row by row. The diagonal is 0 and a missing link is infinite.
+    cells: Arc<Vec<f64>>,
+    side: usize,
+    /// The row of `cells` that each location stands for, so that a subset copies no cells.
+    rows: Vec<u32>,
+    symmetric: bool,
+    whole: bool,
+    complete: bool,
+    missing_cost: f64,
+}
+
+impl Matrix {
+    /// The diagonal is ignored; NaN and infinity are missing links.
+    pub fn new(mut cells: Vec<f64>, side: usize) -> Result<Self> {
+        let (mut longest, mut whole, mut complete) = (0.0_f64, true, true);
+        for (from, row) in cells.chunks_exact_mut(side).enumerate() {
+            row[from] = 0.0;
+            for (to, cell) in row.iter_mut().enumerate() {
+                if (0.0..=LARGEST_CELL).contains(cell) {
+                    *cell = cell.abs();
+                    longest = longest.max(*cell);
+                    whole &= *cell as i64 as f64 == *cell;
+                } else if cell.is_nan() || *cell == f64::INFINITY {
+                    *cell = f64::INFINITY;
+                    complete = false;
+                } else {
+                    return Err(Fault::Input.at(from, unusable_cell(from, to, *cell)));
+                }
+            }
+        }
+        Ok(Self {
+            symmetric: is_mirrored(&cells, side),
+            cells: Arc::new(cells),
+            side,
+            rows: (0..side as u32).collect(),
+            whole,
+            complete,
+            missing_cost: if longest > 0.0 { 2.0 * longest * side as f64 } else { 1.0 },
+        })
+    }
+
+    pub fn cells(&self) -> &[f64] {
+        &self.cells
+    }
+
+    /// Refuses a matrix in which no chain of links leads from the depot to a stop, or back.
+    pub fn check_reachable(&self, depot: usize) -> Result<()> {
+        if self.complete {
+            return Ok(());
+        }
+        for outward in [true, false] {
+            let mut unreached: Vec<usize> = (0..self.size()).filter(|&row| row != depot).collect();
+            let mut frontier = vec![depot];
+            while let Some(at) = frontier.pop() {
+                frontier.extend(unreached.extract_if(.., |&mut other| {
+                    let (from, to) = if outward { (at, other) } else { (other, at) };
+                    self.distance(from, to).is_finite()
+                }));
+            }
+            if let Some(&row) = unreached.first() {
+                let fault = if outward {
+                    format!("row {row} cannot be reached from the depot")
+                } else {
+                    format!("the depot cannot be reached from row {row}")
+                };
+                let message = format!("{fault}; add the missing links or drop the stop");
+                return Err(Fault::Infeasible.at(row, message));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn unusable_cell(from: usize, to: usize, value: f64) -> String {
+    let problem = if value < 0.0 {
+        format!("{value}, but a distance cannot be negative")
+    } else {
+        format!("{value:e}, so large that lengths would overflow")
+    };
+    format!(
+        "matrix cell ({from}, {to}) is {problem}; correct it, or mark a missing link with NaN or infinity"
+    )
+}
+
+fn is_mirrored(cells: &[f64], side: usize) -> bool {
+    let tile = |start: usize| start..side.min(start + TILE);
+    (0..side).step_by(TILE).all(|top| {
+        (top..side).step_by(TILE).all(|left| {
+            tile(top).all(|a| tile(left).all(|b| cells[a * side + b] == cells[b * side + a]))
+        })
+    })
+}
+
+impl Metric for Matrix {
+    fn size(&self) -> usize {
+        self.rows.len()
+    }
+
+    #[inline(always)]
+    fn distance(&self, from: usize, to: usize) -> f64 {
+        self.cells[self.rows[from] as usize * self.side + self.rows[to] as usize]
+    }
+
+    #[inline(always)]
+    fn cost(&self, from: usize, to: usize) -> f64 {
+        let distance = self.distance(from, to);
+        if distance < self.missing_cost { distance } else { self.missing_cost }
+    }
+
+    fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    fn subset(&self, rows: &[u32]) -> Self {
+        let rows = rows.iter().map(|&row| self.rows[row as usize]).collect();
+        Self { cells: Arc::clone(&self.cells), rows, ..*self }
+    }
+
+    fn spanning_tree(&self, root: usize, _: Algorithm, control: &Control) -> Result<(Tree, f64)> {
+        // The cheaper direction of each pair keeps the tree a lower bound.
+        let cheaper = |a, b| {
+            if self.symmetric { self.cost(a, b) } else { self.cost(a, b).min(self.cost(b, a)) }
+        };
+        tree::by_weight(self.size(), root, cheaper, control)
+    }
+}

@@ -1,0 +1,163 @@
+//! Distances computed from coordinates.
+
+use super::{Metric, accurate_sum};
+use crate::control::Control;
+use crate::error::{Fault, Result};
+use crate::tree::{self, Algorithm, Tree};
+
+const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
+const TSPLIB_EARTH_RADIUS_KM: f64 = 6_378.388;
+#[allow(clippy::approx_constant, reason = "TSPLIB's distances depend on this very value")]
+const TSPLIB_PI: f64 = 3.141_592;
+/// Squares of coordinate differences, and their sums, stay finite below this.
+const LARGEST_COORDINATE: f64 = 1e150;
+
+/// How two points give a distance. All but `Euclidean` and `GreatCircle` are TSPLIB's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    Euclidean,
+    Rounded,
+    Ceiling,
+    Floor,
+    Att,
+    Manhattan,
+    Maximum,
+    /// Metres between unit vectors.
+    GreatCircle,
+    /// Whole kilometres between unit vectors.
+    Geo,
+}
+
+#[derive(Clone, Debug)]
+pub struct Points<const D: usize> {
+    pub at: Vec<[f64; D]>,
+    pub rule: Rule,
+}
+
+/// The key that orders edges. It is never computed with a fused multiply-add.
+#[inline(always)]
+pub fn squared_distance<const D: usize>(a: &[f64; D], b: &[f64; D]) -> f64 {
+    let square = |axis: usize| (a[axis] - b[axis]) * (a[axis] - b[axis]);
+    (1..D).fold(square(0), |sum, axis| sum + square(axis))
+}
+
+/// `floor` for values that are not negative, without the library call of baseline x86-64.
+#[inline(always)]
+fn whole_part(value: f64) -> f64 {
+    const ALL_WHOLE_FROM: f64 = (1u64 << 52) as f64;
+    if value < ALL_WHOLE_FROM { value as i64 as f64 } else { value }
+}
+
+#[inline(always)]
+fn next_whole(value: f64) -> f64 {
+    let whole = whole_part(value);
+    whole + f64::from(u8::from(whole < value))
+}
+
+impl Rule {
+    /// Whether the distance never falls as the straight line grows, so one index serves it.
+    fn follows_straight_line(self) -> bool {
+        !matches!(self, Self::Manhattan | Self::Maximum)
+    }
+
+    /// The distance for a squared straight line; for `Manhattan` and `Maximum`, a lower bound.
+    #[inline(always)]
+    pub fn of_squared(self, squared: f64) -> f64 {
+        let line = squared.sqrt();
+        let angle = || 2.0 * (0.5 * line).min(1.0).asin();
+        match self {
+            Self::Euclidean => line,
+            Self::Rounded => whole_part(line + 0.5),
+            Self::Ceiling => next_whole(line),
+            Self::Floor | Self::Manhattan => whole_part(line),
+            Self::Maximum => whole_part(0.577 * line),
+            Self::Att => next_whole((squared / 10.0).sqrt()),
+            Self::GreatCircle => EARTH_RADIUS_METRES * angle(),
+            Self::Geo => whole_part(TSPLIB_EARTH_RADIUS_KM * angle() + 1.0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn between<const D: usize>(self, a: &[f64; D], b: &[f64; D]) -> f64 {
+        let sides = || a.iter().zip(b).map(|(a, b)| (a - b).abs());
+        match self {
+            Self::Euclidean => squared_distance(a, b).sqrt(),
+            Self::Manhattan => whole_part(sides().sum::<f64>() + 0.5),
+            Self::Maximum => whole_part(sides().fold(0.0, f64::max) + 0.5),
+            _ => self.of_squared(squared_distance(a, b)),
+        }
+    }
+}
+
+impl<const D: usize> Points<D> {
+    pub fn new(at: Vec<[f64; D]>, rule: Rule) -> Result<Self> {
+        let usable = |value: &f64| value.abs() <= LARGEST_COORDINATE;
+        let Some(cell) = at.as_flattened().iter().position(|value| !usable(value)) else {
+            return Ok(Self { at, rule });
+        };
+        let (row, value) = (cell / D, at.as_flattened()[cell]);
+        let message = if value.is_finite() {
+            format!(
+                "row {row} has the coordinate {value:e}, so large that distances would overflow; use a larger unit"
+            )
+        } else {
+            format!("row {row} has the coordinate {value}; give a finite number or drop the row")
+        };
+        Err(Fault::Input.at(row, message))
+    }
+}
+
+impl Points<3> {
+    /// Unit vectors for (latitude, longitude) pairs: degrees, or TSPLIB's DDD.MM under `Geo`.
+    pub fn on_sphere(places: &Points<2>) -> Result<Self> {
+        let rule = places.rule;
+        let radians = |angle: f64| match rule {
+            Rule::Geo => TSPLIB_PI * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0,
+            _ => angle.to_radians(),
+        };
+        let mut at = Vec::with_capacity(places.at.len());
+        for (row, &[lat, lon]) in places.at.iter().enumerate() {
+            if rule == Rule::GreatCircle && (lat.abs() > 90.0 || lon.abs() > 360.0) {
+                return Err(Fault::Input.at(row, format!(
+                    "row {row} has latitude {lat} and longitude {lon}; latitude runs from -90 to 90 \
+                     and longitude from -360 to 360 degrees, so check that they are not swapped"
+                )));
+            }
+            let (lat, lon) = (radians(lat), radians(lon));
+            at.push([lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]);
+        }
+        Ok(Self { at, rule })
+    }
+}
+
+impl<const D: usize> Metric for Points<D> {
+    fn size(&self) -> usize {
+        self.at.len()
+    }
+
+    #[inline(always)]
+    fn distance(&self, from: usize, to: usize) -> f64 {
+        self.rule.between(&self.at[from], &self.at[to])
+    }
+
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
+    fn subset(&self, rows: &[u32]) -> Self {
+        Self { at: rows.iter().map(|&row| self.at[row as usize]).collect(), rule: self.rule }
+    }
+
+    fn spanning_tree(
+        &self,
+        root: usize,
+        algorithm: Algorithm,
+        control: &Control,
+    ) -> Result<(Tree, f64)> {
+        if !self.rule.follows_straight_line() {
+            return tree::by_weight(self.size(), root, |a, b| self.distance(a, b), control);
+        }
+        let (tree, edges) = tree::euclidean(&self.at, root, algorithm, control)?;
+        Ok((tree, accurate_sum(edges.iter().map(|edge| self.rule.of_squared(edge.weight)))))
+    }
+}

@@ -1,0 +1,170 @@
+//! A checked instance, and the check that every tour passes before it is returned.
+
+use crate::error::{Fault, Result};
+use crate::loads::Loads;
+use crate::metric::{Matrix, Metric, Points, Rule};
+
+/// Rows are 32-bit numbers inside the core, with room to spare.
+pub const MOST_ROWS: usize = 1 << 30;
+
+#[derive(Clone, Debug)]
+pub enum Geometry {
+    Plane(Points<2>),
+    Space(Points<3>),
+    Matrix(Matrix),
+}
+
+/// Evaluates `$body` with `$metric` bound to the concrete metric of a [`Geometry`].
+#[macro_export]
+macro_rules! with_metric {
+    ($geometry:expr, $metric:ident => $body:expr) => {
+        match $geometry {
+            $crate::problem::Geometry::Plane($metric) => $body,
+            $crate::problem::Geometry::Space($metric) => $body,
+            $crate::problem::Geometry::Matrix($metric) => $body,
+        }
+    };
+}
+
+impl Geometry {
+    /// From `columns` numbers per row: coordinates under a rule, or without one a square matrix.
+    pub fn new(cells: &[f64], columns: usize, rule: Option<Rule>) -> Result<Self> {
+        if cells.len() / columns > MOST_ROWS {
+            return Err(
+                Fault::Input.because(format!("more than {MOST_ROWS} locations; split the stops"))
+            );
+        }
+        Ok(match rule {
+            None => Self::Matrix(Matrix::new(cells.to_vec(), columns)?),
+            Some(rule) if columns == 3 => {
+                Self::Space(Points::new(cells.as_chunks().0.to_vec(), rule)?)
+            }
+            Some(rule) => {
+                let points = Points::new(cells.as_chunks().0.to_vec(), rule)?;
+                match rule {
+                    Rule::GreatCircle | Rule::Geo => Self::Space(Points::on_sphere(&points)?),
+                    _ => Self::Plane(points),
+                }
+            }
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub geometry: Geometry,
+    pub loads: Loads,
+    pub depot: usize,
+}
+
+impl Problem {
+    pub fn new(geometry: Geometry, loads: Loads, depot: usize) -> Result<Self> {
+        if let Geometry::Matrix(matrix) = &geometry {
+            matrix.check_reachable(depot)?;
+        }
+        Ok(Self { geometry, loads, depot })
+    }
+
+    pub fn size(&self) -> usize {
+        self.loads.net.len()
+    }
+
+    pub fn customers(&self) -> Vec<u32> {
+        (0..self.size() as u32).filter(|&row| row as usize != self.depot).collect()
+    }
+
+    /// The rows of a tour that starts at the depot; it may list the depot again at its end.
+    pub fn tour_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+        let depot = self.depot as i64;
+        if rows.first() != Some(&depot) {
+            let start =
+                rows.first().map_or("is empty".to_owned(), |row| format!("starts at row {row}"));
+            return Err(Fault::Tour
+                .because(format!("the tour {start}; it must start at the depot, row {depot}")));
+        }
+        let mut tour = vec![self.depot as u32];
+        tour.extend(self.customers_from(rows[1..].strip_suffix(&[depot]).unwrap_or(&rows[1..]))?);
+        Ok(tour)
+    }
+
+    /// The rows of a cycle of the customers; it may list its first again at its end.
+    pub fn cycle_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+        if rows.contains(&(self.depot as i64)) {
+            let message =
+                format!("the cycle visits the depot, row {}; list the customers alone", self.depot);
+            return Err(Fault::Tour.at(self.depot, message));
+        }
+        let is_closed = rows.len() > 1 && rows.first() == rows.last();
+        self.customers_from(&rows[..rows.len() - usize::from(is_closed)])
+    }
+
+    fn customers_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+        if let Some(row) = rows.iter().find(|row| !(0..self.size() as i64).contains(row)) {
+            let last = self.size() - 1;
+            return Err(Fault::Tour
+                .because(format!("the tour visits row {row}, but rows run from 0 to {last}")));
+        }
+        let customers: Vec<u32> = rows.iter().map(|&row| row as u32).collect();
+        self.check_visits(&customers)?;
+        Ok(customers)
+    }
+
+    fn check_visits(&self, customers: &[u32]) -> Result<()> {
+        let mut visited = vec![false; self.size()];
+        visited[self.depot] = true;
+        let mut twice = None;
+        for &row in customers {
+            if std::mem::replace(&mut visited[row as usize], true) {
+                twice.get_or_insert(row as usize);
+            }
+        }
+        let missing = visited.iter().position(|&visited| !visited);
+        let faults = [(twice, "twice"), (missing, "missing")];
+        let faults =
+            faults.iter().filter_map(|(row, fault)| Some(format!("row {} {fault}", (*row)?)));
+        twice.or(missing).map_or(Ok(()), |row| {
+            let faults = faults.collect::<Vec<_>>().join(" and ");
+            Err(Fault::Tour.at(row, format!("the tour has {faults}; visit every stop once")))
+        })
+    }
+
+    /// The length of a tour that visits every row once, or its first violation.
+    pub fn measure(&self, tour: &[u32]) -> Result<f64> {
+        let length = with_metric!(&self.geometry, metric => metric.tour_length(tour));
+        let mut load = self.loads.start();
+        for (k, &row) in tour.iter().enumerate() {
+            let row = row as usize;
+            load += self.loads.net[row];
+            if load > self.loads.capacity {
+                let (load, capacity) =
+                    (self.loads.show(load), self.loads.show(self.loads.capacity));
+                return Err(Fault::Tour.at(row, format!("load {load} exceeds {capacity} after row {row}; serve more deliveries before it")));
+            }
+            if length.is_infinite() {
+                let next = tour[(k + 1) % tour.len()] as usize;
+                if with_metric!(&self.geometry, metric => metric.distance(row, next)).is_infinite()
+                {
+                    return Err(Fault::Tour
+                        .at(row, format!("there is no link from row {row} to row {next}")));
+                }
+            }
+        }
+        Ok(length)
+    }
+
+    /// The length of a tour of our own making, checked like anyone's.
+    pub fn accept(&self, tour: &[u32]) -> Result<f64> {
+        assert_eq!(tour[0] as usize, self.depot, "a tour starts at the depot");
+        self.check_visits(&tour[1..])?;
+        self.measure(tour).map_err(|error| {
+            if with_metric!(&self.geometry, metric => metric.tour_length(tour)).is_finite() {
+                return error;
+            }
+            Fault::NoTour.because(format!(
+                "no tour was found that avoids the missing links, though every stop can be reached \
+                 (in the best attempt, {}); try method=\"search\" with more time, or method=\"exact\"",
+                error.message
+            ))
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! Between Python's values and the core's.
+
+use numpy::ndarray::Dimension;
+use numpy::prelude::*;
+use numpy::{Element, PyArray1, PyReadonlyArray, PyReadonlyArrayDyn};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+
+use crate::error::{Error, Fault};
+use crate::loads::{Amounts, Capacity, Loads};
+use crate::metric::Rule;
+
+pub type Rows<'py> = Bound<'py, PyArray1<i64>>;
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        let class = match error.fault {
+            Fault::Input => "InputError",
+            Fault::Infeasible => "InfeasibleError",
+            Fault::NoTour => "NoTourError",
+            Fault::Tour => "TourError",
+            Fault::Aborted => return PyKeyboardInterrupt::new_err(()),
+        };
+        Python::attach(|py| {
+            let errors = py.import("tspdb_rs._errors");
+            let raised = errors.and_then(|e| e.call_method1(class, (error.message, error.row)));
+            raised.map_or_else(|failure| failure, PyErr::from_value)
+        })
+    }
+}
+
+/// The cells row by row. `as_slice` alone would accept Fortran order and scramble them.
+pub fn cells<'a, T: Element, D: Dimension>(array: &'a PyReadonlyArray<T, D>) -> PyResult<&'a [T]> {
+    if !array.is_c_contiguous() {
+        return Err(PyValueError::new_err("the core takes arrays in C order"));
+    }
+    Ok(array.as_slice()?)
+}
+
+/// The rows of a tour with its start listed again at the end.
+pub fn closed<'py>(py: Python<'py>, tour: &[u32]) -> Rows<'py> {
+    PyArray1::from_vec(py, tour.iter().chain(&tour[..1]).map(|&row| i64::from(row)).collect())
+}
+
+pub fn rule(metric: &str) -> PyResult<Option<Rule>> {
+    Ok(Some(match metric {
+        "matrix" => return Ok(None),
+        "euclidean" => Rule::Euclidean,
+        "great_circle" => Rule::GreatCircle,
+        "rounded" => Rule::Rounded,
+        "ceiling" => Rule::Ceiling,
+        "floor" => Rule::Floor,
+        "att" => Rule::Att,
+        "manhattan" => Rule::Manhattan,
+        "maximum" => Rule::Maximum,
+        "geo" => Rule::Geo,
+        _ => return Err(PyValueError::new_err(format!("no metric is called {metric}"))),
+    }))
+}
+
+pub fn capacity(given: &Bound<PyAny>) -> PyResult<Capacity> {
+    Ok(if given.is_none() {
+        Capacity::Tight
+    } else if let Ok(whole) = given.extract() {
+        Capacity::Whole(whole)
+    } else {
+        Capacity::Real(given.extract()?)
+    })
+}
+
+/// From two arrays of one shape, both int64 or both float64.
+pub fn loads(sides: [&Bound<PyAny>; 2], capacity: Capacity, depot: usize) -> PyResult<Loads> {
+    fn both<T: Element + Sync>(
+        sides: [&Bound<PyAny>; 2],
+        count: impl FnOnce([&[T]; 2], usize) -> crate::error::Result<Loads> + Send,
+    ) -> PyResult<Loads> {
+        let [out, back]: [PyReadonlyArrayDyn<T>; 2] = [sides[0].extract()?, sides[1].extract()?];
+        let goods = out.shape().get(1).copied().unwrap_or(1);
+        let amounts = [cells(&out)?, cells(&back)?];
+        Ok(sides[0].py().detach(|| count(amounts, goods))?)
+    }
+    if sides[0].is_instance_of::<numpy::PyArrayDyn<i64>>() {
+        both(sides, |sides, goods| Loads::new(Amounts::Whole(sides), goods, capacity, depot))
+    } else {
+        both(sides, |sides, goods| Loads::new(Amounts::Real(sides), goods, capacity, depot))
+    }
+}

@@ -1,0 +1,177 @@
+//! The native half of `Instance`: it owns the data, and each method is one call into the core.
+
+use numpy::ndarray::ArrayView2;
+use numpy::prelude::*;
+use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use super::convert::{self, Rows, cells, closed};
+use super::watch;
+use crate::construct::{attach::attach_depot, insertion::cheapest_insertion, two_mst::two_mst};
+use crate::control::Control;
+use crate::error::Result;
+use crate::metric::Metric;
+use crate::problem::{Geometry, Problem};
+use crate::tree::Algorithm;
+use crate::with_metric;
+
+/// Up to this size even O(n²) work ends before anyone could press Ctrl-C.
+const BRIEF_UP_TO: usize = 1500;
+
+#[pyclass(frozen, name = "Problem", module = "tspdb_rs._core")]
+pub struct PyProblem(pub Problem);
+
+impl PyProblem {
+    fn run<T: Send>(
+        &self,
+        py: Python,
+        threads: Option<usize>,
+        job: impl FnOnce(&Problem, &Control) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let control = Control::new(threads);
+        watch::run(py, &control, self.0.size() <= BRIEF_UP_TO, None, || job(&self.0, &control))
+    }
+}
+
+fn attached(problem: &Problem, cycle: &[u32]) -> Result<(Vec<u32>, f64)> {
+    let Problem { geometry, loads, depot } = problem;
+    let tour =
+        with_metric!(geometry, m => attach_depot(m, &loads.net, loads.slack(), *depot, cycle));
+    problem.accept(&tour).map(|length| (tour, length))
+}
+
+/// Refuses coordinates that the metric could not use.
+#[pyfunction]
+pub fn check_coordinates(coords: PyReadonlyArray2<f64>, metric: &str) -> PyResult<()> {
+    Geometry::new(cells(&coords)?, coords.shape()[1], convert::rule(metric)?)?;
+    Ok(())
+}
+
+#[pymethods]
+impl PyProblem {
+    /// `table` has coordinates, or the matrix if that is the `metric`. No capacity means tight.
+    #[new]
+    fn new(
+        table: PyReadonlyArray2<f64>,
+        metric: &str,
+        delivery: &Bound<PyAny>,
+        backhaul: &Bound<PyAny>,
+        capacity: &Bound<PyAny>,
+        depot: usize,
+    ) -> PyResult<Self> {
+        let (py, rule) = (table.py(), convert::rule(metric)?);
+        let (cells, columns) = (cells(&table)?, table.shape()[1]);
+        let geometry = py.detach(|| Geometry::new(cells, columns, rule))?;
+        let loads = convert::loads([delivery, backhaul], convert::capacity(capacity)?, depot)?;
+        Ok(Self(py.detach(|| Problem::new(geometry, loads, depot))?))
+    }
+
+    /// A read-only view of the points or the matrix.
+    fn table<'py>(this: &Bound<'py, Self>) -> Bound<'py, PyArray2<f64>> {
+        let problem = &this.get().0;
+        let cells = match &problem.geometry {
+            Geometry::Plane(points) => points.at.as_flattened(),
+            Geometry::Space(points) => points.at.as_flattened(),
+            Geometry::Matrix(matrix) => matrix.cells(),
+        };
+        let view = ArrayView2::from_shape((problem.size(), cells.len() / problem.size()), cells);
+        let view = view.expect("there is a row of cells per location");
+        // SAFETY: the array keeps `this` alive, and a frozen class never moves or changes its cells.
+        #[allow(unsafe_code, reason = "a copy would double the memory that a matrix takes")]
+        let array = unsafe { PyArray2::borrow_from_array(&view, this.clone().into_any()) };
+        array.readwrite().make_nonwriteable();
+        array
+    }
+
+    /// Units per amount of 1.
+    #[getter]
+    fn scale(&self) -> f64 {
+        self.0.loads.scale
+    }
+
+    /// The larger total, in units.
+    #[getter]
+    fn needed(&self) -> i64 {
+        self.0.loads.needed
+    }
+
+    #[getter]
+    fn symmetric(&self) -> bool {
+        with_metric!(&self.0.geometry, metric => metric.is_symmetric())
+    }
+
+    /// The cost from each row of `origins` to the same place of `destinations`.
+    fn costs<'py>(
+        &self,
+        origins: PyReadonlyArray1<'py, i64>,
+        destinations: PyReadonlyArray1<i64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let legs = cells(&origins)?.iter().zip(cells(&destinations)?);
+        let costs = origins.py().detach(|| {
+            with_metric!(&self.0.geometry, metric => {
+                let cost = |(&a, &b)| if a == b { 0.0 } else { metric.cost(a as usize, b as usize) };
+                legs.map(cost).collect()
+            })
+        });
+        Ok(PyArray1::from_vec(origins.py(), costs))
+    }
+
+    /// The units of each good on leaving each stop of a valid tour, stop by stop.
+    fn loads<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        let (py, rows) = (tour.py(), cells(&tour)?);
+        let loads = py.detach(|| self.0.tour_from(rows).map(|tour| self.0.loads.along(&tour)))?;
+        Ok(PyArray1::from_vec(py, loads))
+    }
+
+    fn evaluate<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
+        let (py, rows) = (tour.py(), cells(&tour)?);
+        let tour = py.detach(|| self.0.tour_from(rows))?;
+        Ok((closed(py, &tour), py.detach(|| self.0.measure(&tour))?))
+    }
+
+    fn tree_length(&self, py: Python) -> PyResult<f64> {
+        self.run(py, None, |problem, control| {
+            let Problem { geometry, depot, .. } = problem;
+            Ok(with_metric!(geometry, m => m.spanning_tree(*depot, Algorithm::Auto, control))?.1)
+        })
+    }
+
+    /// The parent of each customer in the tree without the depot, customers numbered from 0.
+    fn customer_tree<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
+        let (tree, _) = self.run(py, None, |problem, control| {
+            with_metric!(&problem.geometry, metric => {
+                metric.subset(&problem.customers()).spanning_tree(0, Algorithm::Auto, control)
+            })
+        })?;
+        Ok(PyArray1::from_vec(py, tree.parents()))
+    }
+
+    /// The tour, its length and the tree's.
+    fn two_mst<'py>(
+        &self,
+        py: Python<'py>,
+        threads: Option<usize>,
+    ) -> PyResult<(Rows<'py>, f64, f64)> {
+        let (tour, length, bound) = self.run(py, threads, |problem, control| {
+            let Problem { geometry, loads, depot } = problem;
+            let (tour, bound) =
+                with_metric!(geometry, m => two_mst(m, &loads.net, *depot, control))?;
+            problem.accept(&tour).map(|length| (tour, length, bound))
+        })?;
+        Ok((closed(py, &tour), length, bound))
+    }
+
+    fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {
+        let (tour, length) = self.run(py, Some(1), |problem, control| {
+            let Problem { geometry, depot, .. } = problem;
+            attached(problem, &with_metric!(geometry, m => cheapest_insertion(m, *depot, control))?)
+        })?;
+        Ok((closed(py, &tour), length))
+    }
+
+    fn attach_depot<'py>(&self, cycle: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
+        let (py, rows) = (cycle.py(), cells(&cycle)?);
+        let (tour, length) = py.detach(|| attached(&self.0, &self.0.cycle_from(rows)?))?;
+        Ok((closed(py, &tour), length))
+    }
+}

@@ -1,0 +1,92 @@
+//! The paper's steps one by one, for `tspdb_rs.steps`.
+
+use numpy::prelude::*;
+use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+
+use super::convert::{self, Rows, cells, closed};
+use super::watch;
+use crate::construct::two_mst;
+use crate::control::Control;
+use crate::loads::{Capacity, Loads};
+use crate::metric::{Metric, Rule};
+use crate::problem::Geometry;
+use crate::tree::{Algorithm, Tree};
+use crate::with_metric;
+
+fn euclidean(coords: &PyReadonlyArray2<f64>) -> PyResult<Geometry> {
+    let (cells, columns) = (cells(coords)?, coords.shape()[1]);
+    Ok(coords.py().detach(|| Geometry::new(cells, columns, Some(Rule::Euclidean)))?)
+}
+
+/// Fills `matrix`, which numpy has allocated so that running out of memory is an exception.
+#[pyfunction]
+pub fn distance_matrix(
+    coords: PyReadonlyArray2<f64>,
+    matrix: &Bound<PyArray2<f64>>,
+) -> PyResult<()> {
+    let geometry = euclidean(&coords)?;
+    let mut matrix = matrix.try_readwrite()?;
+    let cells = matrix.as_slice_mut()?;
+    coords.py().detach(|| {
+        with_metric!(&geometry, metric => {
+            for (from, row) in cells.chunks_exact_mut(metric.size()).enumerate() {
+                for (to, cell) in row.iter_mut().enumerate() {
+                    *cell = metric.distance(from, to);
+                }
+            }
+        });
+    });
+    Ok(())
+}
+
+#[pyfunction]
+pub fn minimum_spanning_tree<'py>(
+    coords: PyReadonlyArray2<'py, f64>,
+    root: usize,
+    algorithm: &str,
+) -> PyResult<Rows<'py>> {
+    let algorithm = match algorithm {
+        "prim" => Algorithm::Prim,
+        "spatial" => Algorithm::Spatial,
+        _ => Algorithm::Auto,
+    };
+    let (py, geometry, control) = (coords.py(), euclidean(&coords)?, Control::new(None));
+    let parents = watch::run(py, &control, coords.shape()[0] < 5000, None, || {
+        let tree = with_metric!(&geometry, m => m.spanning_tree(root, algorithm, &control));
+        Ok(tree?.0.parents())
+    })?;
+    Ok(PyArray1::from_vec(py, parents))
+}
+
+fn loaded_tree(
+    parent: &PyReadonlyArray1<i64>,
+    sides: [&Bound<PyAny>; 2],
+) -> PyResult<(Tree, Loads)> {
+    let parents = cells(parent)?;
+    let tree = parent.py().detach(|| Tree::from_parents(parents))?;
+    let loads = convert::loads(sides, Capacity::Tight, tree.root as usize)?;
+    Ok((tree, loads))
+}
+
+/// `e()` in whole units, and the units per amount of 1.
+#[pyfunction]
+pub fn net_effects<'py>(
+    parent: PyReadonlyArray1<'py, i64>,
+    delivery: &Bound<PyAny>,
+    backhaul: &Bound<PyAny>,
+) -> PyResult<(Bound<'py, PyArray1<i64>>, f64)> {
+    let (py, (tree, loads)) = (parent.py(), loaded_tree(&parent, [delivery, backhaul])?);
+    let effects = py.detach(|| two_mst::net_effects(&tree, &loads.net));
+    Ok((PyArray1::from_vec(py, effects), loads.scale))
+}
+
+#[pyfunction]
+pub fn traverse<'py>(
+    parent: PyReadonlyArray1<'py, i64>,
+    delivery: &Bound<PyAny>,
+    backhaul: &Bound<PyAny>,
+) -> PyResult<Rows<'py>> {
+    let (py, (tree, loads)) = (parent.py(), loaded_tree(&parent, [delivery, backhaul])?);
+    Ok(closed(py, &py.detach(|| two_mst::traverse(&tree, &loads.net))))
+}

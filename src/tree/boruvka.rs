@@ -1,0 +1,396 @@
+//! Borůvka's O(n log n) algorithm on a k-d tree.
+//!
+//! Each component takes its lightest edge, round after round. Most of those edges are in short
+//! neighbour lists; a point searches the k-d tree only when an unlisted edge could be lighter.
+//! Blocks of the k-d tree first grow alone, in parallel and in the cache, until each component's
+//! lightest edge leaves its block. The few components left are then joined across blocks.
+
+use std::ops::Range;
+
+use pulp::Arch;
+
+use super::Edge;
+use crate::control::Control;
+use crate::disjoint_sets::DisjointSets;
+use crate::error::Result;
+use crate::metric::squared_distance;
+use crate::parallel;
+use crate::spatial::{Bounds, KdTree, Ranked, coarse, from_coarse};
+
+/// Neighbours listed per point: more cost time for every point, fewer mean more searches.
+const LISTED: usize = 5;
+/// Points per block; its working set fits the second cache.
+const BLOCK: usize = 8192;
+/// The component of a point outside the block, and of a node with points of several.
+const MIXED: u32 = u32::MAX;
+const NO_EDGE: Edge = Edge { weight: f64::INFINITY, a: 0, b: 0 };
+
+/// A point's first neighbours in the order of edges, filled up with the point itself.
+type List = [u32; LISTED];
+
+/// The row of each node, and the tree's edges between nodes, weighed by squared distance.
+pub fn span<const D: usize>(
+    at: &[[f64; D]],
+    arch: Arch,
+    control: &Control,
+) -> Result<(Vec<u32>, Vec<Edge>)> {
+    let mut index = KdTree::new(at, control);
+    control.proceed()?;
+    let twins = index.twins();
+    if !twins.is_empty() {
+        let mut is_twin = vec![false; at.len()];
+        for &(twin, _) in &twins {
+            is_twin[twin as usize] = true;
+        }
+        index.points.retain(|point| !is_twin[point.row as usize]);
+        index = KdTree::of(index.points, control);
+    }
+    let mut edges = span_distinct(&index, arch, control)?;
+    let mut rows: Vec<u32> = index.points.iter().map(|point| point.row).collect();
+    if !twins.is_empty() {
+        hang_twins(&twins, &mut rows, &mut edges, at);
+    }
+    Ok((rows, edges))
+}
+
+/// A row that repeats a place is a leaf on the lowest row at no distance from it.
+fn hang_twins<const D: usize>(
+    twins: &[(u32, u32)],
+    rows: &mut Vec<u32>,
+    edges: &mut Vec<Edge>,
+    at: &[[f64; D]],
+) {
+    let mut holder = vec![0_u32; at.len()];
+    for (node, &row) in rows.iter().enumerate() {
+        holder[row as usize] = node as u32;
+    }
+    // Different places are at no distance when the square underflows.
+    for edge in edges.iter().filter(|edge| edge.weight == 0.0) {
+        for (end, other) in [(edge.a, edge.b), (edge.b, edge.a)] {
+            let holder = &mut holder[rows[end as usize] as usize];
+            if rows[other as usize] < rows[*holder as usize] {
+                *holder = other;
+            }
+        }
+    }
+    for &(twin, first) in twins {
+        edges.push(Edge { weight: 0.0, a: holder[first as usize], b: rows.len() as u32 });
+        rows.push(twin);
+    }
+}
+
+fn span_distinct<const D: usize>(
+    index: &KdTree<D>,
+    arch: Arch,
+    control: &Control,
+) -> Result<Vec<Edge>> {
+    let len = index.points.len();
+    let (mut lists, mut floor, mut component) =
+        (vec![[0; LISTED]; len], vec![0; len], vec![0; len]);
+    let (mut all_lists, mut all_floors, mut all_components) =
+        (&mut lists[..], &mut floor[..], &mut component[..]);
+    let blocks = index.highest(|node| node.range().len() <= BLOCK);
+    let jobs = blocks.iter().map(|&top| {
+        let own = ..index.nodes[top].range().len();
+        let shares = (
+            all_lists.split_off_mut(own),
+            all_floors.split_off_mut(own),
+            all_components.split_off_mut(own),
+        );
+        let (Some(lists), Some(floor), Some(component)) = shares else {
+            unreachable!("blocks tile the points")
+        };
+        Forest::new(index, top, lists, floor, component)
+    });
+    let grown = parallel::map(control.threads, jobs.collect(), |mut forest| {
+        control.proceed()?;
+        forest.plant(arch);
+        forest.grow(control)?;
+        Ok(forest.found)
+    });
+
+    let mut all = Found::default();
+    all.edges.reserve(len);
+    for (&top, block) in blocks.iter().zip(grown) {
+        let block: Found = block?;
+        for component in &mut component[index.nodes[top].range()] {
+            *component += all.components as u32;
+        }
+        all.components += block.components;
+        all.edges.extend(block.edges);
+        all.leaving.extend(block.leaving);
+        all.listing.extend(block.listing);
+    }
+    let mut forest = Forest::new(index, 0, &mut lists, &mut floor, &mut component);
+    let leaving = std::mem::take(&mut all.leaving);
+    forest.found = all;
+    if blocks.len() > 1 {
+        forest.merge(leaving.into_iter());
+        forest.grow(control)?;
+    }
+    Ok(forest.found.edges)
+}
+
+#[derive(Default)]
+struct Found {
+    components: usize,
+    edges: Vec<Edge>,
+    /// Edges of the tree that leave the block. The other block may find them too.
+    leaving: Vec<Edge>,
+    /// The points whose lists may still hold a point of another component.
+    listing: Vec<u32>,
+}
+
+/// The components of the points under one node. Slices start at that node's first point.
+struct Forest<'a, const D: usize> {
+    index: &'a KdTree<D>,
+    nodes: Range<usize>,
+    first: usize,
+    lists: &'a mut [List],
+    /// At most the coarse squared distance of any unlisted point of another component.
+    floor: &'a mut [u32],
+    component: &'a mut [u32],
+    /// The component that holds all the points of a node, or `MIXED`.
+    owner: Vec<u32>,
+    /// Each component's lightest edge so far; of negative weight once one has left the block.
+    lightest: Vec<Edge>,
+    found: Found,
+}
+
+impl<'a, const D: usize> Forest<'a, D> {
+    fn new(
+        index: &'a KdTree<D>,
+        top: usize,
+        lists: &'a mut [List],
+        floor: &'a mut [u32],
+        component: &'a mut [u32],
+    ) -> Self {
+        let (nodes, first) = (index.subtree(top), index.nodes[top].range().start);
+        let (owner, lightest, found) = (vec![], vec![], Found::default());
+        Self { index, nodes, first, lists, floor, component, owner, lightest, found }
+    }
+
+    /// Lists each point's neighbours and makes it a component.
+    fn plant(&mut self, arch: Arch) {
+        let (index, first) = (self.index, self.first);
+        index.nearest(self.nodes.start, arch, |point, ranked| {
+            (self.lists[point - first], self.floor[point - first]) = list(index, point, &ranked);
+            self.component[point - first] = (point - first) as u32;
+        });
+        let len = self.lists.len();
+        self.found.components = len;
+        self.found.edges.reserve(len);
+        self.found.listing = (first as u32..(first + len) as u32).collect();
+        self.lightest = vec![NO_EDGE; len];
+    }
+
+    fn grow(&mut self, control: &Control) -> Result<()> {
+        while self.found.components > 1 && self.lightest.iter().any(|edge| edge.weight >= 0.0) {
+            self.offer_listed();
+            self.offer_unlisted(control)?;
+            let lightest = self.lightest.clone();
+            self.merge(lightest.into_iter());
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn component_of(&self, point: u32) -> u32 {
+        *self.component.get((point as usize).wrapping_sub(self.first)).unwrap_or(&MIXED)
+    }
+
+    #[inline(always)]
+    fn owner_of(&self, node: usize) -> u32 {
+        *self.owner.get(node.wrapping_sub(self.nodes.start)).unwrap_or(&MIXED)
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, component: u32, edge: Edge) {
+        let lightest = &mut self.lightest[component as usize];
+        let tied = edge.weight == lightest.weight;
+        let better = if tied {
+            precedes(self.index, &edge, lightest)
+        } else {
+            edge.weight < lightest.weight
+        };
+        *lightest = std::hint::select_unpredictable(better, edge, *lightest);
+    }
+
+    fn offer_listed(&mut self) {
+        let mut listing = std::mem::take(&mut self.found.listing);
+        let mut kept = 0;
+        for k in 0..listing.len() {
+            let a = listing[k];
+            let own = self.component_of(a);
+            let list = &self.lists[a as usize - self.first];
+            let b = list.iter().rev().fold(a, |b, &other| {
+                std::hint::select_unpredictable(self.component_of(other) == own, b, other)
+            });
+            let weight =
+                std::hint::select_unpredictable(a == b, f64::NAN, edge(self.index, a, b).weight);
+            self.offer(own, Edge { weight, a, b });
+            listing[kept] = a;
+            kept += usize::from(a != b);
+        }
+        listing.truncate(kept);
+        self.found.listing = listing;
+    }
+
+    #[inline(always)]
+    fn must_search(&self, point: usize) -> bool {
+        let own = point - self.first;
+        from_coarse(self.floor[own]) <= self.lightest[self.component[own] as usize].weight
+    }
+
+    fn offer_unlisted(&mut self, control: &Control) -> Result<()> {
+        let index = self.index;
+        self.owner.clear();
+        for leaf in self.nodes.clone().filter(|&node| index.children(node).is_none()) {
+            let node = &index.nodes[leaf];
+            let searching = node.range().filter(|&point| self.must_search(point)).count();
+            if searching == 0 {
+                continue;
+            }
+            control.proceed()?;
+            if self.owner.is_empty() {
+                self.find_owners();
+            }
+            // Looking a little further than needed spares the same search in the next rounds.
+            let extent = squared_distance(&node.bounds.low, &node.bounds.high);
+            let reach = |lightest: &Edge| lightest.weight + extent.min(lightest.weight);
+            let owner = self.owner_of(leaf);
+            if searching > 2 && owner != MIXED {
+                let reach = reach(&self.lightest[owner as usize]);
+                if !self.is_near_another(0, &node.bounds, owner, reach) {
+                    for floor in
+                        &mut self.floor[node.range().start - self.first..][..node.range().len()]
+                    {
+                        *floor = coarse(reach).max(*floor);
+                    }
+                    continue;
+                }
+            }
+            for point in node.range() {
+                if self.must_search(point) {
+                    let (a, own) = (point as u32, self.component[point - self.first]);
+                    let mut nearest = Edge { weight: reach(&self.lightest[own as usize]), a, b: a };
+                    self.search(0, own, &mut nearest);
+                    self.floor[point - self.first] = coarse(nearest.weight);
+                    if nearest.b != a {
+                        self.offer(own, nearest);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn find_owners(&mut self) {
+        self.owner.resize(self.nodes.len(), MIXED);
+        for node in self.nodes.clone().rev() {
+            let (one, is_all) = if let Some([first, second]) = self.index.children(node) {
+                (self.owner_of(first), self.owner_of(first) == self.owner_of(second))
+            } else {
+                let points = self.index.nodes[node].range();
+                let all = &self.component[points.start - self.first..points.end - self.first];
+                (all[0], all.iter().fold(0, |differ, other| differ | (other ^ all[0])) == 0)
+            };
+            self.owner[node - self.nodes.start] = if is_all { one } else { MIXED };
+        }
+    }
+
+    /// Whether a leaf with a point of another component lies within `reach` of `bounds`.
+    fn is_near_another(&self, node: usize, bounds: &Bounds<D>, own: u32, reach: f64) -> bool {
+        self.owner_of(node) != own
+            && self.index.nodes[node].bounds.squared_gap(bounds) <= reach
+            && self.index.children(node).is_none_or(|children| {
+                children.into_iter().any(|child| self.is_near_another(child, bounds, own, reach))
+            })
+    }
+
+    /// Improves `nearest`, the first edge from its end `a` to another component.
+    fn search(&self, node: usize, own: u32, nearest: &mut Edge) {
+        let index = self.index;
+        let at = index.points[nearest.a as usize].at;
+        let Some(children) = index.children_from(node, &at) else {
+            for b in index.nodes[node].range().map(|b| b as u32) {
+                let edge = edge(index, nearest.a, b);
+                if (edge.weight <= nearest.weight) & (self.component_of(b) != own)
+                    && (nearest.a == nearest.b || precedes(index, &edge, nearest))
+                {
+                    *nearest = edge;
+                }
+            }
+            return;
+        };
+        for child in children {
+            let gap = index.nodes[child].bounds.squared_gap(&Bounds::point(at));
+            if gap <= nearest.weight && self.owner_of(child) != own {
+                self.search(child, own, nearest);
+            }
+        }
+    }
+
+    /// Adds the edges to the tree and numbers the components afresh.
+    fn merge(&mut self, edges: impl Iterator<Item = Edge>) {
+        let mut sets = DisjointSets::new(self.found.components);
+        let mut settled = vec![];
+        for edge in edges {
+            let (a, b) = (self.component_of(edge.a), self.component_of(edge.b));
+            if edge.weight < 0.0 {
+                settled.push(edge.a);
+            } else if b == MIXED {
+                // Whatever joins this component does so by a heavier edge, so this stays its lightest.
+                self.found.leaving.push(edge);
+                settled.push(edge.a);
+            } else if sets.join(a, b) {
+                self.found.edges.push(edge);
+            }
+        }
+        let (number, count) = sets.into_numbers();
+        for component in self.component.iter_mut() {
+            *component = number[*component as usize];
+        }
+        self.found.components = count;
+        self.lightest.clear();
+        self.lightest.resize(count, NO_EDGE);
+        for a in settled {
+            let component = self.component_of(a);
+            self.lightest[component as usize] = Edge { weight: -1.0, a, b: a };
+        }
+    }
+}
+
+#[inline(always)]
+fn edge<const D: usize>(index: &KdTree<D>, a: u32, b: u32) -> Edge {
+    let at = |point: u32| &index.points[point as usize].at;
+    Edge { weight: squared_distance(at(a), at(b)), a, b }
+}
+
+/// The place of an edge in the order (weight, lower row, higher row).
+fn rank<const D: usize>(index: &KdTree<D>, edge: &Edge) -> (u64, u32, u32) {
+    let (a, b) = (index.points[edge.a as usize].row, index.points[edge.b as usize].row);
+    (edge.weight.to_bits(), a.min(b), a.max(b))
+}
+
+fn precedes<const D: usize>(index: &KdTree<D>, first: &Edge, second: &Edge) -> bool {
+    rank(index, first) < rank(index, second)
+}
+
+/// The neighbours that surely come before all others, and the floor under those others.
+#[inline(always)]
+fn list<const D: usize>(
+    index: &KdTree<D>,
+    point: usize,
+    ranked: &[Ranked; LISTED + 2],
+) -> (List, u32) {
+    let (point, floor) = (point as u32, ranked[LISTED + 1].floor());
+    if ranked.windows(2).fold(true, |rising, pair| rising & (pair[0].floor() < pair[1].floor())) {
+        return (std::array::from_fn(|k| ranked[k + 1].position()), floor);
+    }
+    let mut list = [point; LISTED];
+    let sure = ranked.iter().filter(|other| other.floor() < floor && other.position() != point);
+    let len = list.iter_mut().zip(sure).map(|(place, other)| *place = other.position()).count();
+    list[..len].sort_unstable_by_key(|&other| rank(index, &edge(index, point, other)));
+    (list, floor)
+}

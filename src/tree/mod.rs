@@ -1,0 +1,131 @@
+//! The paper's Step 1: the minimum spanning tree.
+//!
+//! Edges are ordered by (weight, lower row, higher row), so every algorithm finds the same tree.
+
+mod boruvka;
+pub mod prim;
+mod rooted;
+
+use pulp::Arch;
+pub use rooted::Tree;
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::metric::accurate_sum;
+
+/// The size from which the spatial tree is faster than Prim's (`benches/tree.py --crossover`).
+const SPATIAL_FROM: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Algorithm {
+    Auto,
+    Prim,
+    Spatial,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Edge {
+    pub weight: f64,
+    pub a: u32,
+    pub b: u32,
+}
+
+/// The tree of points, and its edges weighed by squared distance.
+pub fn euclidean<const D: usize>(
+    at: &[[f64; D]],
+    root: usize,
+    algorithm: Algorithm,
+    control: &Control,
+) -> Result<(Tree, Vec<Edge>)> {
+    let (rows, edges) = match algorithm {
+        Algorithm::Spatial => boruvka::span(at, Arch::new(), control)?,
+        Algorithm::Auto if at.len() >= SPATIAL_FROM => boruvka::span(at, Arch::new(), control)?,
+        _ => ((0..at.len() as u32).collect(), prim::of_points(at, Arch::new(), control)?),
+    };
+    Ok((Tree::from_edges(rows, &edges, root, control)?, edges))
+}
+
+/// The tree under any finite symmetric weights, and its total weight.
+pub fn by_weight(
+    size: usize,
+    root: usize,
+    weight: impl Fn(usize, usize) -> f64,
+    control: &Control,
+) -> Result<(Tree, f64)> {
+    let edges = prim::by_weight(size, weight, Arch::new(), || control.proceed())?;
+    let tree = Tree::from_edges((0..size as u32).collect(), &edges, root, control)?;
+    Ok((tree, accurate_sum(edges.iter().map(|edge| edge.weight))))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::disjoint_sets::DisjointSets;
+    use crate::metric::squared_distance;
+    use crate::testing::seeded;
+
+    fn kruskal<const D: usize>(at: &[[f64; D]]) -> Vec<(u32, u32)> {
+        let mut pairs: Vec<_> = (0..at.len() as u32)
+            .flat_map(|a| (a + 1..at.len() as u32).map(move |b| (a, b)))
+            .collect();
+        pairs.sort_by_key(|&(a, b)| squared_distance(&at[a as usize], &at[b as usize]).to_bits());
+        let mut sets = DisjointSets::new(at.len());
+        sorted(pairs.into_iter().filter(|&(a, b)| sets.join(a, b)))
+    }
+
+    fn sorted(pairs: impl Iterator<Item = (u32, u32)>) -> Vec<(u32, u32)> {
+        let mut pairs: Vec<_> = pairs.map(|(a, b)| (a.min(b), a.max(b))).collect();
+        pairs.sort_unstable();
+        pairs
+    }
+
+    /// The portable code, and every set of vector instructions that this processor has.
+    fn instruction_sets() -> Vec<Arch> {
+        let mut sets = vec![Arch::Scalar, Arch::new()];
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+        sets
+    }
+
+    fn assert_all_find<const D: usize>(at: &[[f64; D]], expected: &[(u32, u32)]) {
+        let control = Control::new(Some(2));
+        for arch in instruction_sets() {
+            let edges = prim::of_points(at, arch, &control).unwrap();
+            assert_eq!(sorted(edges.iter().map(|e| (e.a, e.b))), expected);
+            let (rows, edges) = boruvka::span(at, arch, &control).unwrap();
+            let pairs = edges.iter().map(|e| (rows[e.a as usize], rows[e.b as usize]));
+            assert_eq!(sorted(pairs), expected);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(150))]
+
+        #[test]
+        fn every_algorithm_finds_kruskals_tree(
+            cells in prop::collection::vec([0..1000_u32, 0..1000, 0..1000], 1..200),
+            side in prop::sample::select(vec![1_u32, 2, 5, 12, 1000]),
+            // The smallest spacings make squared distances underflow.
+            spacing in prop::sample::select(vec![1.0, 0.1, 1e-162, 1e-200, 1e140]),
+        ) {
+            let space: Vec<_> =
+                cells.iter().map(|cell| cell.map(|c| f64::from(c % side) * spacing)).collect();
+            let plane: Vec<_> = space.iter().map(|&[x, y, _]| [x, y]).collect();
+            assert_all_find(&space, &kruskal(&space));
+            assert_all_find(&plane, &kruskal(&plane));
+        }
+    }
+
+    #[test]
+    fn blocks_join_into_prims_tree() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (side, towns) in [(130, 1), (1_000_000, 1), (40, 9)] {
+            let mut coordinate = || f64::from(rng.u32(..side) + 1000 * rng.u32(..towns));
+            let at: Vec<_> = (0..9000).map(|_| [coordinate(), coordinate()]).collect();
+            let edges = prim::of_points(&at, Arch::new(), &Control::new(None)).unwrap();
+            assert_all_find(&at, &sorted(edges.iter().map(|e| (e.a, e.b))));
+        }
+    }
+}
