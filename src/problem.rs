@@ -3,7 +3,10 @@
 use crate::error::{Fault, Result};
 use crate::loads::Loads;
 use crate::metric::{Matrix, Metric, Points, Rule};
+use crate::parallel;
 
+/// From this size, checking a tour's loads while its length is summed pays for a thread.
+const PARALLEL_FROM: usize = 50_000;
 /// Rows are 32-bit numbers inside the core, with room to spare.
 pub const MOST_ROWS: usize = 1 << 30;
 
@@ -131,6 +134,11 @@ impl Problem {
     /// The length of a tour that visits every row once, or its first violation.
     pub fn measure(&self, tour: &[u32]) -> Result<f64> {
         let length = with_metric!(&self.geometry, metric => metric.tour_length(tour));
+        self.check_legs(tour, length.is_infinite()).map(|()| length)
+    }
+
+    /// Finds the first overload, or the first missing link if the tour is known to have one.
+    fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
         let mut load = self.loads.start();
         for (k, &row) in tour.iter().enumerate() {
             let row = row as usize;
@@ -138,9 +146,12 @@ impl Problem {
             if load > self.loads.capacity {
                 let (load, capacity) =
                     (self.loads.show(load), self.loads.show(self.loads.capacity));
-                return Err(Fault::Tour.at(row, format!("load {load} exceeds {capacity} after row {row}; serve more deliveries before it")));
+                let fault = format!("load {load} exceeds {capacity} after row {row}");
+                return Err(
+                    Fault::Tour.at(row, format!("{fault}; serve more deliveries before it"))
+                );
             }
-            if length.is_infinite() {
+            if has_missing_link {
                 let next = tour[(k + 1) % tour.len()] as usize;
                 if with_metric!(&self.geometry, metric => metric.distance(row, next)).is_infinite()
                 {
@@ -149,22 +160,28 @@ impl Problem {
                 }
             }
         }
-        Ok(length)
+        Ok(())
     }
 
     /// The length of a tour of our own making, checked like anyone's.
-    pub fn accept(&self, tour: &[u32]) -> Result<f64> {
+    pub fn accept(&self, tour: &[u32], threads: usize) -> Result<f64> {
         assert_eq!(tour[0] as usize, self.depot, "a tour starts at the depot");
-        self.check_visits(&tour[1..])?;
-        self.measure(tour).map_err(|error| {
-            if with_metric!(&self.geometry, metric => metric.tour_length(tour)).is_finite() {
-                return error;
-            }
-            Fault::NoTour.because(format!(
-                "no tour was found that avoids the missing links, though every stop can be reached \
-                 (in the best attempt, {}); try method=\"search\" with more time, or method=\"exact\"",
-                error.message
-            ))
-        })
+        let (checked, length) = parallel::join(
+            if tour.len() < PARALLEL_FROM { 1 } else { threads },
+            || self.check_visits(&tour[1..]).and_then(|()| self.check_legs(tour, false)),
+            || with_metric!(&self.geometry, metric => metric.tour_length(tour)),
+        );
+        checked?;
+        if length.is_infinite() {
+            self.check_legs(tour, true).map_err(|error| {
+                Fault::NoTour.because(format!(
+                    "no tour was found that avoids the missing links, though each stop has a way \
+                     there and back (in the best attempt, {}); add links, or try method=\"search\" \
+                     with more time or method=\"exact\"",
+                    error.message
+                ))
+            })?;
+        }
+        Ok(length)
     }
 }

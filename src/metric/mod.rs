@@ -38,11 +38,20 @@ pub trait Metric: Sync + Sized {
 
     /// The length of a closed tour that lists its start once.
     fn tour_length(&self, tour: &[u32]) -> f64 {
+        const BATCH: usize = 64;
         if tour.len() < 2 {
             return 0.0;
         }
-        let next = tour[1..].iter().chain(&tour[..1]);
-        accurate_sum(tour.iter().zip(next).map(|(&a, &b)| self.distance(a as usize, b as usize)))
+        let leg = |a: u32, b: u32| self.distance(a as usize, b as usize);
+        // A loop that only fetches and measures keeps many cache misses in flight.
+        let batches = tour.chunks(BATCH).zip(tour[1..].chunks(BATCH)).flat_map(|(from, to)| {
+            let mut legs = [0.0; BATCH];
+            for ((length, &a), &b) in legs.iter_mut().zip(from).zip(to) {
+                *length = leg(a, b);
+            }
+            legs.into_iter().take(to.len())
+        });
+        accurate_sum(batches.chain([leg(tour[tour.len() - 1], tour[0])]))
     }
 }
 

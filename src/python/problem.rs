@@ -37,7 +37,7 @@ fn attached(problem: &Problem, cycle: &[u32]) -> Result<(Vec<u32>, f64)> {
     let Problem { geometry, loads, depot } = problem;
     let tour =
         with_metric!(geometry, m => attach_depot(m, &loads.net, loads.slack(), *depot, cycle));
-    problem.accept(&tour).map(|length| (tour, length))
+    problem.accept(&tour, 1).map(|length| (tour, length))
 }
 
 /// Refuses coordinates that the metric could not use.
@@ -156,7 +156,7 @@ impl PyProblem {
             let Problem { geometry, loads, depot } = problem;
             let (tour, bound) =
                 with_metric!(geometry, m => two_mst(m, &loads.net, *depot, control))?;
-            problem.accept(&tour).map(|length| (tour, length, bound))
+            problem.accept(&tour, control.threads).map(|length| (tour, length, bound))
         })?;
         Ok((closed(py, &tour), length, bound))
     }

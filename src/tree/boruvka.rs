@@ -18,7 +18,7 @@ use crate::parallel;
 use crate::spatial::{Bounds, KdTree, Ranked, coarse, from_coarse};
 
 /// Neighbours listed per point: more cost time for every point, fewer mean more searches.
-const LISTED: usize = 5;
+const LISTED: usize = 6;
 /// Points per block; its working set fits the second cache.
 const BLOCK: usize = 8192;
 /// The component of a point outside the block, and of a node with points of several.
@@ -105,7 +105,7 @@ fn span_distinct<const D: usize>(
     let grown = parallel::map(control.threads, jobs.collect(), |mut forest| {
         control.proceed()?;
         forest.plant(arch);
-        forest.grow(control)?;
+        forest.grow(1, control)?;
         Ok(forest.found)
     });
 
@@ -126,7 +126,7 @@ fn span_distinct<const D: usize>(
     forest.found = all;
     if blocks.len() > 1 {
         forest.merge(leaving.into_iter());
-        forest.grow(control)?;
+        forest.grow(control.threads, control)?;
     }
     Ok(forest.found.edges)
 }
@@ -184,10 +184,10 @@ impl<'a, const D: usize> Forest<'a, D> {
         self.lightest = vec![NO_EDGE; len];
     }
 
-    fn grow(&mut self, control: &Control) -> Result<()> {
+    fn grow(&mut self, threads: usize, control: &Control) -> Result<()> {
         while self.found.components > 1 && self.lightest.iter().any(|edge| edge.weight >= 0.0) {
             self.offer_listed();
-            self.offer_unlisted(control)?;
+            self.offer_unlisted(threads, control)?;
             let lightest = self.lightest.clone();
             self.merge(lightest.into_iter());
         }
@@ -204,18 +204,6 @@ impl<'a, const D: usize> Forest<'a, D> {
         *self.owner.get(node.wrapping_sub(self.nodes.start)).unwrap_or(&MIXED)
     }
 
-    #[inline(always)]
-    fn offer(&mut self, component: u32, edge: Edge) {
-        let lightest = &mut self.lightest[component as usize];
-        let tied = edge.weight == lightest.weight;
-        let better = if tied {
-            precedes(self.index, &edge, lightest)
-        } else {
-            edge.weight < lightest.weight
-        };
-        *lightest = std::hint::select_unpredictable(better, edge, *lightest);
-    }
-
     fn offer_listed(&mut self) {
         let mut listing = std::mem::take(&mut self.found.listing);
         let mut kept = 0;
@@ -228,7 +216,7 @@ impl<'a, const D: usize> Forest<'a, D> {
             });
             let weight =
                 std::hint::select_unpredictable(a == b, f64::NAN, edge(self.index, a, b).weight);
-            self.offer(own, Edge { weight, a, b });
+            offer(self.index, &mut self.lightest[own as usize], Edge { weight, a, b });
             listing[kept] = a;
             kept += usize::from(a != b);
         }
@@ -236,48 +224,85 @@ impl<'a, const D: usize> Forest<'a, D> {
         self.found.listing = listing;
     }
 
-    #[inline(always)]
-    fn must_search(&self, point: usize) -> bool {
-        let own = point - self.first;
-        from_coarse(self.floor[own]) <= self.lightest[self.component[own] as usize].weight
+    fn offer_unlisted(&mut self, threads: usize, control: &Control) -> Result<()> {
+        let (index, all_floors) = (self.index, std::mem::take(&mut self.floor));
+        let mut lightest = std::mem::take(&mut self.lightest);
+        self.find_owners();
+        if threads < 2 {
+            self.search_under(self.nodes.start, all_floors, &mut lightest, control)?;
+        } else {
+            // Several shares per thread even out the work; each has its own lightest edges.
+            let share = all_floors.len() / (3 * threads);
+            let mut floors = &mut *all_floors;
+            let jobs = index.highest(|node| node.range().len() <= share).into_iter().map(|top| {
+                let own = floors.split_off_mut(..index.nodes[top].range().len());
+                (top, own.expect("shares tile the points"))
+            });
+            let shares = parallel::map(threads, jobs.collect(), |(top, floor)| {
+                let mut lightest = lightest.clone();
+                self.search_under(top, floor, &mut lightest, control).map(|()| lightest)
+            });
+            for share in shares {
+                for (lightest, edge) in lightest.iter_mut().zip(share?) {
+                    offer(index, lightest, edge);
+                }
+            }
+        }
+        (self.floor, self.lightest) = (all_floors, lightest);
+        Ok(())
     }
 
-    fn offer_unlisted(&mut self, control: &Control) -> Result<()> {
+    /// Searches from the points under `top` that may have an unlisted edge lighter than their
+    /// component's lightest. `floor` starts at the first of those points.
+    fn search_under(
+        &self,
+        top: usize,
+        floor: &mut [u32],
+        lightest: &mut [Edge],
+        control: &Control,
+    ) -> Result<()> {
         let index = self.index;
-        self.owner.clear();
-        for leaf in self.nodes.clone().filter(|&node| index.children(node).is_none()) {
-            let node = &index.nodes[leaf];
-            let searching = node.range().filter(|&point| self.must_search(point)).count();
+        let first = index.nodes[top].range().start;
+        for leaf in index.subtree(top).filter(|&node| index.children(node).is_none()) {
+            let (node, owner) = (&index.nodes[leaf], self.owner_of(leaf));
+            let points = node.range();
+            let floors = &mut floor[points.start - first..points.end - first];
+            let components = &self.component[points.start - self.first..points.end - self.first];
+            let searching = if owner == MIXED {
+                let weights = components.iter().map(|&own| lightest[own as usize].weight);
+                floors
+                    .iter()
+                    .zip(weights)
+                    .filter(|&(&low, weight)| from_coarse(low) <= weight)
+                    .count()
+            } else {
+                let weight = lightest[owner as usize].weight;
+                floors.iter().filter(|&&low| from_coarse(low) <= weight).count()
+            };
             if searching == 0 {
                 continue;
             }
             control.proceed()?;
-            if self.owner.is_empty() {
-                self.find_owners();
-            }
             // Looking a little further than needed spares the same search in the next rounds.
             let extent = squared_distance(&node.bounds.low, &node.bounds.high);
             let reach = |lightest: &Edge| lightest.weight + extent.min(lightest.weight);
-            let owner = self.owner_of(leaf);
             if searching > 2 && owner != MIXED {
-                let reach = reach(&self.lightest[owner as usize]);
+                let reach = reach(&lightest[owner as usize]);
                 if !self.is_near_another(0, &node.bounds, owner, reach) {
-                    for floor in
-                        &mut self.floor[node.range().start - self.first..][..node.range().len()]
-                    {
+                    for floor in floors {
                         *floor = coarse(reach).max(*floor);
                     }
                     continue;
                 }
             }
-            for point in node.range() {
-                if self.must_search(point) {
-                    let (a, own) = (point as u32, self.component[point - self.first]);
-                    let mut nearest = Edge { weight: reach(&self.lightest[own as usize]), a, b: a };
+            for ((point, floor), &own) in points.zip(floors).zip(components) {
+                let (a, lightest) = (point as u32, &mut lightest[own as usize]);
+                if from_coarse(*floor) <= lightest.weight {
+                    let mut nearest = Edge { weight: reach(lightest), a, b: a };
                     self.search(0, own, &mut nearest);
-                    self.floor[point - self.first] = coarse(nearest.weight);
+                    *floor = coarse(nearest.weight);
                     if nearest.b != a {
-                        self.offer(own, nearest);
+                        offer(index, lightest, nearest);
                     }
                 }
             }
@@ -365,6 +390,14 @@ impl<'a, const D: usize> Forest<'a, D> {
 fn edge<const D: usize>(index: &KdTree<D>, a: u32, b: u32) -> Edge {
     let at = |point: u32| &index.points[point as usize].at;
     Edge { weight: squared_distance(at(a), at(b)), a, b }
+}
+
+#[inline(always)]
+fn offer<const D: usize>(index: &KdTree<D>, lightest: &mut Edge, edge: Edge) {
+    let tied = edge.weight == lightest.weight;
+    let better =
+        if tied { precedes(index, &edge, lightest) } else { edge.weight < lightest.weight };
+    *lightest = std::hint::select_unpredictable(better, edge, *lightest);
 }
 
 /// The place of an edge in the order (weight, lower row, higher row).

@@ -13,8 +13,8 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::metric::accurate_sum;
 
-/// The size from which the spatial tree is faster than Prim's (`benches/tree.py --crossover`).
-const SPATIAL_FROM: usize = 200;
+/// The size from which the spatial tree is faster than Prim's (`benches/tree.py crossover`).
+const SPATIAL_FROM: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Algorithm {
