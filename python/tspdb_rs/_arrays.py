@@ -3,7 +3,9 @@
 Types and shapes are checked here; the values in the cells are checked in the core.
 """
 
+import math
 import operator
+import os
 from collections.abc import Collection
 from typing import Any, SupportsIndex
 
@@ -65,10 +67,16 @@ def coordinates(given: ArrayLike) -> Floats:
 
 
 def check_matrix_size(side: int) -> None:
-    if side > MOST_MATRIX_ROWS:
+    limit = MOST_MATRIX_ROWS
+    if side > 1000 and hasattr(os, "sysconf"):
+        # The caller's matrix and the core's copy are in memory together.
+        limit = min(
+            limit, math.isqrt(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 16)
+        )
+    if side > limit:
         raise InputError(
-            f"a matrix of {side:,} rows takes {8e-9 * side * side:,.0f} GB, and the limit is "
-            f"{MOST_MATRIX_ROWS:,} rows; use coordinates, which need no matrix, or split the stops"
+            f"a matrix of {side:,} rows takes {8e-9 * side * side:,.0f} GB, and the limit here is "
+            f"{limit:,} rows; use coordinates, which need no matrix, or split the stops"
         )
 
 

@@ -6,7 +6,8 @@ import math
 import numbers
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,17 @@ from ._errors import InputError
 
 Capacity = float | Literal["tight"]
 Names = Iterable[object] | None
+
+
+class Source(NamedTuple):
+    """Where an instance was read from."""
+
+    paths: tuple[Path, ...]
+    #: For the summary.
+    columns: str
+    depot: str
+    #: The ids of a table that has names too.
+    ids: tuple[str, ...] | None
 
 
 class Instance:
@@ -37,6 +49,7 @@ class Instance:
         "_metric",
         "_names",
         "_problem",
+        "_source",
     )
 
     def __init__(
@@ -103,10 +116,12 @@ class Instance:
         depot: int,
         names: Names,
         latlon: bool = False,
+        source: Source | None = None,
     ) -> Instance:
         """Any metric of the core. `latlon` says that the `coords` beside a matrix are degrees."""
         self = cls.__new__(cls)
         self._fill(metric, coords, matrix, delivery, backhaul, capacity, depot, names, latlon)
+        self._source = source
         return self
 
     def _fill(
@@ -131,6 +146,7 @@ class Instance:
         self._problem = _core.Problem(
             table, metric, self._delivery, self._backhaul, self._capacity, self._depot
         )
+        self._source: Source | None = None
         self._coords: Floats | None
         if metric == "matrix":
             self._coords = None if coords is None else _drawing_coords(coords, size, latlon)
@@ -188,7 +204,8 @@ class Instance:
         capacity = "tight" if self._capacity is None else self._capacity
         places = (self._metric, self._coords, self.matrix)
         loads = (self._delivery, self._backhaul, capacity)
-        return type(self)._of, (*places, *loads, self._depot, self._names, self._latlon)
+        labels = (self._names, self._latlon, self._source)
+        return type(self)._of, (*places, *loads, self._depot, *labels)
 
 
 def _given_capacity(given: object) -> float | None:

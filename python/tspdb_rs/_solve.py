@@ -1,31 +1,111 @@
 """Finding, checking and repairing tours."""
 
+import math
+import numbers
 import time
+from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
 from . import _arrays
+from ._arrays import Ints
 from ._christofides import christofides_cycle
 from ._errors import InputError, TourError
 from ._instance import Instance
+from ._progress import Bar
 from ._solution import Solution
 
-METHODS = ("2mst", "cidb", "christofides")
+METHODS = ("search", "2mst", "cidb", "christofides", "exact")
+_MOST_THREADS = 1024
+
+Callback = Callable[[float, float], object]
 
 
-def solve(instance: Instance, *, method: str = "2mst", threads: int | None = None) -> Solution:
-    """Find a short feasible tour."""
+def solve(
+    instance: Instance,
+    *,
+    method: str = "search",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: ArrayLike | Solution | None = None,
+    progress: bool = False,
+    callback: Callback | None = None,
+) -> Solution:
+    """Find a short feasible tour, and a bound that no tour can beat.
+
+    method: "search", "exact", or one of the paper's constructions: "2mst", "cidb", "christofides".
+        A construction ignores `seed` and `progress`, and takes none of the options below.
+    time_limit: seconds from this call.
+    iterations: the effort in repeatable steps. With both limits the first one reached counts, and
+        with neither the effort follows the size. Without `time_limit`, the same `seed` gives the
+        same tour on any number of `threads`.
+    initial: a tour to start from. The result is no longer, and an overloaded one is repaired.
+    callback: called with (seconds, best length) several times a second and at the end. A true
+        reply ends the search with its best tour so far.
+    """
     started = time.perf_counter()
     _check_instance(instance)
-    _arrays.check_choice("method", method, METHODS)
+    check_options(method, time_limit, iterations, seed, threads, initial, progress, callback)
     problem = instance._problem
+    found: tuple[Ints, float] | tuple[Ints, float, float]
     if method == "2mst":
         found = problem.two_mst(threads)
     elif method == "cidb":
         found = problem.cidb()
-    else:
+    elif method == "christofides":
         found = problem.attach_depot(christofides_cycle(instance))
+    else:
+        if initial is not None:
+            rows = initial.tour if isinstance(initial, Solution) else initial
+            initial = _arrays.rows("initial", rows, TourError)
+        with Bar(progress) as bar:
+
+            def watch(seconds: float, length: float, share: float) -> bool:
+                bar.show(share, f"{seconds:.1f} s, length {length:.8g}")
+                return bool(callback and math.isfinite(length) and callback(seconds, length))
+
+            limit = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
+            options = (limit, iterations, seed, threads, initial)
+            if method == "search":
+                found = problem.search(*options, watch if callback or progress else None)
+            else:
+                from ._exact import prove
+
+                found = prove(problem, *options, watch)
+            watch(time.perf_counter() - started, found[1], 1.0)
     return Solution._of(instance, method, time.perf_counter() - started, *found)
+
+
+def check_options(
+    method: str,
+    time_limit: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
+    initial: object,
+    progress: bool,
+    callback: Callback | None,
+) -> None:
+    _arrays.check_choice("method", method, METHODS)
+    _arrays.whole("seed", seed, 0, 2**64 - 1)
+    if threads is not None:
+        _arrays.whole("threads", threads, 1, _MOST_THREADS)
+    if time_limit is iterations is initial is callback is None:
+        return
+    if method not in ("search", "exact"):
+        raise InputError(
+            f'method "{method}" builds one tour and takes no time_limit, iterations, initial or '
+            'callback; leave them out, or use method="search"'
+        )
+    if iterations is not None:
+        _arrays.whole("iterations", iterations, 0)
+    is_number = isinstance(time_limit, numbers.Real) and not isinstance(time_limit, bool)
+    if time_limit is not None and not (is_number and time_limit >= 0):
+        raise InputError(f"time_limit is {time_limit!r}; give seconds from 0 up, or None")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback is {callback!r}; give a function of (seconds, length)")
 
 
 def evaluate(instance: Instance, tour: ArrayLike) -> Solution:
@@ -40,7 +120,7 @@ def evaluate(instance: Instance, tour: ArrayLike) -> Solution:
 
 
 def attach_depot(instance: Instance, cycle: ArrayLike) -> Solution:
-    """Put the depot into a cycle of the customers' rows, at the cheapest feasible arc and direction.
+    """Put the depot into a cycle of the customers, at the cheapest feasible arc and direction.
 
     Mosheiov showed that such an arc always exists. The cycle may list its first row again.
     """

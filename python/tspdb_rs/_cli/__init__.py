@@ -1,0 +1,70 @@
+"""The `tspdb` command."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._errors import InputError, InputWarning
+from .._generate import random_instance
+from .._io.output import write_text
+from .._io.reading import read
+from .._io.text import as_path, printable
+from .._io.tours import read_tour
+from .._solve import evaluate
+from . import report
+from .arguments import parser, reading_options
+from .solving import solve_files
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    command = {"solve": solve_files, "check": _check, "generate": _generate}[arguments.command]
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = _show_warning
+        try:
+            status = command(arguments)
+            sys.stdout.flush()
+        except (InputError, ImportError, MemoryError) as error:
+            return report.failure(error)
+        except KeyboardInterrupt:
+            print("tspdb: interrupted", file=sys.stderr)
+            return 130
+        except BrokenPipeError:
+            # Python flushes once more on leaving, and would complain again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
+    return status
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"tspdb: warning: {printable(str(message))}", file=sys.stderr)
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    instance = read(arguments.file, **reading_options(arguments))
+    tour = read_tour(instance, arguments.tour)
+    try:
+        solution = evaluate(instance, tour)
+    except InputError as error:
+        has_name = instance.names and error.row is not None
+        name = f" (row {error.row} is {instance.names[error.row]})" if has_name else ""
+        raise type(error)(f"{arguments.tour}: {error}{name}") from None
+    report.summary(solution, "feasible")
+    return 0
+
+
+def _generate(arguments: argparse.Namespace) -> int:
+    instance = random_instance(arguments.customers, arguments.max_amount, seed=arguments.seed)
+    assert instance.coords is not None
+    columns = (*instance.coords.T.tolist(), instance.delivery.tolist(), instance.backhaul.tolist())
+    lines = ["x,y,delivery,backhaul\n", *map("{},{},{},{}\n".format, *columns)]
+    if arguments.output is None:
+        sys.stdout.writelines(lines)
+    elif (path := as_path(arguments.output)).suffix.lower() == ".csv":
+        write_text(path, lines)
+    else:
+        raise InputError(f"{path}: the instance is written as CSV; end the name in .csv")
+    return 0

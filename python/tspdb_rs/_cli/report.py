@@ -1,0 +1,78 @@
+"""What the command prints, and the code with which it exits."""
+
+import math
+import sys
+
+from .._errors import InfeasibleError, NoTourError, TourError
+from .._io.text import printable
+from .._solution import Solution
+
+_EXIT_CODES = ((NoTourError, 4), (InfeasibleError, 3), (TourError, 1))
+_ROUTE_SHOWN_UP_TO = 40
+
+
+def failure(error: BaseException, route: str | None = None) -> int:
+    """Prints one line and returns the exit code."""
+    message = "out of memory; split the stops" if isinstance(error, MemoryError) else str(error)
+    print(printable(f"tspdb: {f'{route}: ' if route else ''}{message}"), file=sys.stderr)
+    return next((code for kind, code in _EXIT_CODES if isinstance(error, kind)), 2)
+
+
+def _number(value: float) -> str:
+    if isinstance(value, int) or math.isinf(value):
+        return str(value)
+    return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= value < 1e15 else f"{value:.6g}"
+
+
+def _proof(solution: Solution) -> str:
+    if solution.optimal:
+        return "proven optimal"
+    if math.isinf(solution.gap):
+        return "no limit on the gap"
+    # Rounded up, so that the claim stays true.
+    return f"at most {math.ceil(solution.gap * 1e4) / 100:.2f}% above the optimum"
+
+
+def _peak(solution: Solution) -> str:
+    peak = solution._total_loads().max().item()
+    return f"{peak} of capacity {solution.instance.capacity}"
+
+
+def summary(solution: Solution, verdict: str | None = None) -> None:
+    """`verdict` takes the place of the bound and the time, for a tour that was only checked."""
+    instance = solution.instance
+    unit = {"great_circle": " m", "geo": " km"}.get(instance.metric, "")
+    facts = {"tour": verdict, "stops": f"{len(instance) - 1} and the depot"}
+    if source := instance._source:
+        facts |= {"columns": source.columns, "depot": source.depot}
+    facts |= {"length": _number(solution.length) + unit}
+    if verdict is None:
+        facts["bound"] = f"{_number(solution.lower_bound)}{unit} ({_proof(solution)})"
+    facts["peak load"] = _peak(solution)
+    if verdict is None:
+        facts["time"] = f"{solution.seconds:.3f} s ({solution.method})"
+        if len(instance) <= _ROUTE_SHOWN_UP_TO:
+            names = instance.names or range(len(instance))
+            facts["route"] = " > ".join(str(names[row]) for row in solution.tour)
+    for label, fact in facts.items():
+        if fact is not None:
+            _say(f"{label:<10} {fact}")
+
+
+def line(route: str, solution: Solution) -> None:
+    _say(
+        f"{route}: {len(solution.instance) - 1} stops, length {_number(solution.length)} "
+        f"({_proof(solution)}), peak load {_peak(solution)}"
+    )
+
+
+def total(solutions: list[Solution]) -> None:
+    sources = {s.instance._source[1:3] for s in solutions if s.instance._source}
+    if len(sources) == 1:
+        _say("columns: {}; depot: {}".format(*sources.pop()))
+    _say(f"{len(solutions)} routes, length {_number(math.fsum(s.length for s in solutions))}")
+
+
+def _say(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,81 @@
+"""Choosing a writer by extension, and writing files whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from .. import _plot
+from .._errors import InputError
+from .._instance import Instance
+from .._solution import Solution
+from . import geojson, route_csv, route_json, route_tsplib
+from .text import as_path
+
+_WRITERS: dict[str, Callable[[Solution], Iterable[str]]] = {
+    ".csv": route_csv.lines,
+    ".json": route_json.lines,
+    ".geojson": geojson.lines,
+    ".tour": route_tsplib.lines,
+}
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def check_output(given: object, instance: Instance) -> Path:
+    """Raises now whatever would keep a solution of `instance` from being written."""
+    path = as_path(given)
+    suffix = path.suffix.lower()
+    if suffix not in (*_WRITERS, *_PICTURES):
+        raise InputError(f"{path}: cannot write this; use {', '.join((*_WRITERS, *_PICTURES))}")
+    if suffix == ".geojson" and not instance._latlon:
+        raise InputError(f"{path}: GeoJSON needs latitude and longitude; use .csv or .json")
+    if suffix in _PICTURES:
+        _plot.figure_module()
+    check_not_input(path, instance._source.paths if instance._source else ())
+    write_whole(path, None)
+    return path
+
+
+def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
+    for source in inputs:
+        with suppress(OSError):
+            if path.samefile(source):
+                raise InputError(f"{path}: this is an input file; choose another name")
+
+
+def write(solution: Solution, given: object) -> None:
+    path = check_output(given, solution.instance)
+    suffix = path.suffix.lower()
+    if suffix in _PICTURES:
+        write_whole(path, lambda file: _plot.save(solution, file, suffix[1:]))
+    else:
+        write_text(path, _WRITERS[suffix](solution))
+
+
+def write_text(path: Path, lines: Iterable[str]) -> None:
+    write_whole(path, lambda file: file.writelines(s.encode(errors="replace") for s in lines))
+
+
+def write_whole(path: Path, fill: Callable[[BinaryIO], None] | None) -> None:
+    """Fills a file beside `path` and then renames it. Without `fill`, only tries the folder."""
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".tspdb-{secrets.token_hex(8)}.part")
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(f"{path}: cannot be written (it is not a writable file)")
+        with partial.open("xb") as file:
+            if fill is None:
+                return
+            fill(file)
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    except OSError as error:
+        is_absent = isinstance(error, FileNotFoundError)
+        cause = "its folder does not exist" if is_absent else error.strerror
+        raise InputError(f"{path}: cannot be written ({cause})") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
