@@ -11,7 +11,10 @@ pub struct Control {
     started: Instant,
     finishing: AtomicBool,
     aborted: AtomicBool,
+    /// Set once there is a result to fall back on: the second at which further work must end.
+    deadline: OnceLock<f64>,
     best_length: AtomicU64,
+    share_done: AtomicU64,
 }
 
 impl Control {
@@ -22,7 +25,9 @@ impl Control {
             started: Instant::now(),
             finishing: AtomicBool::new(false),
             aborted: AtomicBool::new(false),
+            deadline: OnceLock::new(),
             best_length: AtomicU64::new(f64::INFINITY.to_bits()),
+            share_done: AtomicU64::new(0),
         }
     }
 
@@ -45,9 +50,33 @@ impl Control {
         self.finishing.load(Relaxed)
     }
 
-    /// Fails once the job is aborted; long loops call it between pieces of work.
+    /// Says that there is a result, so that all further work may be cut short.
+    pub fn end_by(&self, seconds: f64) {
+        self.deadline.get_or_init(|| seconds);
+    }
+
+    /// Long loops call this between pieces of work. It fails once the job is aborted and, after
+    /// [`Control::end_by`], also once it is finishing or out of time.
     pub fn proceed(&self) -> Result<()> {
+        let is_late = |&end: &f64| self.is_finishing() || (end.is_finite() && self.seconds() >= end);
+        if self.deadline.get().is_some_and(is_late) {
+            return Err(Fault::Aborted.because("cut short"));
+        }
+        self.check_wanted()
+    }
+
+    /// Fails once the job is aborted.
+    pub fn check_wanted(&self) -> Result<()> {
         if self.aborted.load(Relaxed) { Err(Fault::Aborted.because("interrupted")) } else { Ok(()) }
+    }
+
+    pub fn report_share(&self, done: f64) {
+        self.share_done.fetch_max(done.to_bits(), Relaxed);
+    }
+
+    /// How much of the planned work is done, from 0 to 1.
+    pub fn share_done(&self) -> f64 {
+        f64::from_bits(self.share_done.load(Relaxed))
     }
 
     /// Records the length of a feasible tour.

@@ -138,7 +138,7 @@ impl Problem {
     }
 
     /// Finds the first overload, or the first missing link if the tour is known to have one.
-    fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
+    pub fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
         let mut load = self.loads.start();
         for (k, &row) in tour.iter().enumerate() {
             let row = row as usize;

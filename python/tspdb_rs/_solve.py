@@ -69,7 +69,7 @@ def solve(
             limit = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
             options = (limit, iterations, seed, threads, initial)
             if method == "search":
-                found = problem.search(*options, watch if callback or progress else None)
+                found = problem.search(*options, watch if callback or progress else None, 15)
             else:
                 from ._exact import prove
 

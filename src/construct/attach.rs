@@ -1,6 +1,6 @@
 //! Mosheiov's construction: any cycle of the customers has an arc that can take the depot.
 
-use crate::metric::{Metric, accurate_sum};
+use crate::metric::Metric;
 
 /// The shortest feasible tour made by putting the depot into an arc of `cycle`, in O(n).
 /// Ties go to the cycle's own direction, then to the earliest first stop.
@@ -19,9 +19,7 @@ pub fn attach_depot(
     let reversed: Vec<u32> = cycle.iter().rev().copied().collect();
     let [forward, backward] = [cycle, &reversed].map(|cycle| {
         let (detour, first) = cheapest_start(metric, net, slack, depot, cycle);
-        let arcs = cycle.iter().zip(cycle.iter().cycle().skip(1));
-        let costs = arcs.map(|(&a, &b)| metric.cost(a as usize, b as usize));
-        (if metric.is_symmetric() { detour } else { detour + accurate_sum(costs) }, first)
+        (if metric.is_symmetric() { detour } else { detour + metric.tour_cost(cycle) }, first)
     });
     let (cycle, first) =
         if backward.0 < forward.0 { (&reversed[..], backward.1) } else { (cycle, forward.1) };

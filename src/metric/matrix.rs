@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Metric;
+use pulp::Arch;
+
+use super::{Metric, Pair, Penalties, pairs_of};
 use crate::control::Control;
 use crate::error::{Fault, Result};
 use crate::tree::{self, Algorithm, Tree};
@@ -11,6 +13,8 @@ use crate::tree::{self, Algorithm, Tree};
 const LARGEST_CELL: f64 = 1e150;
 /// Rows and columns compared at a time when testing for symmetry; a tile fits the first cache.
 const TILE: usize = 32;
+/// The cheapest legs listed from each location, and as many to it.
+const NEAREST: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Matrix {
@@ -125,6 +129,65 @@ impl Metric for Matrix {
 
     fn is_symmetric(&self) -> bool {
         self.symmetric
+    }
+
+    fn is_whole(&self) -> bool {
+        self.whole
+    }
+
+    fn shortcut_loss(&self) -> Option<f64> {
+        None
+    }
+
+    fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
+        let same = |a, b, other| {
+            self.distance(a, other) == self.distance(b, other)
+                && self.distance(other, a) == self.distance(other, b)
+        };
+        let mut twins = vec![];
+        // With links missing, an address may have to be passed more than once.
+        for row in (0..self.size()).filter(|_| self.complete) {
+            control.proceed()?;
+            let mut free = (0..row).filter(|&first| self.distance(row, first) == 0.0);
+            let first = free.find(|&first| (0..self.size()).all(|other| same(row, first, other)));
+            twins.extend(first.map(|first| (row as u32, first as u32)));
+        }
+        Ok(twins)
+    }
+
+    fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
+        fn offer(list: &mut [(f64, u32); NEAREST], cost: f64, other: usize) {
+            if cost < list[NEAREST - 1].0 {
+                let place = list.partition_point(|listed| listed.0 <= cost);
+                list[place..].rotate_right(1);
+                list[place] = (cost, other as u32);
+            }
+        }
+        let size = self.size();
+        let mut leaving: Vec<_> = (0..size as u32).map(|own| [(f64::INFINITY, own); NEAREST]).collect();
+        let mut arriving = leaving.clone();
+        for (from, list) in leaving.iter_mut().enumerate() {
+            control.proceed()?;
+            // Starting beside the diagonal spreads ties over all locations.
+            for to in (from + 1..size).chain(0..from) {
+                let cost = self.distance(from, to) + penalties.on(from, to);
+                offer(list, cost, to);
+                if !self.symmetric {
+                    offer(&mut arriving[to], cost, from);
+                }
+            }
+        }
+        let both = |(out, into): (&[(f64, u32); NEAREST], &[(f64, u32); NEAREST])| {
+            std::array::from_fn(|k| if k < NEAREST { out[k].1 } else { into[k - NEAREST].1 })
+        };
+        pairs_of::<{ 2 * NEAREST }>(&leaving.iter().zip(&arriving).map(both).collect::<Vec<_>>(), control)
+    }
+
+    fn penalised_tree(&self, penalties: &Penalties, _: &[Pair], control: &Control) -> Result<Vec<Pair>> {
+        let arc = |from: usize, to: usize| self.cost(from + 1, to + 1) + penalties.on(from + 1, to + 1);
+        let cheaper = |a, b| if self.symmetric { arc(a, b) } else { arc(a, b).min(arc(b, a)) };
+        let edges = tree::prim::by_weight(self.size() - 1, cheaper, Arch::new(), || control.proceed())?;
+        Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
     }
 
     fn subset(&self, rows: &[u32]) -> Self {

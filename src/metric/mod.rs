@@ -10,8 +10,30 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::tree::{Algorithm, Tree};
 
+/// Two different locations, the lower first.
+pub type Pair = (u32, u32);
+
+/// What is added to the cost of a leg at its two ends. Every tour grows by the same amount.
+#[derive(Clone, Default)]
+pub struct Penalties {
+    pub leaving: Vec<f64>,
+    /// The same as `leaving` under symmetric distances.
+    pub arriving: Vec<f64>,
+}
+
+impl Penalties {
+    pub fn none(size: usize) -> Self {
+        Self { leaving: vec![0.0; size], arriving: vec![0.0; size] }
+    }
+
+    #[inline(always)]
+    pub fn on(&self, from: usize, to: usize) -> f64 {
+        self.leaving[from] + self.arriving[to]
+    }
+}
+
 /// The one interface through which algorithms see distances.
-pub trait Metric: Sync + Sized {
+pub trait Metric: Send + Sync + Sized {
     /// The number of locations.
     fn size(&self) -> usize;
 
@@ -25,6 +47,27 @@ pub trait Metric: Sync + Sized {
 
     fn is_symmetric(&self) -> bool;
 
+    /// Whether every distance is a whole number.
+    fn is_whole(&self) -> bool;
+
+    /// The most by which leaving out a stop can lengthen a tour, if that is known.
+    fn shortcut_loss(&self) -> Option<f64>;
+
+    /// (row, lowest row at the same address) for the rows that repeat an address.
+    fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>>;
+
+    /// About ten near neighbours of each location, each pair once.
+    fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>>;
+
+    /// The minimum spanning tree of all locations but 0, with each pair weighed by its cheaper
+    /// direction under `penalties`. Pairs that are `likely` to be in it speed the work up.
+    fn penalised_tree(
+        &self,
+        penalties: &Penalties,
+        likely: &[Pair],
+        control: &Control,
+    ) -> Result<Vec<Pair>>;
+
     /// The same distances among some of the locations, numbered by their place in `rows`.
     fn subset(&self, rows: &[u32]) -> Self;
 
@@ -35,6 +78,12 @@ pub trait Metric: Sync + Sized {
         algorithm: Algorithm,
         control: &Control,
     ) -> Result<(Tree, f64)>;
+
+    /// Like [`Metric::tour_length`], with missing links at their cost.
+    fn tour_cost(&self, tour: &[u32]) -> f64 {
+        let legs = tour.iter().zip(tour.iter().cycle().skip(1));
+        accurate_sum(legs.map(|(&a, &b)| self.cost(a as usize, b as usize)))
+    }
 
     /// The length of a closed tour that lists its start once.
     fn tour_length(&self, tour: &[u32]) -> f64 {
@@ -53,6 +102,22 @@ pub trait Metric: Sync + Sized {
         });
         accurate_sum(batches.chain([leg(tour[tour.len() - 1], tour[0])]))
     }
+}
+
+/// The pairs of a list of neighbours per location, which repeats the location where it has room.
+fn pairs_of<const K: usize>(lists: &[[u32; K]], control: &Control) -> Result<Vec<Pair>> {
+    let mut pairs = Vec::with_capacity(lists.len() * K / 2);
+    for (a, list) in (0..).zip(lists) {
+        if a % 4096 == 0 {
+            control.proceed()?;
+        }
+        for (k, &b) in list.iter().enumerate() {
+            if !list[..k].contains(&b) && (a < b || !lists[b as usize].contains(&a)) && a != b {
+                pairs.push((a.min(b), a.max(b)));
+            }
+        }
+    }
+    Ok(pairs)
 }
 
 /// A sum in twice the working precision, so that the order of the terms does not show.

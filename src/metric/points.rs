@@ -1,8 +1,9 @@
 //! Distances computed from coordinates.
 
-use super::{Metric, accurate_sum};
+use super::{Metric, Pair, Penalties, accurate_sum, pairs_of};
 use crate::control::Control;
 use crate::error::{Fault, Result};
+use crate::spatial::KdTree;
 use crate::tree::{self, Algorithm, Tree};
 
 const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
@@ -142,6 +143,34 @@ impl<const D: usize> Metric for Points<D> {
 
     fn is_symmetric(&self) -> bool {
         true
+    }
+
+    fn is_whole(&self) -> bool {
+        !matches!(self.rule, Rule::Euclidean | Rule::GreatCircle)
+    }
+
+    fn shortcut_loss(&self) -> Option<f64> {
+        // Rounding up keeps the triangle inequality; any other rounding breaks it by up to 1.
+        let rounds_down = matches!(self.rule, Rule::Rounded | Rule::Floor | Rule::Manhattan | Rule::Maximum);
+        Some(f64::from(u8::from(rounds_down)))
+    }
+
+    fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
+        let index = KdTree::new(&self.at, control);
+        control.proceed().map(|()| index.twins())
+    }
+
+    fn near_pairs(&self, _: &Penalties, control: &Control) -> Result<Vec<Pair>> {
+        pairs_of(&KdTree::new(&self.at, control).surroundings(control)?, control)
+    }
+
+    fn penalised_tree(
+        &self,
+        penalties: &Penalties,
+        likely: &[Pair],
+        control: &Control,
+    ) -> Result<Vec<Pair>> {
+        tree::penalised::span(self, &penalties.leaving, likely, control)
     }
 
     fn subset(&self, rows: &[u32]) -> Self {

@@ -12,11 +12,14 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::metric::Metric;
 use crate::problem::{Geometry, Problem};
+use crate::search::{Options, search};
 use crate::tree::Algorithm;
 use crate::with_metric;
 
 /// Up to this size even O(n²) work ends before anyone could press Ctrl-C.
 const BRIEF_UP_TO: usize = 1500;
+/// Up to this size a search is only the dynamic program, and takes a millisecond.
+const BRIEF_SEARCH_UP_TO: usize = 14;
 
 #[pyclass(frozen, name = "Problem", module = "tspdb_rs._core")]
 pub struct PyProblem(pub Problem);
@@ -159,6 +162,29 @@ impl PyProblem {
             problem.accept(&tour, control.threads).map(|length| (tour, length, bound))
         })?;
         Ok((closed(py, &tour), length, bound))
+    }
+
+    /// The tour, its length and the bound.
+    #[allow(clippy::too_many_arguments, reason = "they are the options of `solve`")]
+    fn search<'py>(
+        &self,
+        py: Python<'py>,
+        time_limit: Option<f64>,
+        iterations: Option<u64>,
+        seed: u64,
+        threads: Option<usize>,
+        initial: Option<PyReadonlyArray1<i64>>,
+        watcher: Option<Py<PyAny>>,
+        by_subsets: usize,
+    ) -> PyResult<(Rows<'py>, f64, f64)> {
+        let (problem, control) = (&self.0, Control::new(threads));
+        let initial = initial.as_ref().map(cells).transpose()?;
+        let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO;
+        let found = watch::run(py, &control, is_brief, watcher.as_ref(), || {
+            let initial = initial.map(|rows| problem.tour_from(rows)).transpose()?;
+            search(problem, &Options { time_limit, iterations, seed, initial, by_subsets }, &control)
+        })?;
+        Ok((closed(py, &found.tour), found.length, found.bound))
     }
 
     fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {

@@ -12,7 +12,7 @@ use crate::error::Result;
 const POLL: Duration = Duration::from_millis(25);
 
 /// Runs `job` on a thread of its own unless it `is_brief`, since only the caller's thread sees
-/// signals. `watcher(seconds, best_length)` is called while it runs, and a true reply ends it.
+/// signals. `watcher(seconds, best_length, share_done)` is called meanwhile; a true reply ends it.
 pub fn run<T: Send>(
     py: Python,
     control: &Control,
@@ -49,7 +49,7 @@ fn look(py: Python, control: &Control, watcher: Option<&Py<PyAny>>) -> PyResult<
     let best = control.best_length();
     if let Some(watcher) = watcher
         && !control.is_finishing()
-        && watcher.call1(py, (control.seconds(), best))?.is_truthy(py)?
+        && watcher.call1(py, (control.seconds(), best, control.share_done()))?.is_truthy(py)?
     {
         control.finish();
     }

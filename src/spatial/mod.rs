@@ -1,6 +1,7 @@
 //! A k-d tree in two or three dimensions.
 
 mod nearest;
+mod surroundings;
 
 use std::ops::Range;
 
@@ -10,7 +11,7 @@ use crate::control::Control;
 use crate::parallel;
 
 /// Points per leaf: two of the widest vectors.
-const LEAF: usize = 16;
+pub const LEAF: usize = 16;
 /// Above this many points a split is chosen from a sample instead of from all of them.
 const SAMPLED_ABOVE: usize = 64;
 const SAMPLE: usize = 15;

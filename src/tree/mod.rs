@@ -3,6 +3,7 @@
 //! Edges are ordered by (weight, lower row, higher row), so every algorithm finds the same tree.
 
 mod boruvka;
+pub mod penalised;
 pub mod prim;
 mod rooted;
 

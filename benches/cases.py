@@ -1,0 +1,104 @@
+"""Benchmark cases: generated ones of many shapes and load patterns, or a folder of files."""
+
+import csv
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import tspdb_rs as tspdb
+
+Floats = NDArray[np.float64]
+MAPS = ("uniform", "towns", "roads", "streets")
+LOADS = ("mixed", "heavy", "both", "ring", "split")
+
+
+@dataclass
+class Case:
+    name: str
+    instance: tspdb.Instance
+    #: Seconds on one thread.
+    budget: float
+    #: Lengths from elsewhere, by column of the folder's reference.csv.
+    known: dict[str, float] = field(default_factory=dict)
+
+
+def usual_budget(customers: int) -> float:
+    return 1 if customers <= 300 else 10 if customers <= 2000 else 30
+
+
+def from_folder(folder: Path) -> Iterator[Case]:
+    """The files that reference.csv or optima.csv lists, or else every file."""
+    listing = next((p for n in ("reference.csv", "optima.csv") if (p := folder / n).exists()), None)
+    if listing:
+        rows = list(csv.DictReader(listing.read_text().splitlines()))
+    else:
+        rows = [{"file": p.name} for p in sorted(folder.iterdir()) if p.suffix != ".md"]
+    for row in rows:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", tspdb.InputWarning)
+            instance = tspdb.read(path := folder / row.pop("file"))
+        known = {column: float(value) for column, value in row.items() if value}
+        yield Case(path.stem, instance, known.get("budget_s", usual_budget(len(instance))), known)
+
+
+def generated(kind: str, loads: str, customers: int, seed: int = 0) -> Case:
+    rng = np.random.default_rng([MAPS.index(kind), LOADS.index(loads), customers, seed])
+    points = rng.uniform(0, 1000, (customers + 1, 2))
+    if kind == "towns":
+        towns = rng.integers(4 + customers // 60, size=customers + 1)
+        points = points[towns] + rng.normal(size=points.shape) * rng.uniform(5, 50, len(points))[
+            towns, None
+        ]
+    points[0] = 500
+    delivery, backhaul = _amounts(loads, points, rng)
+    if kind in ("uniform", "towns"):
+        instance = tspdb.Instance(points, delivery, backhaul)
+    else:
+        matrix = (_roads if kind == "roads" else _streets)(points, rng)
+        instance = tspdb.Instance.from_matrix(np.round(10 * matrix), delivery, backhaul)
+    return Case(f"{kind}{customers}-{loads}", instance, usual_budget(customers))
+
+
+def _amounts(loads: str, points: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Deliveries and backhauls with nearly equal totals, which is the hardest case."""
+    size = len(points)
+    amounts = rng.integers(1, 51, (2, size))
+    if loads == "heavy":
+        amounts *= np.where(rng.random(size) < 0.05, 30, 1)
+    if loads != "both":
+        order = {"ring": np.hypot(*(points - points[0]).T), "split": points[:, 0]}
+        key = order.get(loads, rng.random(size))
+        is_backhaul = key < np.median(key)
+        amounts *= np.array([~is_backhaul, is_backhaul])
+    amounts[:, 0] = 0
+    totals = amounts.sum(axis=1, keepdims=True)
+    levelled: NDArray[np.int64] = np.round(amounts * totals.max() / totals).astype(np.int64)
+    return levelled
+
+
+def _roads(points: Floats, rng: np.random.Generator) -> Floats:
+    """Straight lines with detours of up to 30% that differ by direction."""
+    lines = tspdb.steps.distance_matrix(points)
+    return lines * rng.uniform(1, 1.3, lines.shape)
+
+
+def _streets(points: Floats, rng: np.random.Generator) -> Floats:
+    """Shortest paths on a grid of streets that are mostly one-way. Stops may share a corner."""
+    from scipy.sparse import csgraph, lil_array
+
+    side = int(2 * np.sqrt(len(points)))
+    corners = np.arange(side * side).reshape(side, side)
+    graph = lil_array((side * side, side * side))
+    for k, street in [*enumerate(corners), *enumerate(corners.T)]:
+        lengths = rng.uniform(0.7, 1.3, side - 1) * 1000 / side
+        if k % 2 == 0 or k == side - 1:
+            graph[street[:-1], street[1:]] = lengths
+        if k % 2 == 1 or k % 5 == 0 or k == side - 1:
+            graph[street[1:], street[:-1]] = lengths
+    stops = corners[tuple((points * side / 1000).astype(int).T)]
+    paths: Floats = csgraph.dijkstra(graph.tocsr(), indices=stops)[:, stops]
+    return paths

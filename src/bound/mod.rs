@@ -1,0 +1,141 @@
+//! The Held-Karp bound.
+//!
+//! Without its depot, location 0, a tour is a spanning tree of the customers. The lightest tree
+//! plus the cheapest first and last legs is therefore a bound, and stays one under any
+//! [`Penalties`] once their sum is taken off. The ascent looks for good penalties on a sparse
+//! graph; only trees of the complete graph give the bound. Under asymmetric distances leaving and
+//! arriving have separate penalties, which prices the direction of each leg.
+
+mod ascent;
+mod clusters;
+mod nearness;
+mod sparse;
+
+pub use nearness::Nearness;
+pub use sparse::{Link, Sparse, rank};
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::metric::{Metric, Pair, Penalties, accurate_sum};
+
+/// Which customers the load allows at the two ends of a tour.
+#[derive(Clone, Copy)]
+pub struct Ends<'a> {
+    pub net: &'a [i64],
+    /// The most net amount that the first stop may have, and the least that the last may.
+    highest_first: i64,
+    lowest_last: i64,
+}
+
+impl<'a> Ends<'a> {
+    pub fn new(net: &'a [i64], slack: i64) -> Self {
+        Self { net, highest_first: slack, lowest_last: net.iter().sum::<i64>() - slack }
+    }
+
+    pub fn any(net: &'a [i64]) -> Self {
+        Self { net, highest_first: i64::MAX, lowest_last: i64::MIN }
+    }
+
+    #[inline(always)]
+    pub fn may_be_first(&self, customer: usize) -> bool {
+        self.net[customer] <= self.highest_first
+    }
+
+    #[inline(always)]
+    pub fn may_be_last(&self, customer: usize) -> bool {
+        self.net[customer] >= self.lowest_last
+    }
+}
+
+/// The cost from the depot to each location and back; infinite where the load forbids the leg.
+pub struct DepotLegs {
+    pub out: Vec<f64>,
+    pub home: Vec<f64>,
+}
+
+impl DepotLegs {
+    fn new(metric: &impl Metric, ends: Ends) -> Self {
+        let cost = |from, to, is_allowed: bool| {
+            if is_allowed && from != to { metric.cost(from, to) } else { f64::INFINITY }
+        };
+        Self {
+            out: (0..metric.size()).map(|v| cost(0, v, ends.may_be_first(v))).collect(),
+            home: (0..metric.size()).map(|v| cost(v, 0, ends.may_be_last(v))).collect(),
+        }
+    }
+
+    /// The cheapest first and last stops, which differ, and the penalised cost of their legs.
+    fn cheapest(&self, penalties: &Penalties) -> (usize, usize, f64) {
+        let two_cheapest = |costs: &[f64], penalties: &[f64]| {
+            let mut two = [(f64::INFINITY, 0); 2];
+            for (stop, (cost, penalty)) in costs.iter().zip(penalties).enumerate() {
+                let new = (cost + penalty, stop);
+                if new.0 < two[1].0 {
+                    two = if new.0 < two[0].0 { [new, two[0]] } else { [two[0], new] };
+                }
+            }
+            two
+        };
+        let firsts = two_cheapest(&self.out, &penalties.arriving);
+        let lasts = two_cheapest(&self.home, &penalties.leaving);
+        let (first, last) = if firsts[0].1 != lasts[0].1 {
+            (firsts[0], lasts[0])
+        } else if firsts[0].0 + lasts[1].0 <= firsts[1].0 + lasts[0].0 {
+            (firsts[0], lasts[1])
+        } else {
+            (firsts[1], lasts[0])
+        };
+        (first.1, last.1, first.0 + last.0)
+    }
+}
+
+/// Penalties with the lightest tree that the complete graph has under them.
+pub struct Relaxation {
+    pub penalties: Penalties,
+    pub tree: Vec<Pair>,
+    pub depot_legs: DepotLegs,
+    pub sparse: Sparse,
+    /// No feasible tour is shorter, rounding errors included.
+    pub bound: f64,
+}
+
+/// How long the ascent may run: it ends with the first of the two.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub steps: usize,
+    pub seconds: f64,
+}
+
+impl Relaxation {
+    /// For at least three locations, which `0, 1, 2, ...` visits in a feasible order.
+    pub fn new(metric: &impl Metric, ends: Ends, effort: Effort, control: &Control) -> Result<Self> {
+        let started = control.seconds();
+        let penalties = Penalties::none(metric.size());
+        let mut relaxation = Self {
+            sparse: Sparse::new(metric, &metric.near_pairs(&penalties, control)?, control)?,
+            penalties,
+            tree: vec![],
+            depot_legs: DepotLegs::new(metric, ends),
+            bound: 0.0,
+        };
+        ascent::ascend(&mut relaxation, metric, effort, started, control)?;
+        Ok(relaxation)
+    }
+
+    /// Finds the tree of the complete graph and its bound, and adds its edges to the sparse graph.
+    fn certify(&mut self, metric: &impl Metric, control: &Control) -> Result<()> {
+        let penalties = &self.penalties;
+        let likely = self.sparse.tree(penalties, control)?;
+        let likely: Vec<Pair> = likely.iter().map(|&k| self.sparse.links[k as usize].pair()).collect();
+        self.tree = metric.penalised_tree(penalties, &likely, control)?;
+        let weights = self.tree.iter().map(|&pair| Link::new(metric, pair).lighter(penalties).0);
+        let all = || penalties.leaving.iter().chain(&penalties.arriving);
+        let terms = weights.chain([self.depot_legs.cheapest(penalties).2]).chain(all().map(|p| -p));
+        let value = accurate_sum(terms);
+        // Each weight, and each comparison of two, is off by a few roundings of its largest term.
+        let largest = all().fold(0.0, |largest: f64, penalty| largest.max(penalty.abs()));
+        let margin = 16.0 * f64::EPSILON * (value.abs() + 4.0 * largest * metric.size() as f64);
+        self.bound = if metric.is_whole() { (value - margin).ceil() } else { value - margin };
+        self.sparse.add(metric, &self.tree, control)
+    }
+}

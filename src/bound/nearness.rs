@@ -1,0 +1,63 @@
+//! Helsgaun's α-nearness: by how much the bound rises when a leg must be used.
+
+use super::{Link, Relaxation};
+use crate::metric::Metric;
+
+pub struct Nearness<'a> {
+    relaxation: &'a Relaxation,
+    /// Kruskal's sets, never compressed: each stop's set joined `up.1` by an edge of weight `up.0`.
+    up: Vec<(f64, u32)>,
+    /// The penalised costs of the cheapest first leg and the cheapest last leg.
+    cheapest: [f64; 2],
+}
+
+impl<'a> Nearness<'a> {
+    pub fn new(relaxation: &'a Relaxation, metric: &impl Metric) -> Self {
+        let Relaxation { penalties, tree, depot_legs, .. } = relaxation;
+        let weighed = |&pair| (Link::new(metric, pair).lighter(penalties).0, pair);
+        let mut edges: Vec<_> = tree.iter().map(weighed).collect();
+        edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut up: Vec<_> = (0..metric.size() as u32).map(|stop| (f64::INFINITY, stop)).collect();
+        let mut members = vec![1_u32; metric.size()];
+        for (weight, pair) in edges {
+            let mut sets = <[u32; 2]>::from(pair).map(|mut stop| {
+                while up[stop as usize].1 != stop {
+                    stop = up[stop as usize].1;
+                }
+                stop as usize
+            });
+            sets.sort_by_key(|&set| members[set]);
+            up[sets[0]] = (weight, sets[1] as u32);
+            members[sets[1]] += members[sets[0]];
+        }
+        let lowest = |costs: &[f64], penalties: &[f64]| {
+            costs.iter().zip(penalties).map(|(cost, penalty)| cost + penalty).fold(f64::INFINITY, f64::min)
+        };
+        let cheapest =
+            [lowest(&depot_legs.out, &penalties.arriving), lowest(&depot_legs.home, &penalties.leaving)];
+        Self { relaxation, up, cheapest }
+    }
+
+    /// Of the leg from `a` to `b`, and of the leg back.
+    #[inline]
+    pub fn of_link(&self, link: &Link) -> [f64; 2] {
+        let (mut a, mut b, mut heaviest) = (link.a, link.b, f64::NEG_INFINITY);
+        while a != b {
+            if self.up[a as usize].0 > self.up[b as usize].0 {
+                (a, b) = (b, a);
+            }
+            (heaviest, a) = self.up[a as usize];
+        }
+        let (penalties, a, b) = (&self.relaxation.penalties, link.a as usize, link.b as usize);
+        [link.there + penalties.on(a, b) - heaviest, link.back + penalties.on(b, a) - heaviest]
+    }
+
+    /// Of a customer as the first stop, and as the last; infinite where the load forbids it.
+    pub fn of_ends(&self, customer: usize) -> [f64; 2] {
+        let Relaxation { penalties, depot_legs, .. } = self.relaxation;
+        [
+            depot_legs.out[customer] + penalties.arriving[customer] - self.cheapest[0],
+            depot_legs.home[customer] + penalties.leaving[customer] - self.cheapest[1],
+        ]
+    }
+}

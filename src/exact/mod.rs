@@ -1,0 +1,3 @@
+//! Proving a tour optimal.
+
+pub mod subsets;

@@ -1,0 +1,62 @@
+//! How much searching is left, in units of work that do not depend on the machine.
+
+use crate::control::Control;
+
+/// The work of one iteration, which is about one kick and the descent after it.
+pub const WORK_PER_ITERATION: u64 = 500;
+/// A guess at the work per second and thread, used until some has been timed.
+const USUAL_RATE: f64 = 5e6;
+
+pub struct Budget<'a> {
+    pub control: &'a Control,
+    work: u64,
+    spent: u64,
+    /// Seconds on the control's clock.
+    started: f64,
+    deadline: f64,
+}
+
+impl<'a> Budget<'a> {
+    /// Either limit may be the largest value of its type, for none.
+    pub fn new(work: u64, deadline: f64, control: &'a Control) -> Self {
+        Self { control, work, spent: 0, started: control.seconds(), deadline }
+    }
+
+    /// Whether the clock has a say. Only then may the plan depend on the number of threads.
+    pub fn is_timed(&self) -> bool {
+        self.deadline.is_finite()
+    }
+
+    pub fn spend(&mut self, work: u64) {
+        self.spent += work;
+        self.control.report_share(self.share());
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// How much is used up, from 0 to 1.
+    pub fn share(&self) -> f64 {
+        let by_work = self.spent as f64 / self.work.max(1) as f64;
+        if !self.is_timed() {
+            return by_work.min(1.0);
+        }
+        by_work.max((self.control.seconds() - self.started) / (self.deadline - self.started)).clamp(0.0, 1.0)
+    }
+
+    /// The work that is left, or that the time left is likely to allow.
+    pub fn left(&self) -> u64 {
+        if self.control.proceed().is_err() {
+            return 0;
+        }
+        let left = self.work.saturating_sub(self.spent);
+        if !self.is_timed() {
+            return left;
+        }
+        let (now, prior) = (self.control.seconds(), 1e-3);
+        let guessed = USUAL_RATE * self.control.threads.min(crate::control::cores()) as f64 * prior;
+        let rate = (self.spent as f64 + guessed) / (now - self.started + prior);
+        left.min((rate * (self.deadline - now)) as u64 + 1)
+    }
+}

@@ -1,0 +1,264 @@
+//! Lin-Kernighan chains of 3-opt steps that lower the cost plus a price on overload.
+//!
+//! The stops t1, t2, ... are named as in the literature: (t1, t2) is removed, (t2, t3) added,
+//! (t3, t4) removed, and so on. A move is rejected on cost before its load is looked at.
+
+use std::collections::VecDeque;
+
+use super::graph::{DEAREST, FIXED, Graph};
+use super::path::{Exchange, Path, Place};
+use super::tour::{Piece, Tour};
+use crate::knob;
+use crate::metric::Metric;
+
+/// A move's count of work rises by 1 for this many stops that it shifts.
+const SHIFTS_PER_WORK: usize = 64;
+
+/// What an overload costs at a price per unit.
+pub fn fine(price: f64, overload: i64) -> i64 {
+    ((price * overload as f64) as i64).min(4 * DEAREST)
+}
+
+pub struct Descent<'a, M> {
+    pub graph: &'a Graph<M>,
+    pub tour: Tour,
+    /// The cost of one unit of overload.
+    pub price: f64,
+    /// The most steps in a chain.
+    pub depth: usize,
+    /// Steps taken and moves priced, a repeatable measure of time.
+    pub work: u64,
+    /// The stops from which a chain has yet to start.
+    queue: VecDeque<u32>,
+    is_queued: Vec<bool>,
+    path: Path,
+    pieces: Vec<Piece>,
+}
+
+/// A chain so far. Closing it must gain more than `-credit` to have any chance.
+#[derive(Clone, Copy)]
+struct Chain {
+    t1: u32,
+    free: u32,
+    is_forward: bool,
+    gain: i64,
+    credit: i64,
+}
+
+/// The best way to go on that a step has seen: its gain, free end and exchange.
+type Onward = Option<(i64, u32, Exchange)>;
+
+/// A chain has changed the tour.
+struct Improved;
+
+impl<'a, M: Metric> Descent<'a, M> {
+    pub fn new(graph: &'a Graph<M>, stops: &[u32], price: f64) -> Self {
+        Self {
+            graph,
+            tour: Tour::new(graph, stops),
+            price,
+            depth: knob!("DEPTH", 6) as usize,
+            work: 0,
+            queue: VecDeque::new(),
+            is_queued: vec![false; stops.len()],
+            path: Path::new(stops.len()),
+            pieces: vec![],
+        }
+    }
+
+    pub fn fine(&self, overload: i64) -> i64 {
+        fine(self.price, overload)
+    }
+
+    pub fn wake(&mut self, stop: u32) {
+        if !std::mem::replace(&mut self.is_queued[stop as usize], true) {
+            self.queue.push_back(stop);
+        }
+    }
+
+    /// Improves the tour until no woken stop starts a gainful chain, or until `is_done`.
+    pub fn run(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
+        while let Some(stop) = self.queue.pop_front() {
+            self.is_queued[stop as usize] = false;
+            if is_done(self) {
+                for stop in self.queue.drain(..) {
+                    self.is_queued[stop as usize] = false;
+                }
+                return;
+            }
+            let _ = self.chain(stop, true).and_then(|()| self.chain(stop, false));
+        }
+    }
+
+    /// Applies arranged pieces and wakes their ends.
+    pub fn apply(&mut self, pieces: &[Piece]) {
+        let last = self.tour.size() as u32 - 1;
+        let is_depot_kept = pieces.last().is_some_and(|p| p.high == last && !p.is_reversed);
+        for piece in pieces {
+            for end in [piece.low, piece.high] {
+                let is_inner = is_depot_kept && piece.low != piece.high && (end == 0 || end == last);
+                if !is_inner {
+                    self.wake(self.tour.order[end as usize]);
+                }
+            }
+        }
+        self.work += (self.tour.apply(self.graph, pieces) / SHIFTS_PER_WORK) as u64 + 1;
+    }
+
+    fn chain(&mut self, t1: u32, is_forward: bool) -> Result<(), Improved> {
+        let (free, gain) = self.tour.beside(self.tour.position[t1 as usize], is_forward);
+        if gain == FIXED {
+            return Ok(());
+        }
+        let credit = self.fine(self.tour.overload).min((knob!("CREDIT", 1.0) * self.graph.spacing) as i64);
+        let mut chain = Chain { t1, free, is_forward, gain, credit };
+        self.path.reset(self.tour.position[free as usize], is_forward);
+        if self.graph.is_directed() {
+            self.try_reversals(chain)?;
+        }
+        for depth in 0..self.depth {
+            if depth == knob!("CDEPTH", 1) as usize {
+                chain.credit = 0;
+            }
+            let Some((gain, free, exchange)) = self.step(chain)? else { break };
+            self.path.exchange(exchange);
+            chain = Chain { free, gain, ..chain };
+        }
+        Ok(())
+    }
+
+    /// The place of a stop, unless the tour already has a leg from `position` to it.
+    #[inline(always)]
+    fn place_unless_beside(&self, stop: u32, position: u32) -> Option<(u32, Place)> {
+        let own = self.tour.position[stop as usize];
+        let apart = own.abs_diff(position) as usize;
+        let is_beside = apart == 1 || apart == self.tour.size() - 1;
+        (!is_beside || self.graph.is_directed()).then(|| (own, self.path.place(own)))
+    }
+
+    /// Tries every 2-opt and 3-opt exchange from the free end.
+    fn step(&mut self, chain: Chain) -> Result<Onward, Improved> {
+        let (graph, mut onward) = (self.graph, None);
+        let from = self.tour.position[chain.free as usize];
+        self.work += 1;
+        for t3 in graph.legs(chain.free, chain.is_forward) {
+            let gain = chain.gain - t3.cost;
+            if gain + chain.credit <= 0 {
+                break;
+            }
+            let Some((position, place)) = self.place_unless_beside(t3.stop, from) else { continue };
+            if place.has_leg[0] && !graph.is_directed() {
+                let (t4, cost) = self.tour.beside(position, !place.is_forward);
+                let chain = Chain { free: t4, gain: gain + cost, ..chain };
+                self.try_closing(chain, Exchange::Flip(place.index))?;
+                self.after_flip(chain, place.index, &mut onward)?;
+            }
+            if place.has_leg[1] {
+                let (t4, cost) = self.tour.beside(position, place.is_forward);
+                self.after_loop(Chain { free: t4, gain: gain + cost, ..chain }, place.index + 1, &mut onward)?;
+            }
+        }
+        Ok(onward)
+    }
+
+    /// The stops before `end` are reversed, so that the free end t4 is the one at `end - 1`.
+    #[inline(always)]
+    fn after_flip(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
+        let from = self.tour.position[chain.free as usize];
+        self.work += 1;
+        for t5 in self.graph.legs(chain.free, false) {
+            let gain = chain.gain - t5.cost;
+            if gain + chain.credit <= 0 {
+                break;
+            }
+            let Some((position, place)) = self.place_unless_beside(t5.stop, from) else { continue };
+            let is_after = place.index < end;
+            if place.has_leg[usize::from(is_after)] {
+                let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
+                let chain = Chain { free: t6, gain: gain + cost, ..chain };
+                self.consider(chain, Exchange::FlipTwice(end, place.index), onward)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The stops before `end` form a loop, which t4, the stop at `end`, must break into.
+    #[inline(always)]
+    fn after_loop(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
+        let from = self.tour.position[chain.free as usize];
+        self.work += 1;
+        for t5 in self.graph.legs(chain.free, chain.is_forward) {
+            let gain = chain.gain - t5.cost;
+            if gain + chain.credit <= 0 {
+                break;
+            }
+            let Some((position, place)) = self.place_unless_beside(t5.stop, from) else { continue };
+            if place.index + 1 >= end {
+                continue;
+            }
+            for (is_after, exchange) in [
+                (true, Exchange::Swap(place.index + 1, end)),
+                (false, Exchange::FlipBoth(place.index, end)),
+            ] {
+                if place.has_leg[usize::from(is_after)] && (is_after || !self.graph.is_directed()) {
+                    let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
+                    self.consider(Chain { free: t6, gain: gain + cost, ..chain }, exchange, onward)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn consider(&mut self, chain: Chain, exchange: Exchange, onward: &mut Onward) -> Result<(), Improved> {
+        if onward.is_none_or(|(gain, ..)| chain.gain > gain) && chain.gain > FIXED / 2 {
+            *onward = Some((chain.gain, chain.free, exchange));
+        }
+        self.try_closing(chain, exchange)
+    }
+
+    /// Under asymmetric distances a reversal changes the cost of all that it reverses.
+    fn try_reversals(&mut self, chain: Chain) -> Result<(), Improved> {
+        let origin = self.tour.position[chain.free as usize];
+        for t3 in self.graph.legs(chain.free, !chain.is_forward) {
+            let position = self.tour.position[t3.stop as usize];
+            let (t4, cost) = self.tour.beside(position, !chain.is_forward);
+            let end = self.tour.position[t4 as usize];
+            let (low, high) = if chain.is_forward { (origin, end) } else { (end, origin) };
+            let surcharge = self.tour.surcharge(Piece { low, high, is_reversed: true });
+            let chain = Chain { free: t4, gain: chain.gain - t3.cost + cost - surcharge, ..chain };
+            if end != origin {
+                self.try_closing(chain, Exchange::Flip(self.path.place(position).index))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_closing(&mut self, chain: Chain, exchange: Exchange) -> Result<(), Improved> {
+        if chain.gain <= FIXED / 2 {
+            return Ok(());
+        }
+        let (from, to) = if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
+        let gain = chain.gain - self.graph.cost(from, to);
+        if gain + chain.credit > 0 { self.try_move(gain, exchange) } else { Ok(()) }
+    }
+
+    /// Makes the move if its gain in cost outweighs what it adds to the fine.
+    #[inline(never)]
+    fn try_move(&mut self, gain: i64, exchange: Exchange) -> Result<(), Improved> {
+        let (mut path, mut pieces) = (self.path.clone(), std::mem::take(&mut self.pieces));
+        path.exchange(exchange);
+        path.close(&self.tour, &mut pieces);
+        self.work += 3;
+        let (cost, allowed) = (self.tour.cost, gain + self.fine(self.tour.overload));
+        let overload = self.tour.overload_of(self.graph, &pieces, (allowed as f64 / self.price) as i64);
+        let overload = overload.filter(|&overload| self.fine(overload) < allowed);
+        if let Some(overload) = overload {
+            self.apply(&pieces);
+            debug_assert_eq!((self.tour.cost, self.tour.overload), (cost - gain, overload));
+        }
+        self.pieces = pieces;
+        overload.map_or(Ok(()), |_| Err(Improved))
+    }
+}

@@ -1,0 +1,105 @@
+//! First tours that ignore the load.
+
+use fastrand::Rng;
+
+use super::graph::Graph;
+use crate::bound::rank;
+use crate::control::Control;
+use crate::disjoint_sets::DisjointSets;
+use crate::error::Result;
+use crate::metric::{Metric, Penalties};
+
+const NONE: u32 = u32::MAX;
+
+/// Paths that grow by joining their ends.
+struct Fragments {
+    /// The stops after and before each stop; under symmetric distances, in either order.
+    beside: Vec<[u32; 2]>,
+    sets: DisjointSets,
+    is_directed: bool,
+    count: usize,
+}
+
+impl Fragments {
+    fn join(&mut self, from: u32, to: u32) {
+        let side = |stop: u32, own: usize| {
+            let sides = if self.is_directed { own..own + 1 } else { 0..2 };
+            sides.into_iter().find(|&side| self.beside[stop as usize][side] == NONE)
+        };
+        if let (Some(after), Some(before)) = (side(from, 0), side(to, 1))
+            && self.sets.join(from, to)
+        {
+            (self.beside[from as usize][after], self.beside[to as usize][before]) = (to, from);
+            self.count -= 1;
+        }
+    }
+
+    /// Joins along the legs, given with their ranks, from the cheapest to the dearest.
+    fn join_all(&mut self, mut legs: Vec<(u32, u32, u32)>, control: &Control) -> Result<()> {
+        /// Longer lists are halved first, so that no one sort holds up Ctrl-C.
+        const SORTED_AT_ONCE: usize = 1 << 18;
+        let mut open = vec![&mut legs[..]];
+        while let Some(legs) = open.pop() {
+            control.proceed()?;
+            if legs.len() > SORTED_AT_ONCE {
+                legs.select_nth_unstable(legs.len() / 2);
+                let (cheaper, dearer) = legs.split_at_mut(legs.len() / 2);
+                open.extend([dearer, cheaper]);
+            } else {
+                legs.sort_unstable();
+                legs.iter().for_each(|&(_, from, to)| self.join(from, to));
+            }
+        }
+        Ok(())
+    }
+
+    fn ends(&self) -> Vec<u32> {
+        (0..).zip(&self.beside).filter(|(_, beside)| beside.contains(&NONE)).map(|end| end.0).collect()
+    }
+
+    /// Joins whatever is left in any order, and lists the cycle from the depot.
+    fn into_tour(self) -> Vec<u32> {
+        let mut tour = Vec::with_capacity(self.beside.len());
+        let mut is_listed = vec![false; self.beside.len()];
+        for start in self.ends() {
+            let can_start = !self.is_directed || self.beside[start as usize][1] == NONE;
+            let mut next = Some(start).filter(|_| can_start && !is_listed[start as usize]);
+            while let Some(stop) = next {
+                is_listed[stop as usize] = true;
+                tour.push(stop);
+                next = self.beside[stop as usize].into_iter().find(|&s| s != NONE && !is_listed[s as usize]);
+            }
+        }
+        let depot = tour.iter().position(|&stop| stop == 0).expect("every stop is listed");
+        tour.rotate_left(depot);
+        tour
+    }
+}
+
+/// Takes the cheapest legs first. `noise` blurs each cost by up to that many average legs.
+pub fn greedy<M: Metric>(graph: &Graph<M>, noise: f64, rng: &mut Rng, control: &Control) -> Result<Vec<u32>> {
+    let (size, is_directed) = (graph.size(), graph.is_directed());
+    let mut fragments =
+        Fragments { beside: vec![[NONE; 2]; size], sets: DisjointSets::new(size), is_directed, count: size };
+    let mut ranked = |cost: i64, from, to| {
+        (rank((cost as f64 + noise * graph.spacing * rng.f64()) as f32), from, to)
+    };
+    let mut legs = Vec::with_capacity(4 * size);
+    for from in 0..size as u32 {
+        let own = graph.legs(from, false).iter().filter(|leg| is_directed || leg.stop > from);
+        legs.extend(own.map(|leg| ranked(leg.cost, from, leg.stop)));
+    }
+    let mut before = usize::MAX;
+    // Each round joins the ends that are near each other among the ends that are left.
+    while fragments.count > 1 && fragments.count < before - before / 16 {
+        before = fragments.count;
+        fragments.join_all(std::mem::take(&mut legs), control)?;
+        let ends = fragments.ends();
+        for (a, b) in graph.metric.subset(&ends).near_pairs(&Penalties::none(ends.len()), control)? {
+            let (a, b) = (ends[a as usize], ends[b as usize]);
+            legs.push(ranked(graph.cost(a, b), a, b));
+            legs.extend(is_directed.then(|| ranked(graph.cost(b, a), b, a)));
+        }
+    }
+    Ok(fragments.into_tour())
+}

@@ -1,0 +1,89 @@
+//! The stops that the search moves: one address's deliveries count as one, and so its backhauls.
+//!
+//! Unloading all at the first visit and loading all at the last never raises the load, so under
+//! the triangle inequality merging loses nothing. Sites are numbered along a first tour, which
+//! puts the depot at 0 and neighbours in space near each other in memory.
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::metric::Metric;
+
+pub struct Sites {
+    /// One row of each site.
+    pub rows: Vec<u32>,
+    pub net: Vec<i64>,
+    /// The next row of the same site, round in a circle.
+    next_row: Vec<u32>,
+    site_of: Vec<u32>,
+}
+
+impl Sites {
+    /// Along `tour`, which is feasible.
+    pub fn new(metric: &impl Metric, net: &[i64], tour: &[u32], control: &Control) -> Result<Self> {
+        const NONE: u32 = u32::MAX;
+        let mut address: Vec<u32> = (0..tour.len() as u32).collect();
+        for (row, first) in metric.twins(control)? {
+            address[row as usize] = first;
+        }
+        let mut leaders = vec![[NONE; 2]; tour.len()];
+        let (mut next_row, mut site_of) = (address.clone(), vec![0; tour.len()]);
+        let mut leader_of = address.clone();
+        for &row in tour {
+            let (own, is_backhaul) = (row as usize, net[row as usize] > 0);
+            let leader = &mut leaders[address[own] as usize][usize::from(is_backhaul)];
+            (next_row[own], leader_of[own]) = (row, row);
+            if *leader != NONE {
+                next_row.swap(own, *leader as usize);
+                leader_of[own] = *leader;
+            } else if row != tour[0] {
+                *leader = row;
+            }
+        }
+        control.proceed()?;
+        let rows = condensed(tour, |row| leader_of[row as usize], |row| net[row as usize] > 0);
+        let mut sites = Self { net: vec![0; rows.len()], rows, next_row, site_of: vec![] };
+        for site in 0..sites.rows.len() as u32 {
+            let mut sum = 0;
+            for row in sites.members(site) {
+                site_of[row as usize] = site;
+                sum += net[row as usize];
+            }
+            sites.net[site as usize] = sum;
+        }
+        Ok(Self { site_of, ..sites })
+    }
+
+    fn members(&self, site: u32) -> impl Iterator<Item = u32> {
+        let first = self.rows[site as usize];
+        std::iter::successors(Some(first), move |&row| Some(self.next_row[row as usize]).filter(|&next| next != first))
+    }
+
+    /// How many rows were merged away.
+    pub fn merged(&self) -> usize {
+        self.site_of.len() - self.rows.len()
+    }
+
+    pub fn rows_of(&self, tour: &[u32]) -> Vec<u32> {
+        if self.merged() == 0 {
+            return tour.iter().map(|&site| self.rows[site as usize]).collect();
+        }
+        tour.iter().flat_map(|&site| self.members(site)).collect()
+    }
+
+    /// A tour of the sites whose load is nowhere higher than that of this tour of rows.
+    pub fn sites_of(&self, tour: &[u32]) -> Vec<u32> {
+        condensed(tour, |row| self.site_of[row as usize], |site| self.net[site as usize] > 0)
+    }
+}
+
+/// The groups along a tour, each where it first appears or, if it `is_backhaul`, last.
+fn condensed(tour: &[u32], group_of: impl Fn(u32) -> u32, is_backhaul: impl Fn(u32) -> bool) -> Vec<u32> {
+    let groups: Vec<u32> = tour.iter().map(|&row| group_of(row)).collect();
+    let mut place = vec![usize::MAX; tour.len()];
+    for (k, &group) in groups.iter().enumerate() {
+        if place[group as usize] == usize::MAX || is_backhaul(group) {
+            place[group as usize] = k;
+        }
+    }
+    groups.iter().enumerate().filter(|&(k, &group)| place[group as usize] == k).map(|(_, &g)| g).collect()
+}

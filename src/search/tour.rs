@@ -1,0 +1,276 @@
+//! A tour in arrays, with summaries of its load that price any rearrangement without walking it.
+//!
+//! Every move is a list of [`Piece`]s of the present tour in their new order. Large instances are
+//! searched part by part, so the arrays stay short enough to rewrite.
+
+use std::ops::Range;
+
+use super::graph::{DEAREST, FIXED, Graph};
+use crate::metric::Metric;
+
+/// Levels per summary.
+const BLOCK: usize = 16;
+
+/// The positions from `low` to `high`; before [`Tour::arrange`] they may run past the end.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub low: u32,
+    pub high: u32,
+    pub is_reversed: bool,
+}
+
+/// The lowest and the highest level of some stretch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Swing {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Swing {
+    pub const NONE: Self = Self { low: 0, high: 0 };
+
+    #[inline(always)]
+    pub fn with(self, low: i64, high: i64) -> Self {
+        Self { low: self.low.min(low), high: self.high.max(high) }
+    }
+
+    #[inline(always)]
+    fn over(self, levels: &[i64]) -> Self {
+        levels.iter().fold(self, |swing, &level| swing.with(level, level))
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Tour {
+    /// The stop at each position, with the depot at 0 and again at the end.
+    pub order: Vec<u32>,
+    pub position: Vec<u32>,
+    /// Entry k: the cost from position k to the next.
+    pub legs: Vec<i64>,
+    /// Entry k: the load on reaching position k, less the load at the start.
+    level: Vec<i64>,
+    /// Entry k: the swing of `level` over block k.
+    swings: Vec<Swing>,
+    /// Entry k: what driving the legs before position k backward would add. Only if directed.
+    skew: Vec<i64>,
+    /// The cost of the legs that are not fixed.
+    pub cost: i64,
+    /// By how much the peak load exceeds the capacity.
+    pub overload: i64,
+    /// The positions that have changed since [`Tour::copy_changes`].
+    changed: Range<usize>,
+    spare: (Vec<u32>, Vec<i64>),
+}
+
+impl Tour {
+    pub fn new<M: Metric>(graph: &Graph<M>, stops: &[u32]) -> Self {
+        let size = stops.len();
+        let order: Vec<u32> = stops.iter().chain(&stops[..1]).copied().collect();
+        let legs: Vec<i64> = order.windows(2).map(|leg| graph.cost(leg[0], leg[1])).collect();
+        let mut tour = Self {
+            cost: legs.iter().filter(|&&leg| leg != FIXED).sum(),
+            order,
+            legs,
+            position: vec![0; size],
+            level: vec![0; size + 1],
+            swings: vec![Swing::NONE; size / BLOCK + 1],
+            skew: vec![0; if graph.is_directed() { size + 1 } else { 0 }],
+            ..Self::default()
+        };
+        tour.refresh(graph, 0..size);
+        tour
+    }
+
+    pub fn size(&self) -> usize {
+        self.position.len()
+    }
+
+    pub fn stops(&self) -> &[u32] {
+        &self.order[..self.size()]
+    }
+
+    /// The stops in the direction that suits the load better.
+    pub fn driven<M: Metric>(&self, graph: &Graph<M>) -> Vec<u32> {
+        let mut stops = self.stops().to_vec();
+        if graph.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload) {
+            stops[1..].reverse();
+        }
+        stops
+    }
+
+    /// The stop after a position, or the one before it, and the cost of the leg between them.
+    #[inline(always)]
+    pub fn beside(&self, position: u32, after: bool) -> (u32, i64) {
+        let here = if position == 0 && !after { self.size() } else { position as usize };
+        let leg = here - usize::from(!after);
+        (self.order[leg + usize::from(after)], self.legs[leg])
+    }
+
+    pub fn before(&self, position: u32) -> u32 {
+        position.checked_sub(1).unwrap_or(self.size() as u32 - 1)
+    }
+
+    /// What driving a piece backward adds to its cost.
+    pub fn surcharge(&self, Piece { low, high, .. }: Piece) -> i64 {
+        let around = if low > high { self.skew[self.size()] } else { 0 };
+        around + self.skew[high as usize] - self.skew[low as usize]
+    }
+
+    /// Turns a cycle of pieces into a list that starts at the depot and never runs past the end.
+    pub fn arrange(&self, pieces: &mut Vec<Piece>) {
+        let has_depot = |piece: &Piece| piece.low == 0 || piece.low > piece.high;
+        let mut first = pieces.iter().position(has_depot).expect("the pieces cover the tour");
+        if pieces[first].is_reversed && self.skew.is_empty() {
+            pieces.reverse();
+            pieces.iter_mut().for_each(|piece| piece.is_reversed ^= true);
+            first = pieces.len() - 1 - first;
+        }
+        pieces.rotate_left(first);
+        let whole = pieces[0];
+        let tail = (whole.low > 0).then_some(Piece { high: self.size() as u32 - 1, ..whole });
+        if whole.is_reversed {
+            pieces[0] = Piece { low: 0, high: 0, is_reversed: false };
+            pieces.splice(1..1, tail);
+            pieces.extend((whole.high > 0).then_some(Piece { low: 1, ..whole }));
+        } else {
+            pieces[0].low = 0;
+            pieces.extend(tail);
+        }
+    }
+
+    /// The overload of the arranged pieces, unless it is above `most`.
+    pub fn overload_of<M: Metric>(&self, graph: &Graph<M>, pieces: &[Piece], most: i64) -> Option<i64> {
+        if graph.slack.is_none() {
+            return Some(0);
+        }
+        let ends = |piece: &Piece| (self.level[piece.low as usize], self.level[piece.high as usize + 1]);
+        // The levels between the pieces are free to look at, and often settle it.
+        let (mut level, mut swing) = (0, Swing::NONE);
+        for (before, after) in pieces.iter().map(ends) {
+            level += after - before;
+            swing = swing.with(level, level);
+        }
+        level = 0;
+        for piece in pieces {
+            if self.overload_at(graph, swing) > most {
+                return None;
+            }
+            let (before, after) = ends(piece);
+            let Swing { low, high } = self.swing(piece.low as usize, piece.high as usize + 1);
+            swing = if piece.is_reversed {
+                swing.with(level + after - high, level + after - low)
+            } else {
+                swing.with(level + low - before, level + high - before)
+            };
+            level += after - before;
+        }
+        Some(self.overload_at(graph, swing)).filter(|&overload| overload <= most)
+    }
+
+    #[inline(always)]
+    fn overload_at<M: Metric>(&self, graph: &Graph<M>, swing: Swing) -> i64 {
+        let backward = if graph.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
+        graph.slack.map_or(0, |slack| (swing.high.min(backward) - slack).max(0))
+    }
+
+    /// Of the levels from `first` to `last`.
+    #[inline]
+    fn swing(&self, first: usize, last: usize) -> Swing {
+        let start = Swing { low: self.level[first], high: self.level[first] };
+        let blocks = first.div_ceil(BLOCK)..(last + 1) / BLOCK;
+        if blocks.is_empty() {
+            return start.over(&self.level[first..=last]);
+        }
+        let rims = start
+            .over(&self.level[first..blocks.start * BLOCK])
+            .over(&self.level[blocks.end * BLOCK..=last]);
+        self.swings[blocks].iter().fold(rims, |all, block| all.with(block.low, block.high))
+    }
+
+    /// Makes the arranged pieces the tour, and returns how many stops it had to move.
+    pub fn apply<M: Metric>(&mut self, graph: &Graph<M>, pieces: &[Piece]) -> usize {
+        let (size, last) = (self.size(), pieces[pieces.len() - 1]);
+        let stays = pieces.len() > 1 && last.high as usize == size - 1 && !last.is_reversed;
+        let moved = &pieces[1..pieces.len() - usize::from(stays)];
+        let span = pieces[0].high as usize + 1..if stays { last.low as usize } else { size };
+        let (mut order, mut legs) = std::mem::take(&mut self.spare);
+        order.clear();
+        legs.clear();
+        let mut previous = self.order[span.start - 1];
+        for piece in moved {
+            let (low, high, first) = (piece.low as usize, piece.high as usize, order.len());
+            order.extend_from_slice(&self.order[low..=high]);
+            if piece.is_reversed {
+                order[first..].reverse();
+            }
+            legs.push(graph.cost(previous, order[first]));
+            if !piece.is_reversed {
+                legs.extend_from_slice(&self.legs[low..high]);
+            } else if graph.is_directed() {
+                legs.extend(order[first..].windows(2).map(|leg| graph.cost(leg[0], leg[1])));
+            } else {
+                legs.extend(self.legs[low..high].iter().rev());
+            }
+            previous = order[order.len() - 1];
+        }
+        legs.push(graph.cost(previous, self.order[span.end]));
+        // The fixed legs are in both sums, so that wrapping leaves the difference exact.
+        let sum = |legs: &[i64]| legs.iter().fold(0_i64, |sum, &leg| sum.wrapping_add(leg));
+        let old_legs = &mut self.legs[span.start - 1..span.end];
+        self.cost += sum(&legs).wrapping_sub(sum(old_legs));
+        old_legs.copy_from_slice(&legs);
+        self.order[span.clone()].copy_from_slice(&order);
+        self.spare = (order, legs);
+        self.refresh(graph, span.clone());
+        let known = if self.changed.is_empty() { &span } else { &self.changed };
+        self.changed = known.start.min(span.start)..known.end.max(span.end);
+        span.len()
+    }
+
+    /// Brings everything that follows from `order` and `legs` up to date.
+    fn refresh<M: Metric>(&mut self, graph: &Graph<M>, span: Range<usize>) {
+        let stops = &self.order[span.clone()];
+        for (&stop, position) in stops.iter().zip(span.start as u32..) {
+            self.position[stop as usize] = position;
+        }
+        if graph.is_directed() {
+            let (first, end) = (span.start.max(1) - 1, span.end);
+            let before = self.skew[end];
+            for k in first..end {
+                let back = graph.cost(self.order[k + 1], self.order[k]);
+                self.skew[k + 1] = self.skew[k] + if back == FIXED { DEAREST } else { back - self.legs[k] };
+            }
+            let shift = self.skew[end] - before;
+            self.skew[end + 1..].iter_mut().for_each(|skew| *skew += shift);
+        }
+        if graph.slack.is_some() {
+            let mut level = self.level[span.start];
+            for (&stop, after) in stops.iter().zip(&mut self.level[span.start + 1..]) {
+                level += graph.net[stop as usize];
+                *after = level;
+            }
+            let blocks = self.level.chunks(BLOCK).zip(&mut self.swings);
+            for (levels, swing) in blocks.take(span.end / BLOCK + 1).skip(span.start / BLOCK) {
+                *swing = Swing { low: levels[0], high: levels[0] }.over(levels);
+            }
+            self.overload = self.overload_at(graph, self.swing(0, self.size()));
+        }
+    }
+
+    /// Makes two tours equal again that were equal at the last call, and of which one has changed.
+    pub fn copy_changes(&mut self, source: &mut Self) {
+        let spans = [&mut self.changed, &mut source.changed].map(std::mem::take);
+        for span in spans.into_iter().filter(|span| !span.is_empty()) {
+            let (legs, blocks) = (span.start - 1..span.end, span.start / BLOCK..=span.end / BLOCK);
+            self.order[span.clone()].copy_from_slice(&source.order[span.clone()]);
+            self.legs[legs.clone()].copy_from_slice(&source.legs[legs]);
+            self.level[span.clone()].copy_from_slice(&source.level[span.clone()]);
+            self.swings[blocks.clone()].copy_from_slice(&source.swings[blocks]);
+            for (&stop, position) in self.order[span.clone()].iter().zip(span.start as u32..) {
+                self.position[stop as usize] = position;
+            }
+            self.skew.copy_from_slice(&source.skew);
+        }
+        (self.cost, self.overload) = (source.cost, source.overload);
+    }
+}

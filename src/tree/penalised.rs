@@ -1,0 +1,178 @@
+//! The minimum spanning tree of points whose edges carry a penalty at each end, in O(n log n).
+//!
+//! This is Borůvka's algorithm once more. A box can hold a lighter edge only if its distance plus
+//! its lowest penalty is lighter, and good first guesses leave few such boxes.
+
+use super::Edge;
+use crate::control::Control;
+use crate::disjoint_sets::DisjointSets;
+use crate::error::Result;
+use crate::metric::{Pair, Points, Rule};
+use crate::parallel;
+use crate::spatial::{Bounds, KdTree, Point};
+
+const MIXED: u32 = u32::MAX;
+const NO_EDGE: Edge = Edge { weight: f64::INFINITY, a: 0, b: 0 };
+/// Points per job; below this a thread costs more than it saves.
+const JOB: usize = 4096;
+
+struct Forest<const D: usize> {
+    index: KdTree<D>,
+    rule: Rule,
+    /// By point, in the order of the index.
+    penalty: Vec<f64>,
+    component: Vec<u32>,
+    /// By node: the lowest penalty under it, and its one component or `MIXED`.
+    lowest: Vec<f64>,
+    owner: Vec<u32>,
+}
+
+/// The tree of all rows but 0.
+pub fn span<const D: usize>(
+    points: &Points<D>,
+    penalty: &[f64],
+    likely: &[Pair],
+    control: &Control,
+) -> Result<Vec<Pair>> {
+    let others = points.at.iter().zip(0..).skip(1).map(|(&at, row)| Point { at, row });
+    let index = KdTree::of(others.collect(), control);
+    control.proceed()?;
+    let mut place = vec![0; points.at.len()];
+    for (point, k) in index.points.iter().zip(0..) {
+        place[point.row as usize] = k;
+    }
+    let mut forest = Forest::new(index, points.rule, penalty);
+    let edge = |&(a, b): &Pair| forest.edge(place[a as usize], place[b as usize]);
+    let mut likely: Vec<Edge> = likely.iter().map(edge).collect();
+    let (mut tree, mut components) = (vec![], points.at.len() - 1);
+    while components > 1 {
+        let mut sets = DisjointSets::new(components);
+        for Edge { a, b, .. } in forest.lightest_edges(components, &mut likely, control)? {
+            // Edges that close a cycle weigh the same, so any one of them can go.
+            if sets.join(forest.component[a as usize], forest.component[b as usize]) {
+                let [a, b] = [a, b].map(|end| forest.index.points[end as usize].row);
+                tree.push((a.min(b), a.max(b)));
+            }
+        }
+        let number;
+        (number, components) = sets.into_numbers();
+        for component in &mut forest.component {
+            *component = number[*component as usize];
+        }
+    }
+    Ok(tree)
+}
+
+impl<const D: usize> Forest<D> {
+    fn new(index: KdTree<D>, rule: Rule, by_row: &[f64]) -> Self {
+        let penalty: Vec<f64> = index.points.iter().map(|p| by_row[p.row as usize]).collect();
+        let lowest = summarise(&index, &penalty, f64::min);
+        let component = (0..penalty.len() as u32).collect();
+        Self { index, rule, penalty, component, lowest, owner: vec![] }
+    }
+
+    #[inline(always)]
+    fn edge(&self, a: u32, b: u32) -> Edge {
+        let [(from, first), (to, second)] =
+            [a, b].map(|end| (&self.index.points[end as usize].at, self.penalty[end as usize]));
+        Edge { weight: self.rule.between(from, to) + (first + second), a, b }
+    }
+
+    fn lightest_edges(
+        &mut self,
+        components: usize,
+        likely: &mut Vec<Edge>,
+        control: &Control,
+    ) -> Result<Vec<Edge>> {
+        self.owner = summarise(&self.index, &self.component, |a, b| if a == b { a } else { MIXED });
+        let mut lightest = vec![NO_EDGE; components];
+        let offer = |lightest: &mut [Edge], edge: Edge| {
+            for end in [edge.a, edge.b] {
+                let known = &mut lightest[self.component[end as usize] as usize];
+                *known = if edge.weight < known.weight { edge } else { *known };
+            }
+        };
+        likely.retain(|edge| self.component[edge.a as usize] != self.component[edge.b as usize]);
+        for &edge in &*likely {
+            offer(&mut lightest, edge);
+        }
+        let tops = self.index.highest(|node| node.range().len() <= JOB);
+        let lighter = parallel::map(control.threads, tops, |top| {
+            let mut found = vec![];
+            for leaf in self.index.subtree(top).filter(|&node| self.index.children(node).is_none()) {
+                control.proceed()?;
+                self.search_from(leaf, &lightest, &mut found);
+            }
+            Ok(found)
+        });
+        for found in lighter {
+            for edge in found? {
+                offer(&mut lightest, edge);
+            }
+        }
+        Ok(lightest)
+    }
+
+    /// Finds the edges from the points of a leaf that beat their components' `lightest`.
+    fn search_from(&self, leaf: usize, lightest: &[Edge], found: &mut Vec<Edge>) {
+        let points = self.index.nodes[leaf].range();
+        let mut best = [NO_EDGE; crate::spatial::LEAF];
+        for (best, point) in best.iter_mut().zip(points.clone()) {
+            let own = self.component[point];
+            // What an earlier leaf found for the same component is as good a bar as the guess.
+            let earlier = found.last().filter(|edge| self.component[edge.a as usize] == own);
+            *best = Edge { weight: earlier.unwrap_or(&lightest[own as usize]).weight, a: 0, b: 0 };
+        }
+        self.search(leaf, 0, &mut best[..points.len()], &mut f64::INFINITY);
+        let first = found.len();
+        found.extend(best.into_iter().filter(|edge| edge.a != edge.b));
+        found[first..].sort_by(|a, b| b.weight.total_cmp(&a.weight));
+    }
+
+    /// Improves `best`, an edge per point of `leaf`. None needs a far side heavier than `reach`.
+    fn search(&self, leaf: usize, node: usize, best: &mut [Edge], reach: &mut f64) {
+        let (own, other) = (&self.index.nodes[leaf], &self.index.nodes[node]);
+        let floor = |from: &Bounds<D>| self.rule.of_squared(other.bounds.squared_gap(from)) + self.lowest[node];
+        let is_inside = self.owner[node] == self.owner[leaf] && self.owner[node] != MIXED;
+        if is_inside || floor(&own.bounds) >= *reach {
+            return;
+        }
+        if let Some(children) = self.index.children_from(node, &own.bounds.low) {
+            for child in children {
+                self.search(leaf, child, best, reach);
+            }
+            return;
+        }
+        *reach = f64::NEG_INFINITY;
+        for (a, best) in own.range().zip(best) {
+            let (component, penalty) = (self.component[a], self.penalty[a]);
+            if floor(&Bounds::point(self.index.points[a].at)) + penalty < best.weight {
+                for b in other.range() {
+                    let edge = self.edge(a as u32, b as u32);
+                    if (edge.weight < best.weight) & (self.component[b] != component) {
+                        *best = edge;
+                    }
+                }
+            }
+            *reach = reach.max(best.weight - penalty);
+        }
+    }
+}
+
+/// For each node, the values of its points combined.
+fn summarise<const D: usize, T: Copy>(
+    index: &KdTree<D>,
+    values: &[T],
+    combine: impl Fn(T, T) -> T,
+) -> Vec<T> {
+    let mut summary = vec![values[0]; index.nodes.len()];
+    for node in (0..summary.len()).rev() {
+        summary[node] = if let Some([first, second]) = index.children(node) {
+            combine(summary[first], summary[second])
+        } else {
+            let own = &values[index.nodes[node].range()];
+            own.iter().fold(own[0], |all, &value| combine(all, value))
+        };
+    }
+    summary
+}
