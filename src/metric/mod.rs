@@ -41,6 +41,7 @@ pub trait Metric: Send + Sync + Sized {
     fn distance(&self, from: usize, to: usize) -> f64;
 
     /// Like [`Metric::distance`], but a missing link costs more than any tour without one.
+    #[inline(always)]
     fn cost(&self, from: usize, to: usize) -> f64 {
         self.distance(from, to)
     }

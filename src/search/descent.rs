@@ -35,14 +35,13 @@ pub struct Descent<'a, M> {
     pieces: Vec<Piece>,
 }
 
-/// A chain so far. Closing it must gain more than `-credit` to have any chance.
+/// A chain so far.
 #[derive(Clone, Copy)]
 struct Chain {
     t1: u32,
     free: u32,
     is_forward: bool,
     gain: i64,
-    credit: i64,
 }
 
 /// The best way to go on that a step has seen: its gain, free end and exchange.
@@ -57,7 +56,7 @@ impl<'a, M: Metric> Descent<'a, M> {
             graph,
             tour: Tour::new(graph, stops),
             price,
-            depth: knob!("DEPTH", 6) as usize,
+            depth: knob!("DEPTH", 4) as usize,
             work: 0,
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
@@ -110,16 +109,12 @@ impl<'a, M: Metric> Descent<'a, M> {
         if gain == FIXED {
             return Ok(());
         }
-        let credit = self.fine(self.tour.overload).min((knob!("CREDIT", 1.0) * self.graph.spacing) as i64);
-        let mut chain = Chain { t1, free, is_forward, gain, credit };
+        let mut chain = Chain { t1, free, is_forward, gain };
         self.path.reset(self.tour.position[free as usize], is_forward);
         if self.graph.is_directed() {
             self.try_reversals(chain)?;
         }
-        for depth in 0..self.depth {
-            if depth == knob!("CDEPTH", 1) as usize {
-                chain.credit = 0;
-            }
+        for _ in 0..self.depth {
             let Some((gain, free, exchange)) = self.step(chain)? else { break };
             self.path.exchange(exchange);
             chain = Chain { free, gain, ..chain };
@@ -143,7 +138,7 @@ impl<'a, M: Metric> Descent<'a, M> {
         self.work += 1;
         for t3 in graph.legs(chain.free, chain.is_forward) {
             let gain = chain.gain - t3.cost;
-            if gain + chain.credit <= 0 {
+            if gain <= 0 {
                 break;
             }
             let Some((position, place)) = self.place_unless_beside(t3.stop, from) else { continue };
@@ -168,7 +163,7 @@ impl<'a, M: Metric> Descent<'a, M> {
         self.work += 1;
         for t5 in self.graph.legs(chain.free, false) {
             let gain = chain.gain - t5.cost;
-            if gain + chain.credit <= 0 {
+            if gain <= 0 {
                 break;
             }
             let Some((position, place)) = self.place_unless_beside(t5.stop, from) else { continue };
@@ -189,7 +184,7 @@ impl<'a, M: Metric> Descent<'a, M> {
         self.work += 1;
         for t5 in self.graph.legs(chain.free, chain.is_forward) {
             let gain = chain.gain - t5.cost;
-            if gain + chain.credit <= 0 {
+            if gain <= 0 {
                 break;
             }
             let Some((position, place)) = self.place_unless_beside(t5.stop, from) else { continue };
@@ -217,18 +212,26 @@ impl<'a, M: Metric> Descent<'a, M> {
         self.try_closing(chain, exchange)
     }
 
-    /// Under asymmetric distances a reversal changes the cost of all that it reverses.
+    /// Under asymmetric distances a reversal changes the cost of every leg that it turns round.
     fn try_reversals(&mut self, chain: Chain) -> Result<(), Improved> {
-        let origin = self.tour.position[chain.free as usize];
-        for t3 in self.graph.legs(chain.free, !chain.is_forward) {
+        let (graph, origin) = (self.graph, self.tour.position[chain.free as usize]);
+        for t3 in graph.legs(chain.free, !chain.is_forward) {
             let position = self.tour.position[t3.stop as usize];
             let (t4, cost) = self.tour.beside(position, !chain.is_forward);
-            let end = self.tour.position[t4 as usize];
-            let (low, high) = if chain.is_forward { (origin, end) } else { (end, origin) };
-            let surcharge = self.tour.surcharge(Piece { low, high, is_reversed: true });
-            let chain = Chain { free: t4, gain: chain.gain - t3.cost + cost - surcharge, ..chain };
-            if end != origin {
-                self.try_closing(chain, Exchange::Flip(self.path.place(position).index))?;
+            if cost == FIXED || t4 == chain.free || t3.stop == chain.t1 {
+                continue;
+            }
+            let turned = |a, b| if chain.is_forward { graph.cost(b, a) } else { graph.cost(a, b) };
+            let mut gain = chain.gain - t3.cost + cost - turned(t4, chain.t1);
+            let (mut at, mut place) = (chain.free, origin);
+            // A tour's legs mostly point the cheaper way, so a loss this deep is not made up.
+            while at != t4 && gain > -(graph.spacing as i64) {
+                let (next, leg) = self.tour.beside(place, chain.is_forward);
+                gain += if leg == FIXED { FIXED } else { leg - turned(at, next) };
+                (at, place) = (next, self.tour.position[next as usize]);
+            }
+            if gain > 0 {
+                self.try_move(gain, Exchange::Flip(self.path.place(position).index))?;
             }
         }
         Ok(())
@@ -241,7 +244,7 @@ impl<'a, M: Metric> Descent<'a, M> {
         }
         let (from, to) = if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
         let gain = chain.gain - self.graph.cost(from, to);
-        if gain + chain.credit > 0 { self.try_move(gain, exchange) } else { Ok(()) }
+        if gain > 0 { self.try_move(gain, exchange) } else { Ok(()) }
     }
 
     /// Makes the move if its gain in cost outweighs what it adds to the fine.

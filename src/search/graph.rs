@@ -122,7 +122,7 @@ impl<M: Metric> Graph<M> {
     /// Keeps the legs that raise the bound least.
     fn choose_candidates(&mut self, relaxation: &Relaxation, control: &Control) -> Result<()> {
         let (size, sides) = (self.size(), 1 + usize::from(self.is_directed()));
-        let count = knob!("K", 5) as usize;
+        let count = knob!("K", 6) as usize;
         let nearness = Nearness::new(relaxation, &self.metric);
         // Among equally near legs the shorter comes first.
         let key = |alpha: f64, cost: f64| ((alpha + cost * knob!("AC", 1e-3)) * self.scale) as f32;

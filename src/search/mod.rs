@@ -207,6 +207,7 @@ fn plan<M: Metric>(graph: &Graph<M>, best: &mut Incumbent, budget: &mut Budget, 
         budget.spend(walk.descent.work - before);
         if let Some((_, stops)) = &walk.best { best.offer(&graph.metric, stops); }
     }
+    if knob!("V", 0) > 0.0 { eprintln!("kicks {} price {}", walk.kicks, walk.descent.price / walk::usual_price(graph)); }
     Ok(())
 }
 

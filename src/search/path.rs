@@ -3,10 +3,14 @@
 //! Stops are ranked along the tour from the path's first free end. The path is then a short list
 //! of runs of ranks, and finding a stop in it or reversing a stretch takes a pass over that list.
 
+use std::hint::select_unpredictable;
+
 use super::tour::{Piece, Tour};
 
+/// The most exchanges in a chain. Deeper chains find little that kicks do not find sooner.
+pub const MOST_STEPS: usize = 4;
 /// Each exchange adds up to two runs.
-pub const MOST_RUNS: usize = 32;
+const MOST_RUNS: usize = 2 * MOST_STEPS + 1;
 
 #[derive(Clone, Copy, Default)]
 struct Run {
@@ -20,6 +24,7 @@ struct Run {
 /// Index 0 is the free end, and the last index is the end that stays.
 #[derive(Clone)]
 pub struct Path {
+    /// Those beyond `count` are empty.
     runs: [Run; MOST_RUNS],
     count: usize,
     /// The position of rank 0, and whether ranks rise with positions.
@@ -59,7 +64,8 @@ impl Path {
 
     /// The whole tour from the position `origin`, in one direction.
     pub fn reset(&mut self, origin: u32, is_forward: bool) {
-        self.runs[0] = Run { low: 0, len: self.size, start: 0, is_reversed: false };
+        self.runs = [Run::default(); MOST_RUNS];
+        self.runs[0].len = self.size;
         (self.count, self.origin, self.is_forward) = (1, origin, is_forward);
     }
 
@@ -68,11 +74,14 @@ impl Path {
         let (to, from) = if self.is_forward { (position, self.origin) } else { (self.origin, position) };
         let rank = to.wrapping_sub(from).min((to + self.size).wrapping_sub(from));
         let mut found = 0;
-        for (k, run) in self.runs[..self.count].iter().enumerate().skip(1) {
-            found = std::hint::select_unpredictable(rank.wrapping_sub(run.low) < run.len, k, found);
+        if self.count > 1 {
+            // A fixed number of runs, all that there can be before the last step, needs no branch.
+            for (k, run) in self.runs[..MOST_RUNS - 2].iter().enumerate().skip(1) {
+                found = select_unpredictable(rank.wrapping_sub(run.low) < run.len, k, found);
+            }
         }
         let run = self.runs[found];
-        let offset = if run.is_reversed { run.low + run.len - 1 - rank } else { rank - run.low };
+        let offset = select_unpredictable(run.is_reversed, run.low + run.len - 1 - rank, rank - run.low);
         Place {
             index: run.start + offset,
             is_forward: self.is_forward != run.is_reversed,

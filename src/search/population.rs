@@ -31,11 +31,11 @@ struct Census {
 }
 
 impl Census {
-    fn new(members: &[Tour], is_directed: bool) -> Self {
+    fn new(members: &[Member], is_directed: bool) -> Self {
         let shares = (0..members.len() + 3).map(|count| count as f64 / members.len() as f64);
         let entropy = shares.map(|share| if share > 0.0 { -share * share.ln() } else { 0.0 }).collect();
-        let mut census = Self { counts: vec![vec![]; members[0].size()], is_directed, entropy };
-        for leg in members.iter().flat_map(|tour| tour.order.windows(2)) {
+        let mut census = Self { counts: vec![vec![]; members[0].tour.size()], is_directed, entropy };
+        for leg in members.iter().flat_map(|member| member.tour.order.windows(2)) {
             census.change((leg[0], leg[1]), 1);
         }
         census
@@ -88,9 +88,8 @@ struct Brood {
 
 struct Population<'a, M> {
     graph: &'a Graph<M>,
-    members: Vec<Tour>,
+    members: Vec<Member>,
     census: Census,
-    price: f64,
     /// The cost of the cheapest feasible tour seen.
     record: i64,
 }
@@ -110,33 +109,23 @@ pub fn evolve<M: Metric>(
 ) -> Result<()> {
     let (control, before) = (budget.control, budget.spent());
     let threads = if count * graph.size() < PARALLEL_FROM { 1 } else { control.threads };
-    let seeds = (0..count).map(|_| rng.u64(..)).collect();
-    let (mut members, mut prices) = (vec![], vec![]);
-    for founder in parallel::map(threads, seeds, |seed| found(graph, seed, control)).into_iter().flatten() {
-        let Founder { feasible, tour, price, work } = founder;
+    let seeds = (0..count).map(|k| (k as f64 / (count - 1) as f64, rng.u64(..))).collect();
+    let mut members = vec![];
+    for founder in parallel::map(threads, seeds, |(k, seed)| found(graph, k, seed, control)).into_iter().flatten() {
+        let Founder { feasible, member, work } = founder;
         best.offer(&graph.metric, &feasible);
         budget.spend(work);
-        members.push(tour);
-        prices.push(price);
+        members.push(member);
     }
     control.proceed()?;
-    prices.sort_by(f64::total_cmp);
-    let (census, price) = (Census::new(&members, graph.is_directed()), prices[count / 2] * knob!("P0", 1.0));
-    let mut population = Population { graph, members, census, price, record: i64::MAX };
+    let census = Census::new(&members, graph.is_directed());
+    let mut population = Population { graph, members, census, record: i64::MAX };
     let (mut idle, founded, mut generations) = (0, budget.spent(), 0);
     while idle < knob!("IDLE", 8) as usize && budget.left() > 0 {
         let record = population.record;
         let heirs = population.breed(threads, best, budget, rng);
-        population.adjust_price();
         generations += 1;
-        let lowest = population.members.iter().map(|tour| population.value(tour)).min().unwrap_or(0);
-        let mean = population.members.iter().map(|tour| (population.value(tour) - lowest) as f64).sum::<f64>() / count as f64;
-        let is_converged = mean < knob!("CONV", 0.3) * graph.spacing || heirs * 10 < count;
-        idle = if population.record < record || !is_converged { 0 } else { idle + 1 };
-        if knob!("V", 0) > 1.0 {
-            let feasible = population.members.iter().filter(|tour| tour.overload == 0).count();
-            eprintln!("gen {generations} heirs {heirs} feasible {feasible} price {:.4} spread {:.2} best {:.1} t {:.3}", population.price / usual_price(graph), mean / graph.spacing, control.best_length(), control.seconds());
-        }
+        idle = if population.record < record || heirs as f64 > knob!("CONV", 0.1) * count as f64 { 0 } else { idle + 1 };
     }
     if knob!("V", 0) > 0.0 {
         eprintln!("pop {count} gens {generations} found {:.0} all {:.0} per member-stop, best {:.1} t {:.3}", (founded - before) as f64 / (count * graph.size()) as f64, (budget.spent() - before) as f64 / (count * graph.size()) as f64, control.best_length(), control.seconds());
@@ -144,45 +133,46 @@ pub fn evolve<M: Metric>(
     Ok(())
 }
 
-struct Founder {
+struct Member {
     tour: Tour,
+    price: f64,
+}
+
+struct Founder {
+    member: Member,
     /// The best feasible tour on the way.
     feasible: Vec<u32>,
-    price: f64,
     work: u64,
 }
 
-fn found<M: Metric>(graph: &Graph<M>, seed: u64, control: &Control) -> Result<Founder> {
+fn found<M: Metric>(graph: &Graph<M>, strictness: f64, seed: u64, control: &Control) -> Result<Founder> {
     let mut rng = Rng::with_seed(seed);
     let all: Vec<u32> = (0..graph.size() as u32).collect();
-    let mut start = greedy(graph, knob!("NOISE", 1.0), &mut rng, control)?;
-    if knob!("ATTACH", 0) > 0.0 { start = made_feasible(graph, &start); }
-    let mut walk = Walk::new(graph, &start, usual_price(graph) * knob!("FP", 0.1), rng.u64(..), control);
-    walk.descent.depth = knob!("FDEPTH", 2) as usize;
+    let mut start = greedy(graph, knob!("NOISE", 2.0), &mut rng, control)?;
+    if knob!("ATTACH", 1) > 0.0 { start = made_feasible(graph, &start); }
+    let price = usual_price(graph) * knob!("PLO", 0.3) * (knob!("PHI", 100) / knob!("PLO", 0.3)).powf(strictness);
+    let mut walk = Walk::new(graph, &start, price, rng.u64(..), control);
+    walk.descent.depth = knob!("FDEPTH", 1) as usize;
     walk.descend_from(all.iter().copied());
-    walk.kick(&all, Kicks { work: (knob!("FK", 10) * all.len() as f64) as u64, heat: [0.0; 2], may_overload: true });
+    walk.kick(&all, Kicks { work: (knob!("FK", 0) * all.len() as f64) as u64, heat: [0.0; 2], may_overload: true });
     let feasible = walk.best.map_or_else(|| made_feasible(graph, walk.descent.tour.stops()), |best| best.1);
-    let (price, work) = (walk.descent.price, walk.descent.work + 4 * all.len() as u64);
-    let tour = if rng.f64() < knob!("FF", 0.0) { Tour::new(graph, &feasible) } else { walk.descent.tour };
-    Ok(Founder { tour, feasible, price, work })
+    let work = walk.descent.work + 4 * all.len() as u64;
+    let tour = if strictness > knob!("FF", 0.5) { Tour::new(graph, &feasible) } else { walk.descent.tour };
+    Ok(Founder { member: Member { tour, price }, feasible, work })
 }
 
 impl<M: Metric> Population<'_, M> {
-    fn value(&self, tour: &Tour) -> i64 {
-        tour.cost + fine(self.price, tour.overload)
-    }
-
     /// One generation; returns how many tours gave way to a child.
     fn breed(&mut self, threads: usize, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) -> usize {
         let (graph, count, control) = (self.graph, self.members.len(), budget.control);
         rng.shuffle(&mut self.members);
         let matings = (0..count).map(|k| (k, rng.u64(..))).collect();
         let broods = parallel::map(threads, matings, |(k, seed)| {
-            let (mother, father) = (&self.members[k], &self.members[(k + 1) % count]);
+            let (mother, father) = (&self.members[k], &self.members[(k + 1) % count].tour);
             control.proceed().map_or_else(|_| Brood::default(), |()| self.mate(mother, father, seed))
         });
         let mut heirs = 0;
-        for (mother, brood) in self.members.iter_mut().zip(broods) {
+        for (Member { tour: mother, .. }, brood) in self.members.iter_mut().zip(broods) {
             if let Some(pieces) = brood.record {
                 let mut child = mother.clone();
                 child.apply(graph, &pieces);
@@ -201,7 +191,7 @@ impl<M: Metric> Population<'_, M> {
         heirs
     }
 
-    fn mate(&self, mother: &Tour, father: &Tour, seed: u64) -> Brood {
+    fn mate(&self, Member { tour: mother, price }: &Member, father: &Tour, seed: u64) -> Brood {
         let (graph, mut rng) = (self.graph, Rng::with_seed(seed));
         let mut brood = Brood { work: 1 + graph.size() as u64 / 5, ..Brood::default() };
         let mut cycles = alternating_cycles(mother, father, graph.is_directed(), &mut rng);
@@ -223,18 +213,18 @@ impl<M: Metric> Population<'_, M> {
                 child.assemble(cycles[..count].iter());
             }
             let cost = mother.cost + child.change;
-            let allowed = self.value(mother) - cost;
+            let allowed = fine(*price, mother.overload) - child.change;
             if (allowed <= 0 && cost >= record) || cost == father.cost {
                 continue;
             }
             child.work += 3;
             mother.arrange(&mut child.pieces);
-            let most = (allowed.max(0) as f64 / self.price) as i64;
+            let most = (allowed.max(0) as f64 / price) as i64;
             let Some(overload) = mother.overload_of(graph, &child.pieces, most) else { continue };
             if overload == 0 && cost < record {
                 (record, brood.record) = (cost, Some(child.pieces.clone()));
             }
-            let gain = (allowed - fine(self.price, overload)) as f64;
+            let gain = (allowed - fine(*price, overload)) as f64;
             let merit = gain / self.census.loss(changes(mother, &child.pieces)).max(1e-9);
             if merit > best_merit {
                 (best_merit, brood.heir) = (merit, Some(child.pieces.clone()));
@@ -242,13 +232,5 @@ impl<M: Metric> Population<'_, M> {
         }
         brood.work += child.work;
         brood
-    }
-
-    fn adjust_price(&mut self) {
-        let feasible = self.members.iter().filter(|tour| tour.overload == 0).count();
-        let is_short = (feasible as f64) < knob!("PF", 0.4) * self.members.len() as f64;
-        let usual = usual_price(self.graph);
-        let factor = if is_short { knob!("PUP", 1.3) } else { knob!("PDOWN", 0.9) };
-        self.price = (self.price * factor).clamp(usual * 1e-3, usual * 1e4);
     }
 }

@@ -139,7 +139,7 @@ impl<'a, M: Metric> Stretch<'a, M> {
         starts.sort_unstable();
         part.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
 
-        let price = usual_price(&part.graph) * if kicks.may_overload { knob!("DP", 1.0) } else { f64::INFINITY };
+        let price = usual_price(&part.graph) * if kicks.may_overload { knob!("DP", 0.1) } else { f64::INFINITY };
         let mut walk = Walk::new(&part.graph, &part.tour, price, self.rng.u64(..), control);
         let work = kicks.work * core.len() as u64;
         if work == 0 {
@@ -147,7 +147,7 @@ impl<'a, M: Metric> Stretch<'a, M> {
         } else {
             walk.kick(&starts, Kicks { work, ..kicks });
         }
-        let (_, tour) = walk.best.expect("the part starts out feasible");
+        let tour = walk.best.map_or_else(|| walk.descent.tour.driven(&part.graph), |best| best.1);
         if work == 0 {
             // A long leg whose end has reached the rim goes on shrinking in another part.
             for leg in tour.windows(2) {

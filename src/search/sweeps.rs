@@ -53,15 +53,12 @@ pub fn improve<M: Metric>(
     let from = sweeps.budget.share();
     while sweeps.budget.left() > 0 {
         let done = (sweeps.budget.share() - from) / (1.0 - from);
-        if !sweeps.is_loaded && graph.slack.is_some() && done >= knob!("UNLOADED", 0.55) {
-            sweeps.stops = made_feasible(graph, &sweeps.stops);
-            sweeps.is_loaded = true;
-        }
-        if sweeps.is_loaded && graph.slack.is_some() {
-            sweeps.draw_in_depot(best);
+        if !sweeps.is_loaded && graph.slack.is_some() && done >= knob!("UNLOADED", 0.45) {
+            sweeps.take_on_load(best);
         }
         let share = (1.0 / knob!("SWEEPS", 8) / (1.0 - done)).min(1.0);
         let work = (share * sweeps.budget.left() as f64 / size as f64).clamp(1.0, knob!("WMAX", 2000));
+        sweeps.treat_landmarks(work * size as f64 * knob!("LW", 0.08));
         sweeps.sweep(work.ceil() as u64, knob!("HEAT", 0.1));
         sweeps.offer(best);
     }
@@ -123,28 +120,55 @@ impl<M: Metric> Sweeps<'_, '_, M> {
         self.budget.spend(whole.improve(treatment));
     }
 
-    /// Works on the surroundings of the depot, the first stop and the last, while that pays.
-    fn draw_in_depot(&mut self, best: &mut Incumbent) {
+    /// Reorders the tour until its load fits, or else moves the depot.
+    fn take_on_load(&mut self, best: &mut Incumbent) {
         let graph = self.shared.graph;
-        let cost = |stops: &[u32]| graph.metric.tour_cost(stops) * graph.scale;
-        let near = knob!("NEAR", 150) as usize;
-        let work = (self.budget.left() as f64 * knob!("DW", 0.005) / (3 * near) as f64).clamp(20.0, 500.0) as u64;
-        let kicks = Kicks { work, heat: [knob!("HEAT", 0.1), 0.0], may_overload: knob!("DOVER", 1) > 0.0 };
-        let (mut before, mut idle) = (cost(&self.stops), 0);
-        self.note_positions();
-        while idle < knob!("DIDLE", 2) as usize && self.budget.left() > 0 {
-            for centre in [0, self.stops[1], self.stops[self.stops.len() - 1]] {
-                self.mark_around(centre, near);
-            }
-            self.treat_pending(Treatment { part_size: usize::MAX, kicks });
-            let after = cost(&self.stops);
-            idle = if before - after < graph.spacing { idle + 1 } else { 0 };
-            before = after;
-            self.offer(best);
+        let work = self.budget.left() as f64 * knob!("DW", 0.04);
+        self.is_loaded = true;
+        for _ in 0..knob!("ROUNDS", 6) as usize {
+            self.treat_landmarks(work);
+            let feasible = made_feasible(graph, &self.stops);
+            let [own, moved] = [&self.stops, &feasible].map(|stops| graph.metric.tour_cost(stops));
+            best.offer(&graph.metric, &feasible);
+            if knob!("V", 0) > 0.0 { eprintln!("  landing {own:.1} {moved:.1} t {:.3}", self.shared.control.seconds()); }
+            if moved <= own { break; }
         }
+        self.stops.clone_from(&best.stops);
     }
 
-    fn mark_around(&self, centre: u32, count: usize) {
+    /// Treats as one part the places that decide the order of the whole: the depot, the ends of
+    /// the longest legs, and places where the tour passes close to a far stretch of itself.
+    fn treat_landmarks(&mut self, work: f64) {
+        let (graph, size) = (self.shared.graph, self.stops.len());
+        self.note_positions();
+        let mut marked = 0;
+        if self.is_loaded && graph.slack.is_some() {
+            for centre in [0, self.stops[1], self.stops[size - 1]] {
+                marked += self.mark_around(centre, knob!("NEAR", 100) as usize);
+            }
+            let position = |stop: u32| self.shared.position[stop as usize].load(Relaxed);
+            let jump = |&stop: &u32| graph.legs(stop, false).iter().map(|leg| position(leg.stop).abs_diff(position(stop))).max();
+            for _ in 0..knob!("SEAMS", 40) as usize {
+                let tries = 1 << self.rng.u32(3..9);
+                let centre = (0..tries).map(|_| self.rng.u32(..size as u32)).max_by_key(jump);
+                marked += self.mark_around(centre.unwrap_or(0), 10);
+            }
+        }
+        let length = |k: usize| graph.metric.cost(self.stops[k - 1] as usize, self.stops[k] as usize) as f32;
+        let mut legs: Vec<(f32, u32)> = (1..size).map(|k| (-length(k), k as u32)).collect();
+        let count = (knob!("LEGS", 40) as usize).min(size / 4);
+        legs.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
+        for &(_, k) in &legs[..count] {
+            for end in [k - 1, k] {
+                marked += self.mark_around(self.stops[end as usize], 4);
+            }
+        }
+        let work = (work / marked as f64).clamp(1.0, knob!("LMAX", 3000)) as u64;
+        let kicks = Kicks { work, heat: [knob!("HEAT", 0.1), 0.0], may_overload: self.is_loaded };
+        self.treat_pending(Treatment { part_size: usize::MAX, kicks });
+    }
+
+    fn mark_around(&self, centre: u32, count: usize) -> usize {
         let mark = |&stop: &u32| !self.shared.is_pending[stop as usize].swap(true, Relaxed);
         let (mut marked, mut spread) = (vec![centre], 0);
         mark(&centre);
@@ -153,5 +177,6 @@ impl<M: Metric> Sweeps<'_, '_, M> {
             marked.extend(near.filter(mark));
             spread += 1;
         }
+        marked.len()
     }
 }

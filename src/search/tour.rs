@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::graph::{DEAREST, FIXED, Graph};
+use super::graph::{FIXED, Graph};
 use crate::metric::Metric;
 
 /// Levels per summary.
@@ -51,8 +51,7 @@ pub struct Tour {
     level: Vec<i64>,
     /// Entry k: the swing of `level` over block k.
     swings: Vec<Swing>,
-    /// Entry k: what driving the legs before position k backward would add. Only if directed.
-    skew: Vec<i64>,
+    is_directed: bool,
     /// The cost of the legs that are not fixed.
     pub cost: i64,
     /// By how much the peak load exceeds the capacity.
@@ -74,7 +73,7 @@ impl Tour {
             position: vec![0; size],
             level: vec![0; size + 1],
             swings: vec![Swing::NONE; size / BLOCK + 1],
-            skew: vec![0; if graph.is_directed() { size + 1 } else { 0 }],
+            is_directed: graph.is_directed(),
             ..Self::default()
         };
         tour.refresh(graph, 0..size);
@@ -110,17 +109,11 @@ impl Tour {
         position.checked_sub(1).unwrap_or(self.size() as u32 - 1)
     }
 
-    /// What driving a piece backward adds to its cost.
-    pub fn surcharge(&self, Piece { low, high, .. }: Piece) -> i64 {
-        let around = if low > high { self.skew[self.size()] } else { 0 };
-        around + self.skew[high as usize] - self.skew[low as usize]
-    }
-
     /// Turns a cycle of pieces into a list that starts at the depot and never runs past the end.
     pub fn arrange(&self, pieces: &mut Vec<Piece>) {
         let has_depot = |piece: &Piece| piece.low == 0 || piece.low > piece.high;
         let mut first = pieces.iter().position(has_depot).expect("the pieces cover the tour");
-        if pieces[first].is_reversed && self.skew.is_empty() {
+        if pieces[first].is_reversed && !self.is_directed {
             pieces.reverse();
             pieces.iter_mut().for_each(|piece| piece.is_reversed ^= true);
             first = pieces.len() - 1 - first;
@@ -233,16 +226,6 @@ impl Tour {
         for (&stop, position) in stops.iter().zip(span.start as u32..) {
             self.position[stop as usize] = position;
         }
-        if graph.is_directed() {
-            let (first, end) = (span.start.max(1) - 1, span.end);
-            let before = self.skew[end];
-            for k in first..end {
-                let back = graph.cost(self.order[k + 1], self.order[k]);
-                self.skew[k + 1] = self.skew[k] + if back == FIXED { DEAREST } else { back - self.legs[k] };
-            }
-            let shift = self.skew[end] - before;
-            self.skew[end + 1..].iter_mut().for_each(|skew| *skew += shift);
-        }
         if graph.slack.is_some() {
             let mut level = self.level[span.start];
             for (&stop, after) in stops.iter().zip(&mut self.level[span.start + 1..]) {
@@ -269,7 +252,6 @@ impl Tour {
             for (&stop, position) in self.order[span.clone()].iter().zip(span.start as u32..) {
                 self.position[stop as usize] = position;
             }
-            self.skew.copy_from_slice(&source.skew);
         }
         (self.cost, self.overload) = (source.cost, source.overload);
     }

@@ -38,6 +38,7 @@ pub struct Walk<'a, M> {
     /// The cheapest feasible tour so far, in the direction in which it is driven, and its cost.
     pub best: Option<(i64, Vec<u32>)>,
     next_look: u64,
+    pub kicks: u64,
     is_stopped: bool,
 }
 
@@ -45,7 +46,7 @@ impl<'a, M: Metric> Walk<'a, M> {
     pub fn new(graph: &'a Graph<M>, stops: &[u32], price: f64, seed: u64, control: &'a Control) -> Self {
         let descent = Descent::new(graph, stops, price);
         let (rng, kept) = (Rng::with_seed(seed), descent.tour.clone());
-        let mut walk = Self { descent, control, rng, kept, best: None, next_look: 0, is_stopped: false };
+        let mut walk = Self { descent, control, rng, kept, best: None, next_look: 0, kicks: 0, is_stopped: false };
         walk.note_best();
         walk
     }
@@ -81,10 +82,18 @@ impl<'a, M: Metric> Walk<'a, M> {
         let usual = usual_price(self.descent.graph);
         while self.descent.work - start < work && !self.is_stopped {
             self.descent.work += 1;
-            let Some(pieces) = self.choose_kick(stops) else { continue };
-            if !may_overload && self.kept.overload_of(self.descent.graph, &pieces, 0).is_none() {
-                continue;
+            let mut chosen: Option<(i64, Vec<Piece>)> = None;
+            for _ in 0..knob!("TOUR", 1) as usize {
+                let Some(pieces) = self.choose_kick(stops) else { continue };
+                self.descent.work += 3;
+                let Some(overload) = self.kept.overload_of(self.descent.graph, &pieces, if may_overload { i64::MAX } else { 0 }) else { continue };
+                let end = |p: &Piece, exit: bool| self.kept.order[if exit == p.is_reversed { p.low } else { p.high } as usize];
+                let added: i64 = (0..pieces.len()).map(|k| self.descent.graph.cost(end(&pieces[k], true), end(&pieces[(k + 1) % pieces.len()], false)) - self.kept.legs[pieces[k].high as usize]).sum();
+                let value = self.descent.fine(overload) + (knob!("TC", 0.0) * added as f64) as i64;
+                if chosen.as_ref().is_none_or(|c| value < c.0) { chosen = Some((value, pieces)); }
             }
+            let Some((_, pieces)) = chosen else { continue };
+            self.kicks += 1;
             self.descent.apply(&pieces);
             self.settle(Some((self.kept.cost, self.kept.overload)));
             let done = (self.descent.work - start) as f64 / work as f64;
@@ -96,9 +105,9 @@ impl<'a, M: Metric> Walk<'a, M> {
                 self.descent.tour.copy_changes(&mut self.kept);
             }
             if may_overload {
-                let rate = knob!("ADAPT", 1.02);
-                let factor = if self.kept.overload > 0 { rate } else { rate.powf(-knob!("DOWN", 1.0)) };
-                self.descent.price = (self.descent.price * factor).clamp(usual * knob!("PMIN", 1e-2), usual * 1e4);
+                let rate = knob!("ADAPT", 1.02) + knob!("FAST", 4) / (self.kicks + 20) as f64;
+                let factor = if self.kept.overload > 0 { rate } else { rate.powf(-knob!("DOWN", 0.5)) };
+                self.descent.price = (self.descent.price * factor).clamp(usual * knob!("PMIN", 0.05) * (250.0 / self.descent.graph.size() as f64).min(1.0), usual * 1e4);
             }
         }
     }
@@ -114,12 +123,17 @@ impl<'a, M: Metric> Walk<'a, M> {
         }
         let mut cuts = [tour.position[stop as usize]; 4];
         let is_along = rng.f64() < knob!("ALONG", 0.5);
-        for k in 1..4 {
-            if is_along {
-                let reach = (size / 4).clamp(1, knob!("SEG", 30) as u32);
+        let is_long = rng.f64() < knob!("LONG", 0.03);
+        for k in usize::from(!is_long)..4 {
+            if is_long {
+                let start = rng.u32(..size);
+                let window = start..size.min(start + (size >> rng.u32(2..7)) + 1);
+                cuts[k] = window.max_by_key(|&k| tour.legs[k as usize]).unwrap_or(start);
+            } else if is_along {
+                let reach = (size / 4).clamp(1, knob!("SEG", 50) as u32);
                 cuts[k] = (cuts[k - 1] + rng.u32(1..=reach)) % size;
             } else {
-                for _ in 0..rng.u32(1..=knob!("WALK", 20) as u32) {
+                for _ in 0..rng.u32(1..=knob!("WALK", 80) as u32) {
                     let legs = graph.legs(stop, rng.bool());
                     stop = legs.get(rng.usize(..legs.len().max(1))).map_or(stop, |leg| leg.stop);
                 }
@@ -133,6 +147,7 @@ impl<'a, M: Metric> Walk<'a, M> {
         }
         let after = |k: usize| Piece { low: (cuts[k] + 1) % size, high: cuts[(k + 1) % 4], is_reversed: false };
         let mut pieces = vec![after(3), after(2), after(1), after(0)];
+        if rng.f64() < knob!("REV", 0.3) { pieces[rng.usize(..4)].is_reversed = true; }
         tour.arrange(&mut pieces);
         Some(pieces)
     }
