@@ -30,13 +30,15 @@ def usual_budget(customers: int) -> float:
     return 1 if customers <= 300 else 10 if customers <= 2000 else 30
 
 
-def from_folder(folder: Path) -> Iterator[Case]:
-    """The files that reference.csv or optima.csv lists, or else every file."""
-    listing = next((p for n in ("reference.csv", "optima.csv") if (p := folder / n).exists()), None)
-    if listing:
-        rows = list(csv.DictReader(listing.read_text().splitlines()))
+def from_path(given: Path) -> Iterator[Case]:
+    """A file, or the files of a folder: those in its reference.csv or optima.csv, or else all."""
+    folder = given if given.is_dir() else given.parent
+    listings = (p for name in ("reference.csv", "optima.csv") if (p := folder / name).exists())
+    rows = [row for p in listings for row in csv.DictReader(p.read_text().splitlines())]
+    if given.is_dir():
+        rows = rows or [{"file": p.name} for p in sorted(folder.iterdir()) if p.suffix != ".md"]
     else:
-        rows = [{"file": p.name} for p in sorted(folder.iterdir()) if p.suffix != ".md"]
+        rows = [row for row in rows if row["file"] == given.name] or [{"file": given.name}]
     for row in rows:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", tspdb.InputWarning)

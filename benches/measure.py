@@ -65,4 +65,6 @@ def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
     assert instance.coords is not None
     legs = np.linalg.norm(np.diff(instance.coords[rows], axis=0), axis=1)
     rounded = {"euclidean": legs, "rounded": np.floor(legs + 0.5), "ceiling": np.ceil(legs)}
+    if instance.metric not in rounded:
+        raise SystemExit(f"the benchmarks' own checker cannot measure {instance.metric} distances")
     return float(rounded[instance.metric].sum())

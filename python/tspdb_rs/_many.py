@@ -57,6 +57,7 @@ def _solve_one(instance: Instance, threads: int, options: dict[str, Any]) -> Sol
 
 
 def _collect(futures: dict[Future[Solution], int], bar: Bar) -> list[Solution]:
+    bar.show(0, f"0 of {len(futures)} routes")
     solutions: list[Solution | None] = [None] * len(futures)
     errors: dict[int, Exception] = {}
     for done, future in enumerate(as_completed(futures), 1):

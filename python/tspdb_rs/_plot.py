@@ -76,7 +76,8 @@ def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
             axes.annotate(
                 name, (x, y), (6, 6), textcoords="offset points", size=8, parse_math=False
             ).set_usetex(False)
-        axes.margins(0.08)
+        room = 0.1 * np.ptp(path, axis=0)
+        axes.update_datalim([path.min(axis=0) - 0.3 * room, path.max(axis=0) + room])
 
 
 def _draw_arrows(axes: Axes, path: Floats) -> None:

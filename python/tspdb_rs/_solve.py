@@ -7,10 +7,11 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from . import _arrays
+from . import _arrays, _core
 from ._arrays import Ints
 from ._christofides import christofides_cycle
 from ._errors import InputError, TourError
+from ._exact import prove
 from ._instance import Instance
 from ._progress import Bar
 from ._solution import Solution
@@ -69,11 +70,10 @@ def solve(
             limit = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
             options = (limit, iterations, seed, threads, initial)
             if method == "search":
-                found = problem.search(*options, watch if callback or progress else None, 15)
+                watcher = watch if callback or progress else None
+                found = problem.search(*options, watcher, _core.INSTANT_BY_SUBSETS)
             else:
-                from ._exact import prove
-
-                found = prove(problem, *options, watch)
+                found = prove(problem, len(instance), *options, watch)
             watch(time.perf_counter() - started, found[1], 1.0)
     return Solution._of(instance, method, time.perf_counter() - started, *found)
 

@@ -89,13 +89,16 @@ impl DepotLegs {
     }
 }
 
-/// Penalties with the lightest tree that the complete graph has under them.
+/// Penalties with the lightest tree that the complete graph has under them. If there was no time
+/// to find that tree, they are all 0, the tree is the sparse graph's, and the value is 0.
 pub struct Relaxation {
     pub penalties: Penalties,
     pub tree: Vec<Pair>,
     pub depot_legs: DepotLegs,
     pub sparse: Sparse,
     /// No feasible tour is shorter, rounding errors included.
+    pub value: f64,
+    /// The value, rounded up if every distance is whole.
     pub bound: f64,
 }
 
@@ -111,22 +114,30 @@ impl Relaxation {
     pub fn new(metric: &impl Metric, ends: Ends, effort: Effort, control: &Control) -> Result<Self> {
         let started = control.seconds();
         let penalties = Penalties::none(metric.size());
-        let mut relaxation = Self {
-            sparse: Sparse::new(metric, &metric.near_pairs(&penalties, control)?, control)?,
-            penalties,
-            tree: vec![],
-            depot_legs: DepotLegs::new(metric, ends),
-            bound: 0.0,
-        };
-        ascent::ascend(&mut relaxation, metric, effort, started, control)?;
+        let mut sparse = Sparse::new(metric, &metric.near_pairs(&penalties, control)?, control)?;
+        let (tree, depot_legs) = (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(metric, ends));
+        let mut relaxation = Self { penalties, tree, depot_legs, sparse, value: 0.0, bound: 0.0 };
+        // The last certificate takes about as long as this set-up.
+        let seconds = effort.seconds - 2.0 * (control.seconds() - started);
+        if seconds > 0.0 {
+            ascent::ascend(&mut relaxation, metric, Effort { seconds, ..effort }, control)?;
+        }
+        relaxation.bound = if metric.is_whole() { relaxation.value.ceil() } else { relaxation.value };
         Ok(relaxation)
     }
 
-    /// Finds the tree of the complete graph and its bound, and adds its edges to the sparse graph.
+    /// Certifies, and lets a matrix say which pairs the penalties have made near.
+    fn price(&mut self, metric: &impl Metric, control: &Control) -> Result<()> {
+        if metric.shortcut_loss().is_none() {
+            self.sparse.add(metric, &metric.near_pairs(&self.penalties, control)?, control)?;
+        }
+        self.certify(metric, control)
+    }
+
+    /// Finds the tree of the complete graph and its value, and adds its edges to the sparse graph.
     fn certify(&mut self, metric: &impl Metric, control: &Control) -> Result<()> {
         let penalties = &self.penalties;
-        let likely = self.sparse.tree(penalties, control)?;
-        let likely: Vec<Pair> = likely.iter().map(|&k| self.sparse.links[k as usize].pair()).collect();
+        let likely = self.sparse.tree_pairs(penalties, control)?;
         self.tree = metric.penalised_tree(penalties, &likely, control)?;
         let weights = self.tree.iter().map(|&pair| Link::new(metric, pair).lighter(penalties).0);
         let all = || penalties.leaving.iter().chain(&penalties.arriving);
@@ -135,7 +146,7 @@ impl Relaxation {
         // Each weight, and each comparison of two, is off by a few roundings of its largest term.
         let largest = all().fold(0.0, |largest: f64, penalty| largest.max(penalty.abs()));
         let margin = 16.0 * f64::EPSILON * (value.abs() + 4.0 * largest * metric.size() as f64);
-        self.bound = if metric.is_whole() { (value - margin).ceil() } else { value - margin };
+        self.value = value - margin;
         self.sparse.add(metric, &self.tree, control)
     }
 }

@@ -103,6 +103,10 @@ impl Sparse {
         Ok(())
     }
 
+    pub fn tree_pairs(&mut self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
+        Ok(self.tree(penalties, control)?.iter().map(|&k| self.links[k as usize].pair()).collect())
+    }
+
     /// The links of a minimum spanning tree, to the precision of `f32`.
     pub fn tree(&mut self, penalties: &Penalties, control: &Control) -> Result<Vec<u32>> {
         let per_unit = self.unit.recip();

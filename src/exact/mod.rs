@@ -1,3 +1,9 @@
-//! Proving a tour optimal.
+//! Proving a tour optimal: by dynamic programming, or by cuts for a MIP solver.
 
+mod flow;
+pub mod model;
+mod separation;
 pub mod subsets;
+
+pub const NO_TOUR_EXISTS: &str = "no tour exists: each stop has a way there and back, but every \
+    order of the stops needs a missing link or overloads the vehicle; add links or raise the capacity";

@@ -3,6 +3,7 @@
 //! The Python package hands over arrays of the right type, shape and memory order.
 
 mod convert;
+mod model;
 mod problem;
 mod steps;
 mod watch;
@@ -12,12 +13,26 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _core {
     #[pymodule_export]
+    use super::model::PyModel;
+    #[pymodule_export]
     use super::problem::{PyProblem, check_coordinates};
     #[pymodule_export]
     use super::steps::{distance_matrix, minimum_spanning_tree, net_effects, traverse};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const MOST_BY_SUBSETS: usize = crate::exact::subsets::MOST_CUSTOMERS;
+    #[pymodule_export]
+    const INSTANT_BY_SUBSETS: usize = crate::exact::subsets::INSTANT_UP_TO;
+    #[pymodule_export]
+    const NO_TOUR_EXISTS: &str = crate::exact::NO_TOUR_EXISTS;
+
+    #[pyo3::pyfunction]
+    fn default_iterations(size: usize) -> u64 {
+        crate::search::default_iterations(size)
+    }
 
     #[pyo3::pyfunction]
     fn cores() -> usize {

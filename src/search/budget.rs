@@ -1,11 +1,31 @@
 //! How much searching is left, in units of work that do not depend on the machine.
 
+use crate::bound::Effort;
 use crate::control::Control;
+use crate::metric::Metric;
 
 /// The work of one iteration, which is about one kick and the descent after it.
 pub const WORK_PER_ITERATION: u64 = 500;
+/// The bound's share of a time limit.
+const BOUND_SHARE_OF_TIME: f64 = 0.12;
+/// Its steps per unit of work per stop: it runs on one thread while the search runs on several.
+const BOUND_SHARE_OF_WORK: f64 = 0.04;
 /// A guess at the work per second and thread, used until some has been timed.
 const USUAL_RATE: f64 = 5e6;
+
+/// Grows with the square of a small size, in step with a middling one, and slower beyond.
+pub fn default_iterations(size: usize) -> u64 {
+    let hundreds = size as f64 / 100.0;
+    (2000.0 * hundreds.powi(2).min(hundreds).min(10.0 * (hundreds / 10.0).powf(0.65))) as u64
+}
+
+/// The bound's part of this much work and time.
+pub fn bound_effort(metric: &impl Metric, work: u64, seconds: f64) -> Effort {
+    // More steps than these gain next to nothing.
+    let most = if metric.is_symmetric() { 600.0 } else { 2000.0 };
+    let steps = (BOUND_SHARE_OF_WORK * work as f64 / metric.size() as f64).min(most) as usize;
+    Effort { steps, seconds: BOUND_SHARE_OF_TIME * seconds }
+}
 
 pub struct Budget<'a> {
     pub control: &'a Control,
@@ -30,10 +50,6 @@ impl<'a> Budget<'a> {
     pub fn spend(&mut self, work: u64) {
         self.spent += work;
         self.control.report_share(self.share());
-    }
-
-    pub fn spent(&self) -> u64 {
-        self.spent
     }
 
     /// How much is used up, from 0 to 1.

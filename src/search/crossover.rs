@@ -66,7 +66,7 @@ pub struct Child<'a, M> {
     /// By end: the end that it is joined to, and the cost of that leg.
     mate: Vec<(u32, i64)>,
     /// The positions after which the mother's leg is gone.
-    pub cuts: Vec<u32>,
+    cuts: Vec<u32>,
     /// The stretches between the cuts, loop after loop; one loop in a finished child.
     pub pieces: Vec<Piece>,
     /// Its cost less its mother's.
@@ -139,7 +139,7 @@ impl<'a, M: Metric> Child<'a, M> {
     }
 
     /// Becomes the child that takes the father's legs in these cycles.
-    pub fn assemble<'c>(&mut self, cycles: impl Iterator<Item = &'c Cycle>) {
+    pub fn assemble(&mut self, cycles: &[Cycle]) {
         self.undo();
         let mother = self.mother;
         for cycle in cycles {

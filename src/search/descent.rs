@@ -6,26 +6,18 @@
 use std::collections::VecDeque;
 
 use super::graph::{DEAREST, FIXED, Graph};
-use super::path::{Exchange, Path, Place};
+use super::path::{Exchange, MOST_STEPS, Path, Place};
 use super::tour::{Piece, Tour};
-use crate::knob;
 use crate::metric::Metric;
 
 /// A move's count of work rises by 1 for this many stops that it shifts.
 const SHIFTS_PER_WORK: usize = 64;
-
-/// What an overload costs at a price per unit.
-pub fn fine(price: f64, overload: i64) -> i64 {
-    ((price * overload as f64) as i64).min(4 * DEAREST)
-}
 
 pub struct Descent<'a, M> {
     pub graph: &'a Graph<M>,
     pub tour: Tour,
     /// The cost of one unit of overload.
     pub price: f64,
-    /// The most steps in a chain.
-    pub depth: usize,
     /// Steps taken and moves priced, a repeatable measure of time.
     pub work: u64,
     /// The stops from which a chain has yet to start.
@@ -56,7 +48,6 @@ impl<'a, M: Metric> Descent<'a, M> {
             graph,
             tour: Tour::new(graph, stops),
             price,
-            depth: knob!("DEPTH", 4) as usize,
             work: 0,
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
@@ -66,7 +57,7 @@ impl<'a, M: Metric> Descent<'a, M> {
     }
 
     pub fn fine(&self, overload: i64) -> i64 {
-        fine(self.price, overload)
+        if overload == 0 { 0 } else { ((self.price * overload as f64) as i64).min(16 * DEAREST) }
     }
 
     pub fn wake(&mut self, stop: u32) {
@@ -114,7 +105,7 @@ impl<'a, M: Metric> Descent<'a, M> {
         if self.graph.is_directed() {
             self.try_reversals(chain)?;
         }
-        for _ in 0..self.depth {
+        for _ in 0..MOST_STEPS {
             let Some((gain, free, exchange)) = self.step(chain)? else { break };
             self.path.exchange(exchange);
             chain = Chain { free, gain, ..chain };

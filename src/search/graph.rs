@@ -3,7 +3,6 @@
 use crate::bound::{Nearness, Relaxation};
 use crate::control::Control;
 use crate::error::Result;
-use crate::knob;
 use crate::metric::Metric;
 
 /// What a tour of the usual length costs. Whole costs make every gain exact, whatever the unit.
@@ -12,7 +11,8 @@ const TOUR_COST: f64 = (1_u64 << 44) as f64;
 pub const DEAREST: i64 = 1 << 47;
 /// The cost of a leg that must stay: no gain can pay for its removal.
 pub const FIXED: i64 = -(1 << 56);
-const MOST_CANDIDATES: usize = 8;
+/// Candidates per stop: more find rarer moves, at the square of the time.
+const CANDIDATES: usize = 6;
 /// The depot lists this many first stops, and as many last stops.
 const DEPOT_CANDIDATES: usize = 6;
 
@@ -33,7 +33,7 @@ impl Candidates {
     pub fn with_capacity(stops: usize) -> Self {
         let mut starts = Vec::with_capacity(stops + 1);
         starts.push(0);
-        Self { starts, all: Vec::with_capacity(6 * stops) }
+        Self { starts, all: Vec::with_capacity(CANDIDATES * stops) }
     }
 
     pub fn push(&mut self, list: impl Iterator<Item = Candidate>) {
@@ -66,20 +66,21 @@ pub struct Graph<M> {
 }
 
 impl<M: Metric> Graph<M> {
-    /// A tour has about the given `length`.
+    /// `0, 1, 2, ...` is a feasible tour, and none is shorter than `bound`.
     pub fn new(
         metric: M,
         net: Vec<i64>,
         slack: i64,
-        length: f64,
+        bound: f64,
         relaxation: &Relaxation,
         control: &Control,
     ) -> Result<Self> {
+        let length = usual_length(&metric, bound);
         let scale = (TOUR_COST / length).log2().round().min(1000.0).exp2();
         let whole = |penalty: f64| ((penalty * scale) as i64).clamp(-DEAREST / 8, DEAREST / 8);
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
         let highest: i64 = net.iter().filter(|&&net| net > 0).sum();
-        let spacing = relaxation.bound.clamp(length / 1024.0, length) * scale / net.len() as f64;
+        let spacing = bound.clamp(length / 1e6, length) * scale / net.len() as f64;
         let mut graph = Self {
             is_reversible: metric.is_symmetric(),
             metric,
@@ -122,14 +123,13 @@ impl<M: Metric> Graph<M> {
     /// Keeps the legs that raise the bound least.
     fn choose_candidates(&mut self, relaxation: &Relaxation, control: &Control) -> Result<()> {
         let (size, sides) = (self.size(), 1 + usize::from(self.is_directed()));
-        let count = knob!("K", 6) as usize;
         let nearness = Nearness::new(relaxation, &self.metric);
         // Among equally near legs the shorter comes first.
-        let key = |alpha: f64, cost: f64| ((alpha + cost * knob!("AC", 1e-3)) * self.scale) as f32;
-        let mut lists = vec![vec![[(f32::INFINITY, 0); MOST_CANDIDATES]; size]; sides];
+        let key = |alpha: f64, cost: f64| ((alpha + cost * 1e-3) * self.scale) as f32;
+        let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES]; size]; sides];
         let mut offer = |from: u32, to: u32, key: f32| {
-            keep_lowest(&mut lists[0][from as usize][..count], key, to);
-            keep_lowest(&mut lists[sides - 1][to as usize][..count], key, from);
+            keep_lowest(&mut lists[0][from as usize], key, to);
+            keep_lowest(&mut lists[sides - 1][to as usize], key, from);
         };
         for links in relaxation.sparse.links.chunks(1 << 14) {
             control.proceed()?;
@@ -171,6 +171,14 @@ impl<M: Metric> Graph<M> {
         }
         Ok(())
     }
+}
+
+/// About the length of the first tour, or of a few missing links if it needs them.
+fn usual_length(metric: &impl Metric, bound: f64) -> f64 {
+    let first: Vec<u32> = (0..metric.size() as u32).collect();
+    let cost = metric.tour_cost(&first);
+    // Missing links, or huge cells that stand for them, must not squeeze the rest to nothing.
+    if bound > 0.0 { cost.min(bound * 1e6) } else { cost.max(f64::MIN_POSITIVE) }
 }
 
 fn keep_lowest(list: &mut [(f32, u32)], key: f32, stop: u32) {

@@ -7,6 +7,8 @@ use crate::metric::Metric;
 
 /// A bound this close to a length that is not whole differs from it by rounding alone.
 const ROUNDING: f64 = 1e-12;
+/// A greedy tour is about this many times as long as the bound.
+const GOOD_UP_TO: f64 = 1.12;
 
 pub fn is_proven(length: f64, bound: f64, is_whole: bool) -> bool {
     bound >= if is_whole { length } else { length * (1.0 - ROUNDING) }
@@ -27,6 +29,11 @@ impl<'a> Incumbent<'a> {
         incumbent
     }
 
+    /// Whether it is near enough to the bound to be a better start than a new tour.
+    pub fn is_good(&self) -> bool {
+        self.cost < GOOD_UP_TO * self.bound
+    }
+
     /// Keeps a feasible tour if it is shorter, and ends the search once the bound is met.
     pub fn offer(&mut self, metric: &impl Metric, stops: &[u32]) {
         let length = metric.tour_length(stops);
@@ -41,7 +48,7 @@ impl<'a> Incumbent<'a> {
     }
 }
 
-/// The tour itself if its load allows, and else with the depot moved to where it does.
+/// The same cycle of customers, with the depot in the cheapest place that the load allows.
 pub fn made_feasible<M: Metric>(graph: &Graph<M>, stops: &[u32]) -> Vec<u32> {
     attach_depot(&graph.metric, &graph.net, graph.slack.unwrap_or(i64::MAX), 0, &stops[1..])
 }

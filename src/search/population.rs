@@ -1,13 +1,13 @@
-//! A population of whole tours that mate until they agree.
+//! Independent walks, whose feasible tours then mate until they agree.
 //!
-//! Each generation every tour may give way to one of its children: the one that gains most for the
-//! variety that it costs the population. Overload is allowed at a price that keeps some feasible.
+//! Each walk gets some regions right and others wrong, and mating collects the right ones. In each
+//! generation a tour gives way to the feasible child that gains most for the variety that it costs.
 
 use fastrand::Rng;
 
 use super::budget::Budget;
+use super::census::Census;
 use super::crossover::{Child, alternating_cycles};
-use super::descent::fine;
 use super::graph::Graph;
 use super::greedy::greedy;
 use super::incumbent::{Incumbent, made_feasible};
@@ -16,221 +16,158 @@ use super::walk::{Kicks, Walk, usual_price};
 use crate::control::Control;
 use crate::error::Result;
 use crate::metric::Metric;
-use crate::{knob, parallel};
+use crate::parallel;
 
+/// The work of a founder's walk, per stop. Less leaves the load rule badly met; more, few founders.
+const WALK_PER_STOP: f64 = 400.0;
+const WALK_HEAT: f64 = 0.2;
+/// By how many average legs a founder's first tour blurs the costs, for variety.
+const BLUR: f64 = 1.5;
+/// A larger budget goes into longer walks, and then into further populations.
+const MOST_MEMBERS: usize = 60;
+/// Founders made side by side when the clock has no say.
+const WAVE: usize = 12;
+/// Children per mating that take one cycle of the father's legs, and that take a few.
+const SINGLES: usize = 20;
+const BLENDS: usize = 5;
+/// A population ends after this many generations in a row in which few tours change.
+const MOST_IDLE: usize = 8;
 /// Below this many stops in all its tours, a generation is over before a thread has paid off.
-const PARALLEL_FROM: usize = 1500;
+const PARALLEL_FROM: usize = 2500;
 
-/// How many tours use each leg.
-struct Census {
-    /// By stop: the stops that follow it, or under symmetric distances its higher neighbours.
-    counts: Vec<Vec<(u32, u32)>>,
-    is_directed: bool,
-    /// By count: that leg's share of the population's entropy.
-    entropy: Vec<f64>,
+/// The work that goes into each member: in its walk, and in its matings.
+fn work_per_member<M: Metric>(graph: &Graph<M>) -> [f64; 2] {
+    let stops = graph.size() as f64;
+    let mating = 1.2 * stops.sqrt() * if graph.is_directed() { 3.0 } else { 1.0 };
+    [WALK_PER_STOP * stops, mating * stops]
 }
 
-impl Census {
-    fn new(members: &[Member], is_directed: bool) -> Self {
-        let shares = (0..members.len() + 3).map(|count| count as f64 / members.len() as f64);
-        let entropy = shares.map(|share| if share > 0.0 { -share * share.ln() } else { 0.0 }).collect();
-        let mut census = Self { counts: vec![vec![]; members[0].tour.size()], is_directed, entropy };
-        for leg in members.iter().flat_map(|member| member.tour.order.windows(2)) {
-            census.change((leg[0], leg[1]), 1);
+/// How many members the rest of the budget can take from birth to agreement.
+pub fn affordable<M: Metric>(graph: &Graph<M>, budget: &Budget) -> usize {
+    (budget.left() as f64 / work_per_member(graph).iter().sum::<f64>()) as usize
+}
+
+/// Breeds one population. The best tour so far is a founder if it is any good.
+pub fn evolve<M: Metric>(graph: &Graph<M>, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) {
+    let control = budget.control;
+    let [walking, mating] = work_per_member(graph);
+    let walking = walking * (affordable(graph, budget) as f64 / MOST_MEMBERS as f64).clamp(1.0, 2.0);
+    let mut members = Vec::from_iter(best.is_good().then(|| Tour::new(graph, &best.stops)));
+    loop {
+        let room = (budget.left() as f64 - mating * members.len() as f64) / (walking + mating);
+        let wave = if budget.is_timed() { control.threads } else { WAVE };
+        // Whole waves keep both of two threads busy.
+        let wave = (room as usize & !usize::from(wave > 1)).min(wave).min(MOST_MEMBERS - members.len());
+        if wave == 0 {
+            break;
         }
-        census
-    }
-
-    fn key(&self, (from, to): (u32, u32)) -> (usize, u32) {
-        if self.is_directed || from < to { (from as usize, to) } else { (to as usize, from) }
-    }
-
-    fn change(&mut self, leg: (u32, u32), by: i32) {
-        let (from, to) = self.key(leg);
-        let counts = &mut self.counts[from];
-        match counts.iter().position(|entry| entry.0 == to) {
-            Some(k) if counts[k].1 == 1 && by < 0 => drop(counts.swap_remove(k)),
-            Some(k) => counts[k].1 = counts[k].1.saturating_add_signed(by),
-            None => counts.push((to, 1)),
+        let seeds = (0..wave).map(|_| rng.u64(..)).collect();
+        let found = parallel::map(control.threads, seeds, |seed| founder(graph, walking as u64, seed, control));
+        for (stops, work) in found.into_iter().flatten() {
+            best.offer(&graph.metric, &stops);
+            budget.spend(work);
+            members.push(Tour::new(graph, &stops));
         }
     }
-
-    /// The entropy that the population loses if one tour changes its legs so.
-    fn loss(&self, changes: impl Iterator<Item = ((u32, u32), i32)>) -> f64 {
-        let losses = changes.map(|(leg, by)| {
-            let (from, to) = self.key(leg);
-            let count = self.counts[from].iter().find(|entry| entry.0 == to).map_or(0, |entry| entry.1);
-            self.entropy[count as usize] - self.entropy[count.saturating_add_signed(by) as usize]
-        });
-        losses.sum()
+    if members.len() < 2 || budget.left() == 0 {
+        return;
+    }
+    let census = Census::new(&members, graph.is_directed());
+    let mut population = Population { graph, members, census };
+    let mut idle = 0;
+    while idle < MOST_IDLE && budget.left() > 0 {
+        let heirs = population.breed(best, budget, rng);
+        idle = if heirs * 10 > population.members.len() { 0 } else { idle + 1 };
     }
 }
 
-/// The legs that a tour loses (-1) and gains (1) when it is rearranged into `pieces`.
-fn changes<'a>(tour: &'a Tour, pieces: &'a [Piece]) -> impl Iterator<Item = ((u32, u32), i32)> + 'a {
-    let stop = |piece: &Piece, is_exit: bool| {
-        tour.order[if is_exit == piece.is_reversed { piece.low } else { piece.high } as usize]
-    };
-    pieces.iter().zip(pieces.iter().cycle().skip(1)).flat_map(move |(piece, next)| {
-        let lost = (tour.order[piece.high as usize], tour.order[piece.high as usize + 1]);
-        [(lost, -1), ((stop(piece, true), stop(next, false)), 1)]
-    })
+/// Walks from `start` and returns the best feasible tour and the work done.
+pub fn walk_from<M: Metric>(graph: &Graph<M>, start: &[u32], work: u64, seed: u64, control: &Control) -> (Vec<u32>, u64) {
+    let all: Vec<u32> = (0..graph.size() as u32).collect();
+    let mut walk = Walk::new(graph, start, usual_price(graph), seed, control);
+    walk.descend_from(&all);
+    walk.kick(&all, Kicks { work, heat: WALK_HEAT });
+    let last = walk.descent.tour.stops();
+    let found = [walk.best.map(|best| best.1), Some(made_feasible(graph, last))].into_iter().flatten();
+    let cost = |stops: &Vec<u32>| graph.metric.tour_cost(stops);
+    let shortest = found.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("one is always there");
+    (shortest, walk.descent.work + 4 * all.len() as u64)
 }
 
-/// What one mating found, as rearrangements of the mother.
-#[derive(Default)]
-struct Brood {
-    heir: Option<Vec<Piece>>,
-    /// A feasible child that is cheaper than any before.
-    record: Option<Vec<Piece>>,
-    work: u64,
+fn founder<M: Metric>(graph: &Graph<M>, work: u64, seed: u64, control: &Control) -> Result<(Vec<u32>, u64)> {
+    let mut rng = Rng::with_seed(seed);
+    let start = greedy(graph, BLUR, &mut rng, control)?;
+    // Coming from the feasible side and from the overloaded side leads to different tours.
+    let start = if rng.bool() { made_feasible(graph, &start) } else { start };
+    Ok(walk_from(graph, &start, work, rng.u64(..), control))
 }
 
 struct Population<'a, M> {
     graph: &'a Graph<M>,
-    members: Vec<Member>,
+    members: Vec<Tour>,
     census: Census,
-    /// The cost of the cheapest feasible tour seen.
-    record: i64,
-}
-
-/// The work that each member needs for a population to converge.
-pub fn work_per_member(size: usize) -> f64 {
-    knob!("WPM", 100) * size as f64 * (size as f64 / 100.0).powf(0.4)
-}
-
-/// Breeds `count` new tours until they stop improving or the budget ends.
-pub fn evolve<M: Metric>(
-    graph: &Graph<M>,
-    count: usize,
-    best: &mut Incumbent,
-    budget: &mut Budget,
-    rng: &mut Rng,
-) -> Result<()> {
-    let (control, before) = (budget.control, budget.spent());
-    let threads = if count * graph.size() < PARALLEL_FROM { 1 } else { control.threads };
-    let seeds = (0..count).map(|k| (k as f64 / (count - 1) as f64, rng.u64(..))).collect();
-    let mut members = vec![];
-    for founder in parallel::map(threads, seeds, |(k, seed)| found(graph, k, seed, control)).into_iter().flatten() {
-        let Founder { feasible, member, work } = founder;
-        best.offer(&graph.metric, &feasible);
-        budget.spend(work);
-        members.push(member);
-    }
-    control.proceed()?;
-    let census = Census::new(&members, graph.is_directed());
-    let mut population = Population { graph, members, census, record: i64::MAX };
-    let (mut idle, founded, mut generations) = (0, budget.spent(), 0);
-    while idle < knob!("IDLE", 8) as usize && budget.left() > 0 {
-        let record = population.record;
-        let heirs = population.breed(threads, best, budget, rng);
-        generations += 1;
-        idle = if population.record < record || heirs as f64 > knob!("CONV", 0.1) * count as f64 { 0 } else { idle + 1 };
-    }
-    if knob!("V", 0) > 0.0 {
-        eprintln!("pop {count} gens {generations} found {:.0} all {:.0} per member-stop, best {:.1} t {:.3}", (founded - before) as f64 / (count * graph.size()) as f64, (budget.spent() - before) as f64 / (count * graph.size()) as f64, control.best_length(), control.seconds());
-    }
-    Ok(())
-}
-
-struct Member {
-    tour: Tour,
-    price: f64,
-}
-
-struct Founder {
-    member: Member,
-    /// The best feasible tour on the way.
-    feasible: Vec<u32>,
-    work: u64,
-}
-
-fn found<M: Metric>(graph: &Graph<M>, strictness: f64, seed: u64, control: &Control) -> Result<Founder> {
-    let mut rng = Rng::with_seed(seed);
-    let all: Vec<u32> = (0..graph.size() as u32).collect();
-    let mut start = greedy(graph, knob!("NOISE", 2.0), &mut rng, control)?;
-    if knob!("ATTACH", 1) > 0.0 { start = made_feasible(graph, &start); }
-    let price = usual_price(graph) * knob!("PLO", 0.3) * (knob!("PHI", 100) / knob!("PLO", 0.3)).powf(strictness);
-    let mut walk = Walk::new(graph, &start, price, rng.u64(..), control);
-    walk.descent.depth = knob!("FDEPTH", 1) as usize;
-    walk.descend_from(all.iter().copied());
-    walk.kick(&all, Kicks { work: (knob!("FK", 0) * all.len() as f64) as u64, heat: [0.0; 2], may_overload: true });
-    let feasible = walk.best.map_or_else(|| made_feasible(graph, walk.descent.tour.stops()), |best| best.1);
-    let work = walk.descent.work + 4 * all.len() as u64;
-    let tour = if strictness > knob!("FF", 0.5) { Tour::new(graph, &feasible) } else { walk.descent.tour };
-    Ok(Founder { member: Member { tour, price }, feasible, work })
 }
 
 impl<M: Metric> Population<'_, M> {
     /// One generation; returns how many tours gave way to a child.
-    fn breed(&mut self, threads: usize, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) -> usize {
+    fn breed(&mut self, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) -> usize {
         let (graph, count, control) = (self.graph, self.members.len(), budget.control);
+        let threads = if count * graph.size() < PARALLEL_FROM { 1 } else { control.threads };
         rng.shuffle(&mut self.members);
         let matings = (0..count).map(|k| (k, rng.u64(..))).collect();
-        let broods = parallel::map(threads, matings, |(k, seed)| {
-            let (mother, father) = (&self.members[k], &self.members[(k + 1) % count].tour);
-            control.proceed().map_or_else(|_| Brood::default(), |()| self.mate(mother, father, seed))
+        let outcomes = parallel::map(threads, matings, |(k, seed)| {
+            control.proceed().map(|()| self.mate(&self.members[k], &self.members[(k + 1) % count], seed))
         });
         let mut heirs = 0;
-        for (Member { tour: mother, .. }, brood) in self.members.iter_mut().zip(broods) {
-            if let Some(pieces) = brood.record {
-                let mut child = mother.clone();
-                child.apply(graph, &pieces);
-                if child.cost < self.record {
-                    self.record = child.cost;
-                    best.offer(&graph.metric, &child.driven(graph));
-                }
-            }
-            if let Some(pieces) = brood.heir {
-                changes(mother, &pieces).for_each(|(leg, by)| self.census.change(leg, by));
+        for (mother, outcome) in self.members.iter_mut().zip(outcomes) {
+            let (heir, work) = outcome.unwrap_or_default();
+            budget.spend(work);
+            if let Some(pieces) = heir {
+                self.census.update(mother, &pieces);
                 mother.apply(graph, &pieces);
                 heirs += 1;
             }
-            budget.spend(brood.work);
         }
+        let cheapest = self.members.iter().min_by_key(|tour| tour.cost).expect("there are members");
+        best.offer(&graph.metric, &cheapest.driven(graph));
         heirs
     }
 
-    fn mate(&self, Member { tour: mother, price }: &Member, father: &Tour, seed: u64) -> Brood {
+    /// The best child as a rearrangement of its mother, if one is better, and the work done.
+    fn mate(&self, mother: &Tour, father: &Tour, seed: u64) -> (Option<Vec<Piece>>, u64) {
         let (graph, mut rng) = (self.graph, Rng::with_seed(seed));
-        let mut brood = Brood { work: 1 + graph.size() as u64 / 5, ..Brood::default() };
         let mut cycles = alternating_cycles(mother, father, graph.is_directed(), &mut rng);
-        if cycles.len() < 2 {
-            return brood;
+        let (count, work) = (cycles.len(), 1 + graph.size() as u64 / 5);
+        if count < 2 {
+            return (None, work);
         }
         rng.shuffle(&mut cycles);
         let mut child = Child::new(graph, mother);
-        let (mut best_merit, mut record) = (0.0, self.record);
-        let (children, mixed) = (knob!("KIDS", 20) as usize, knob!("MIXED", 5) as usize);
-        let singles = cycles.len().min(children);
-        let blends = mixed.min(children + mixed / 2 - singles).min((1 << cycles.len().min(8)) - 2 - cycles.len().min(8));
-        for k in 0..singles + blends {
+        let (mut heir, mut best_merit) = (None, 0.0);
+        let singles = count.min(SINGLES);
+        for k in 0..singles + if count > 2 { BLENDS } else { 0 } {
             if k < singles {
-                child.assemble(cycles[k..=k].iter());
+                child.assemble(&cycles[k..=k]);
             } else {
-                let count = rng.usize(2..cycles.len().min(knob!("BLEND", 6) as usize));
                 rng.shuffle(&mut cycles);
-                child.assemble(cycles[..count].iter());
+                child.assemble(&cycles[..rng.usize(2..count.min(6))]);
             }
-            let cost = mother.cost + child.change;
-            let allowed = fine(*price, mother.overload) - child.change;
-            if (allowed <= 0 && cost >= record) || cost == father.cost {
+            if child.change >= 0 || mother.cost + child.change == father.cost {
                 continue;
             }
-            child.work += 3;
             mother.arrange(&mut child.pieces);
-            let most = (allowed.max(0) as f64 / price) as i64;
-            let Some(overload) = mother.overload_of(graph, &child.pieces, most) else { continue };
-            if overload == 0 && cost < record {
-                (record, brood.record) = (cost, Some(child.pieces.clone()));
-            }
-            let gain = (allowed - fine(*price, overload)) as f64;
-            let merit = gain / self.census.loss(changes(mother, &child.pieces)).max(1e-9);
-            if merit > best_merit {
-                (best_merit, brood.heir) = (merit, Some(child.pieces.clone()));
+            if mother.overload_of(graph, &child.pieces, 0).is_some() {
+                debug_assert_eq!(mother.cost + child.change, {
+                    let mut tour = mother.clone();
+                    tour.apply(graph, &child.pieces);
+                    tour.cost
+                });
+                let merit = -child.change as f64 / self.census.loss(mother, &child.pieces).max(1e-9);
+                if merit > best_merit {
+                    (best_merit, heir) = (merit, Some(child.pieces.clone()));
+                }
             }
         }
-        brood.work += child.work;
-        brood
+        (heir, work + child.work)
     }
 }

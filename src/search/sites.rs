@@ -18,11 +18,25 @@ pub struct Sites {
 }
 
 impl Sites {
+    /// A site for every row along `tour`.
+    pub fn unmerged(net: &[i64], tour: &[u32]) -> Self {
+        let mut site_of = vec![0; tour.len()];
+        for (&row, site) in tour.iter().zip(0..) {
+            site_of[row as usize] = site;
+        }
+        let (net, next_row) = (tour.iter().map(|&row| net[row as usize]).collect(), (0..tour.len() as u32).collect());
+        Self { rows: tour.to_vec(), net, next_row, site_of }
+    }
+
     /// Along `tour`, which is feasible.
-    pub fn new(metric: &impl Metric, net: &[i64], tour: &[u32], control: &Control) -> Result<Self> {
+    pub fn merged(metric: &impl Metric, net: &[i64], tour: &[u32], control: &Control) -> Result<Self> {
         const NONE: u32 = u32::MAX;
+        let twins = metric.twins(control)?;
+        if twins.is_empty() {
+            return Ok(Self::unmerged(net, tour));
+        }
         let mut address: Vec<u32> = (0..tour.len() as u32).collect();
-        for (row, first) in metric.twins(control)? {
+        for (row, first) in twins {
             address[row as usize] = first;
         }
         let mut leaders = vec![[NONE; 2]; tour.len()];
@@ -59,12 +73,12 @@ impl Sites {
     }
 
     /// How many rows were merged away.
-    pub fn merged(&self) -> usize {
+    pub fn twins(&self) -> usize {
         self.site_of.len() - self.rows.len()
     }
 
     pub fn rows_of(&self, tour: &[u32]) -> Vec<u32> {
-        if self.merged() == 0 {
+        if self.twins() == 0 {
             return tour.iter().map(|&site| self.rows[site as usize]).collect();
         }
         tour.iter().flat_map(|&site| self.members(site)).collect()

@@ -11,10 +11,12 @@ use super::graph::Graph;
 use super::part::{Frame, Part};
 use super::walk::{Kicks, Walk, usual_price};
 use crate::control::Control;
-use crate::knob;
 use crate::metric::Metric;
 
 const OUTSIDE: u32 = u32::MAX;
+/// The rings of neighbours round a part's own stops, into which its moves may reach.
+const RINGS: usize = 3;
+const HEAT: f64 = 0.1;
 
 pub struct Shared<'a, M> {
     pub graph: &'a Graph<M>,
@@ -29,8 +31,9 @@ pub struct Shared<'a, M> {
 pub struct Treatment {
     /// Pending stops per part.
     pub part_size: usize,
-    /// `work` counts per stop. Without any, the part only descends.
-    pub kicks: Kicks,
+    /// The work of the kicks, per stop. Without any, the part only descends.
+    pub work: u64,
+    pub may_overload: bool,
 }
 
 pub struct Stretch<'a, M> {
@@ -79,7 +82,7 @@ impl<'a, M: Metric> Stretch<'a, M> {
             if core.is_empty() {
                 break;
             }
-            work += self.treat(&core, treatment.kicks);
+            work += self.treat(&core, treatment);
         }
         work
     }
@@ -113,7 +116,7 @@ impl<'a, M: Metric> Stretch<'a, M> {
         };
         core.iter().filter_map(|&stop| self.place(stop)).for_each(|place| add(&mut places, place));
         let (len, mut ring) = (self.stops.len() as u32, 0..places.len());
-        for _ in 0..knob!("HALO", 4) as usize {
+        for _ in 0..RINGS {
             for k in ring.clone() {
                 let near = self.neighbours(self.stops[places[k] as usize]).filter_map(|stop| self.place(stop));
                 let beside = [(places[k] + 1) % len, (places[k] + len - 1) % len];
@@ -130,8 +133,8 @@ impl<'a, M: Metric> Stretch<'a, M> {
         places
     }
 
-    fn treat(&mut self, core: &[u32], kicks: Kicks) -> u64 {
-        let Shared { graph, control, position, is_pending } = self.shared;
+    fn treat(&mut self, core: &[u32], treatment: Treatment) -> u64 {
+        let Shared { graph, control, position, .. } = self.shared;
         let places = self.surround(core);
         let number = |stop| self.place(stop).map(|place| self.number[place as usize]).filter(|&k| k != OUTSIDE);
         let part = Part::new(graph, self.stops, self.frame, places, number);
@@ -139,25 +142,16 @@ impl<'a, M: Metric> Stretch<'a, M> {
         starts.sort_unstable();
         part.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
 
-        let price = usual_price(&part.graph) * if kicks.may_overload { knob!("DP", 0.1) } else { f64::INFINITY };
+        let price = if treatment.may_overload { 0.1 * usual_price(&part.graph) } else { f64::INFINITY };
         let mut walk = Walk::new(&part.graph, &part.tour, price, self.rng.u64(..), control);
-        let work = kicks.work * core.len() as u64;
-        if work == 0 {
-            walk.descend_from(starts);
+        if treatment.work == 0 {
+            walk.descend_from(&starts);
         } else {
-            walk.kick(&starts, Kicks { work, ..kicks });
+            walk.kick(&starts, Kicks { work: treatment.work * core.len() as u64, heat: HEAT });
         }
         let tour = walk.best.map_or_else(|| walk.descent.tour.driven(&part.graph), |best| best.1);
-        if work == 0 {
-            // A long leg whose end has reached the rim goes on shrinking in another part.
-            for leg in tour.windows(2) {
-                let [Some(&a), Some(&b)] = [leg[0], leg[1]].map(|k| part.places.get(k as usize)) else { continue };
-                for (end, place) in [(leg[0], a), (leg[1], b)] {
-                    if a.abs_diff(b) > 1 && part.is_on_rim[end as usize] && tour != part.tour {
-                        is_pending[self.stops[place as usize] as usize].store(true, Relaxed);
-                    }
-                }
-            }
+        if treatment.work == 0 && tour != part.tour {
+            self.requeue_rim(&part, &tour);
         }
         let stops = part.expand(self.stops, &tour);
         for ((old, new), place) in self.stops.iter_mut().zip(stops).zip(self.offset..) {
@@ -166,5 +160,18 @@ impl<'a, M: Metric> Stretch<'a, M> {
             }
         }
         walk.descent.work + part.tour.len() as u64 + self.stops.len() as u64 / 64
+    }
+
+    /// A long leg whose end has reached the rim goes on shrinking in another part.
+    fn requeue_rim(&self, part: &Part<M>, tour: &[u32]) {
+        for leg in tour.windows(2) {
+            if let [Some(&a), Some(&b)] = [leg[0], leg[1]].map(|k| part.places.get(k as usize))
+                && a.abs_diff(b) > 1
+            {
+                for (_, place) in [(leg[0], a), (leg[1], b)].into_iter().filter(|end| part.is_on_rim[end.0 as usize]) {
+                    self.shared.is_pending[self.stops[place as usize] as usize].store(true, Relaxed);
+                }
+            }
+        }
     }
 }

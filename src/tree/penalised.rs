@@ -123,7 +123,8 @@ impl<const D: usize> Forest<D> {
             let earlier = found.last().filter(|edge| self.component[edge.a as usize] == own);
             *best = Edge { weight: earlier.unwrap_or(&lightest[own as usize]).weight, a: 0, b: 0 };
         }
-        self.search(leaf, 0, &mut best[..points.len()], &mut f64::INFINITY);
+        let mut reach = f64::INFINITY;
+        self.search(leaf, 0, &mut best[..points.len()], &mut reach);
         let first = found.len();
         found.extend(best.into_iter().filter(|edge| edge.a != edge.b));
         found[first..].sort_by(|a, b| b.weight.total_cmp(&a.weight));
@@ -175,4 +176,37 @@ fn summarise<const D: usize, T: Copy>(
         };
     }
     summary
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use pulp::Arch;
+
+    use super::*;
+    use crate::metric::Metric;
+    use crate::testing::seeded;
+    use crate::tree::prim;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn it_weighs_what_prims_tree_of_the_complete_graph_does(
+            cells in prop::collection::vec([0..60_u32, 0..60, 0..100], 3..300),
+            spread in prop::sample::select(vec![0.0, 0.05, 1.0]),
+            rule in prop::sample::select(vec![Rule::Euclidean, Rule::Rounded, Rule::Att, Rule::Manhattan, Rule::Maximum]),
+        ) {
+            let points = Points { at: cells.iter().map(|c| [c[0], c[1]].map(f64::from)).collect(), rule };
+            let penalty: Vec<f64> = cells.iter().map(|c| spread * (f64::from(c[2]) - 50.0)).collect();
+            let weight = |a: usize, b: usize| points.distance(a, b) + penalty[a] + penalty[b];
+            let guess: Vec<Pair> = (2..cells.len() as u32).map(|b| (b - 1, b)).collect();
+            let tree = span(&points, &penalty, &guess, &Control::new(Some(2))).unwrap();
+            let by_prim = prim::by_weight(cells.len() - 1, |a, b| weight(a + 1, b + 1), Arch::new(), || Ok(()));
+            let expected: f64 = by_prim.unwrap().iter().map(|edge| edge.weight).sum();
+            let found: f64 = tree.iter().map(|&(a, b)| weight(a as usize, b as usize)).sum();
+            prop_assert_eq!(tree.len(), cells.len() - 2);
+            prop_assert!((found - expected).abs() < 1e-6);
+        }
+    }
 }

@@ -5,17 +5,19 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 
 from .._errors import InputError, InputWarning
 from .._generate import random_instance
+from .._instance import Instance
 from .._io.output import write_text
-from .._io.reading import read
+from .._io.reading import read, read_groups
 from .._io.text import as_path, printable
 from .._io.tours import read_tour
 from .._solve import evaluate
 from . import report
 from .arguments import parser, reading_options
-from .solving import solve_files
+from .solving import as_file_name, solve_files
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -44,7 +46,10 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    instance = read(arguments.file, **reading_options(arguments))
+    if arguments.group_by is None:
+        instance = read(arguments.file, **reading_options(arguments))
+    else:
+        instance = _group_of_tour(arguments)
     tour = read_tour(instance, arguments.tour)
     try:
         solution = evaluate(instance, tour)
@@ -54,6 +59,19 @@ def _check(arguments: argparse.Namespace) -> int:
         raise type(error)(f"{arguments.tour}: {error}{name}") from None
     report.summary(solution, "feasible")
     return 0
+
+
+def _group_of_tour(arguments: argparse.Namespace) -> Instance:
+    """The group whose name ends the tour's file name, as `solve` writes it."""
+    groups = read_groups(arguments.file, arguments.group_by, **reading_options(arguments))
+    stem = Path(arguments.tour).stem
+    named = [group for group in groups if stem.endswith(as_file_name(group))]
+    if not named:
+        raise InputError(f"{arguments.tour}: with --group-by, end the file's name in its group's")
+    found = groups[max(named, key=len)]
+    if isinstance(found, InputError):
+        raise found
+    return found
 
 
 def _generate(arguments: argparse.Namespace) -> int:

@@ -48,7 +48,6 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0, metavar="N")
     add("--threads", type=int, metavar="N", help="default: all cores")
     add("--initial", metavar="TOUR", help="a tour file to start from")
-    add("--group-by", metavar="COLUMN", help="a route for each value in this column")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
     _add_reading(solve)
 
@@ -80,6 +79,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         metavar="ROLE=HEADER",
         help=f"a column by header or number; repeatable. Roles: {', '.join(ROLES)}",
     )
+    add("--group-by", metavar="COLUMN", help="a route for each value in this column")
     add("--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark, "." or ","')
     add("--encoding", help="of text files, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")

@@ -35,7 +35,7 @@ def _proof(solution: Solution) -> str:
 
 def _peak(solution: Solution) -> str:
     peak = solution._total_loads().max().item()
-    return f"{peak} of capacity {solution.instance.capacity}"
+    return " of capacity ".join(str(n).removesuffix(".0") for n in (peak, solution.instance.capacity))
 
 
 def summary(solution: Solution, verdict: str | None = None) -> None:

@@ -96,10 +96,15 @@ def _read_routes(arguments: argparse.Namespace) -> dict[str, Instance | InputErr
     return routes
 
 
+def as_file_name(route: str) -> str:
+    """A route's name comes from a user's cell, and must not reach another folder."""
+    return re.sub(r"[^\w-]+", "_", route)[:100]
+
+
 def _checked_outputs(
     arguments: argparse.Namespace, instances: dict[str, Instance], is_alone: bool
 ) -> dict[str, list[Path]]:
-    """Each route's files. A name comes from a user's cell, so it cannot reach another folder."""
+    """Each route's files."""
     inputs = [Path(file) for file in (*arguments.files, arguments.initial) if file]
     paths: dict[str, list[Path]] = {name: [] for name in instances}
     owners: dict[str, str] = {}
@@ -108,8 +113,7 @@ def _checked_outputs(
             suffix = Path(pattern).suffix
             pattern = pattern.removesuffix(suffix) + "-{name}" + suffix
         for name, instance in instances.items():
-            harmless = re.sub(r"[^\w-]+", "_", name)[:100]
-            path = check_output(pattern.replace("{name}", harmless), instance)
+            path = check_output(pattern.replace("{name}", as_file_name(name)), instance)
             if path.exists():
                 check_not_input(path, inputs)
             if (owner := owners.setdefault(str(path).casefold(), name)) != name:

@@ -75,7 +75,7 @@ def parse_json(text: str, path: Path) -> Any:
 def _from_json(reply: Any, path: Path, stops: Stops, cost: str | None) -> Any:
     if isinstance(reply, list):
         return reply
-    if reply.get("code", "Ok") != "Ok":
+    if str(reply.get("code", "Ok")).strip().casefold() != "ok":
         said = quoted(str(reply.get("message", "")))
         raise InputError(f"{path}: OSRM replied {quoted(str(reply['code']))}, {said}; ask it again")
     offered = [name for name in ([cost] if cost else COSTS) if reply.get(name) is not None]

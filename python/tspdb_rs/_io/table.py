@@ -14,6 +14,7 @@ from .text import place, quoted, warn
 _SIDES = ("delivery", "backhaul")
 _COORDINATES = ("x", "y", "z", "lat", "lon")
 _TOTALS = (["total"], ["totals"], ["sum"], ["grand", "total"])
+_TOTALS_LEFT_OUT = "left out, as a row of totals"
 
 
 @dataclass
@@ -48,7 +49,6 @@ def read_table(
 ) -> Stops:
     header, first, columns = headers.find(grid, chosen, not has_matrix)
     table = _Table(grid, header, columns, *_body(grid, header, first, columns))
-    kinds = _kinds(table)
     roles = [role for role in (*_COORDINATES, *_SIDES, "amount") if role in columns]
     texts = [
         numbers.Column(
@@ -62,6 +62,11 @@ def read_table(
         for role in roles
     ]
     values = dict(zip(roles, numbers.parse(grid, texts, decimal), strict=True))
+    if _ends_in_totals(table, values):
+        warn(place(grid.path, table.lines.pop()), _TOTALS_LEFT_OUT)
+        table.rows.pop()
+        values = {role: column[:-1] for role, column in values.items()}
+    kinds = _kinds(table)
     axes = [values[role] for role in _COORDINATES if role in values]
     delivery, backhaul = _amounts(table, values, kinds, chosen)
     used = (r if table.title(r) == r else f"{r}={quoted(table.title(r))}" for r in columns)
@@ -116,9 +121,19 @@ def _is_no_stop(row: Row, header: Row, anchor: int | None, where: str) -> bool:
         return True
     has_place = anchor is not None and any(cells[anchor : anchor + 1])
     if not has_place and headers.words(next(filter(None, cells))) in _TOTALS:
-        warn(where, "left out, as a row of totals")
+        warn(where, _TOTALS_LEFT_OUT)
         return True
     return False
+
+
+def _ends_in_totals(table: _Table, values: dict[str, Amounts]) -> bool:
+    """A stop may be called Total, so the last row must also hold the sums of the others."""
+    is_labelled = any(headers.words(cell) in _TOTALS for cell in table.rows[-1])
+    summed = [c for role, c in values.items() if role not in _COORDINATES or not is_labelled]
+    with np.errstate(all="ignore"):
+        are_sums = all(np.isclose(c[:-1].sum(dtype=np.float64), c[-1], 1e-6, 0) for c in summed)
+    has_amount = any(c[-1] for role, c in values.items() if role not in _COORDINATES)
+    return are_sums and has_amount and len(table.rows) > (2 if is_labelled else 5)
 
 
 def _kinds(table: _Table) -> list[str | None]:

@@ -1,0 +1,124 @@
+"""Tour length against time beside PyVRP, OR-Tools and VROOM, each on one thread."""
+
+import argparse
+import multiprocessing
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import cases
+import numpy as np
+from measure import checked_length, machine, print_table
+from peer_models import SOLVERS
+
+import tspdb_rs as tspdb
+
+#: The shares of each case's budget at which every solver runs.
+SHARES = (0.1, 0.3, 1.0)
+#: A run is given up after this many budgets.
+PATIENCE = 4
+SIZES = ((0, 300), (301, 2000), (2001, 10**9))
+
+#: By case, solver and share: the checked length and the seconds taken; NaN for no tour.
+Results = np.ndarray[tuple[int, ...], np.dtype[np.float64]]
+
+
+def _in_child(solver: str, instance: tspdb.Instance, seconds: float, parent: Connection) -> None:
+    warnings.simplefilter("ignore")
+    run = SOLVERS[solver][0](instance)
+    parent.send("ready")
+    started = time.perf_counter()
+    tour = run(seconds)
+    parent.send((tour, time.perf_counter() - started))
+
+
+def attempt(case: cases.Case, solver: str, share: float) -> tuple[float, float]:
+    """In a process of its own, which can be ended if the solver ignores its limit."""
+    if len(case.instance) - 1 > SOLVERS[solver][1]:
+        return np.nan, np.nan
+    context = multiprocessing.get_context("spawn")
+    here, there = context.Pipe()
+    child = context.Process(target=_in_child, args=(solver, case.instance, share * case.budget, there))
+    child.start()
+    there.close()
+    try:
+        if not (here.recv() and here.poll(PATIENCE * share * case.budget + 1)):
+            return np.nan, np.nan
+        tour, seconds = here.recv()
+        return checked_length(case.instance, tour), seconds
+    finally:
+        child.kill()
+        child.join()
+
+
+def _rows(chosen: list[cases.Case], excess: Results, best: Results) -> Iterator[list[str]]:
+    for case, by_solver, length in zip(chosen, excess, best, strict=True):
+        lkh = min(case.known.get(key, np.inf) for key in ("lkh3", "lkh_tsp_attach"))
+        figures = [by_solver[0, 0], *by_solver[:, -1], 100 * (lkh / length - 1)]
+        cells = (f"{round(figure, 2) + 0:.2f}" if np.isfinite(figure) else "" for figure in figures)
+        yield [case.name, f"{len(case.instance) - 1:,}", f"{case.budget:g} s", *cells]
+
+
+def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Path) -> None:
+    """Each line is the mean over the cases of a size, where the solver finished all of them."""
+    from matplotlib.figure import Figure
+
+    customers = np.array([len(case.instance) - 1 for case in chosen])
+    classes = [among for a, b in SIZES if (among := (a <= customers) & (customers <= b)).any()]
+    figure = Figure(figsize=(3.4 * len(classes), 3.6), layout="constrained")
+    panels = figure.subplots(1, len(classes), sharey=True, squeeze=False)[0]
+    for axes, among in zip(panels, classes, strict=True):
+        for k, solver in enumerate(SOLVERS):
+            done = among & np.isfinite(excess[:, k, -1])
+            means = [values[done, k].sum(axis=0) / max(done.sum(), 1) for values in (seconds, excess)]
+            axes.plot(*(means if done.any() else ([], [])), marker="osD^"[k], label=solver)
+            if 0 < done.sum() < among.sum():
+                note = f"{done.sum()} of {among.sum()}"
+                axes.annotate(note, (means[0][-1], means[1][-1]), (-28, -13), textcoords="offset points", size=8, color=f"C{k}")
+        axes.set(xscale="log", xlabel="seconds", title=f"{customers[among].min():,} to {customers[among].max():,} customers")
+        axes.set_yscale("symlog", linthresh=0.1)
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.grid(alpha=0.3)
+    panels[0].set_ylabel("% above the best known length")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="*", type=Path, help="cases; default: generated ones")
+    parser.add_argument("--picture", type=Path, default=Path("peers.png"))
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time, up to the cores")
+    arguments = parser.parse_args()
+    chosen = [case for path in arguments.paths for case in cases.from_path(path)] or [
+        cases.generated(kind, loads, customers)
+        for customers in (100, 250, 1000)
+        for kind, loads in zip((*cases.MAPS, "uniform"), cases.LOADS, strict=True)
+    ]
+    runs = [(case, solver, share) for case in chosen for solver in SOLVERS for share in SHARES]
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        results = np.array(list(pool.map(lambda run: attempt(*run), runs)))
+    lengths, seconds = results.T.reshape(2, len(chosen), len(SOLVERS), len(SHARES))
+    shortest = np.nanmin(lengths, axis=(1, 2))
+    best = np.array([c.known.get("best_known", own) for c, own in zip(chosen, shortest, strict=True)])
+    excess = 100 * (lengths / best[:, None, None] - 1)
+    print(f"{machine()}\n\nPercent above the best known length. LKH-3 is from a separate run.")
+    header = ["case", "customers", "budget", "tspdb-rs, a tenth", *SOLVERS, "LKH-3"]
+    print_table(header, _rows(chosen, excess, best))
+    listed = [case.known.get("best_peer", np.inf) for case in chosen]
+    peer = np.fmin(np.fmin.reduce(lengths[:, 1:, -1], axis=1), listed)
+    # Listed lengths have three decimals.
+    wins = (lengths[:, 0, 0] <= peer + 5e-4).sum()
+    print(
+        f"\nIn a tenth of the budget: no longer than the best peer on {wins} of {len(chosen)}, and "
+        f"at worst {100 * (lengths[:, 0, 0] / peer - 1).max():+.2f}%. In the whole budget: "
+        f"{excess[:, 0, -1].mean():+.3f}% on average and {excess[:, 0, -1].max():+.3f}% at worst."
+    )
+    _draw(chosen, excess, seconds, arguments.picture)
+
+
+if __name__ == "__main__":
+    main()

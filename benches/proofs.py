@@ -1,0 +1,44 @@
+"""The search's bound and `method="exact"` on a folder of cases."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import cases
+import numpy as np
+from measure import checked_length, duration, machine, print_table
+
+import tspdb_rs as tspdb
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="+", type=Path, help="folders of cases, or single files")
+    parser.add_argument("--time-limit", type=float, default=300)
+    arguments = parser.parse_args()
+    found: list[tuple[float, bool, float]] = []
+
+    def rows() -> Iterator[list[str]]:
+        for case in (case for path in arguments.paths for case in cases.from_path(path)):
+            quick = tspdb.solve(case.instance)
+            exact = tspdb.solve(case.instance, method="exact", time_limit=arguments.time_limit)
+            length = checked_length(case.instance, exact.tour)
+            assert np.isclose(length, exact.length), "the tour fails the independent check"
+            assert not exact.optimal or length == case.known.get("optimum", length)
+            found.append((quick.lower_bound / length, quick.length <= length, exact.seconds))
+            proof = "proven" if exact.optimal else f"gap {exact.gap:.2%}"
+            searched = [f"{quick.length:.7g}", f"{quick.lower_bound / length:.2%}"]
+            yield [case.name, *searched, f"{length:.7g}", proof, duration(exact.seconds)]
+
+    print(machine())
+    print_table(["case", "search", "its bound", "exact", "proof", "time"], rows())
+    bounds, hits, seconds = np.array(found).T
+    print(
+        f"\nThe search matched {hits.sum():.0f} of {len(hits)}, with a mean bound of "
+        f"{bounds.mean():.2%}. Exact: median {duration(float(np.median(seconds)))}, "
+        f"worst {duration(seconds.max())}."
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+//! The legs and the cuts of the integer program, for a MIP solver to branch on.
+//!
+//! Node 0 is the depot as the start, the last node is the depot as the end, and the tour is a path
+//! through all nodes. Under symmetric distances a leg between customers serves both directions.
+
+use super::flow::Network;
+use super::separation::{Set, loops, overloads};
+use crate::bound::{Effort, Ends, Link, Nearness, Relaxation};
+use crate::construct::two_mst::two_mst;
+use crate::control::Control;
+use crate::error::Result;
+use crate::metric::Metric;
+use crate::problem::Problem;
+
+pub struct Leg {
+    pub from: usize,
+    pub to: usize,
+    pub length: f64,
+}
+
+/// The sum over `legs` lies between `least` and `most`.
+pub struct Cut {
+    pub legs: Vec<usize>,
+    pub least: Option<usize>,
+    pub most: Option<usize>,
+}
+
+pub struct Model {
+    pub legs: Vec<Leg>,
+    pub bound: f64,
+    /// By node.
+    rows: Vec<u32>,
+    net: Vec<i64>,
+    slack: i64,
+}
+
+impl Model {
+    /// With the legs that a tour no longer than `longest` could use. Takes O(n²).
+    pub fn new(
+        problem: &Problem,
+        metric: &impl Metric,
+        longest: f64,
+        seconds: f64,
+        control: &Control,
+    ) -> Result<Self> {
+        let (mut rows, _) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
+        let (metric, end, slack) = (metric.subset(&rows), rows.len(), problem.loads.slack());
+        let mut net: Vec<i64> = rows.iter().map(|&row| problem.loads.net[row as usize]).collect();
+        let effort = Effort { steps: 600, seconds };
+        let relaxation = Relaxation::new(&metric, Ends::new(&net, slack), effort, control)?;
+        let nearness = Nearness::new(&relaxation, &metric);
+        // The margin covers the rounding errors of the nearness.
+        let allowed = longest * (1.0 + 1e-9) - relaxation.value;
+        let mut legs = vec![];
+        let mut keep = |from: usize, to: usize, nearness: f64| {
+            let length = metric.distance(from, to % end);
+            if nearness.is_finite() && nearness <= allowed && length.is_finite() {
+                legs.push(Leg { from, to, length });
+            }
+        };
+        for a in 1..end {
+            control.proceed()?;
+            let [first, last] = nearness.of_ends(a);
+            keep(0, a, first);
+            keep(a, end, last);
+            for b in a + 1..end {
+                let [there, back] = nearness.of_link(&Link::new(&metric, (a as u32, b as u32)));
+                keep(a, b, there);
+                if !metric.is_symmetric() {
+                    keep(b, a, back);
+                }
+            }
+        }
+        rows.push(rows[0]);
+        net.push(0);
+        Ok(Self { legs, bound: relaxation.bound, rows, net, slack })
+    }
+
+    fn network(&self, values: impl Iterator<Item = f64>) -> Network {
+        Network::new(self.rows.len(), self.legs.iter().zip(values).map(|(leg, x)| (leg.from, leg.to, x)))
+    }
+
+    /// Cuts that the values of the legs violate. Whole values violate none only if they are a tour.
+    pub fn violated(&self, values: &[f64]) -> Vec<Cut> {
+        let network = self.network(values.iter().copied());
+        let loops = loops(&network);
+        if !loops.is_empty() {
+            return loops.iter().map(|set| self.cut(set, 2)).collect();
+        }
+        overloads(&network, &self.net, self.slack).iter().map(|set| self.cut(set, 3)).collect()
+    }
+
+    /// "At least so many crossings", in whichever of its equal forms has the fewest legs.
+    fn cut(&self, set: &Set, crossings: usize) -> Cut {
+        let with_ends_in = |count: usize| {
+            let ends_in = |leg: &Leg| usize::from(set[leg.from]) + usize::from(set[leg.to]);
+            (0..self.legs.len()).filter(|&k| ends_in(&self.legs[k]) == count).collect()
+        };
+        // Customers have two legs and the depot's halves one; each leg inside uses up two.
+        let inside = |is_in: bool| {
+            let nodes = set.iter().filter(|&&own| own == is_in).count();
+            let halves = [set[0], set[set.len() - 1]].iter().filter(|&&own| own == is_in).count();
+            let most = (2 * nodes - halves).checked_sub(crossings)? / 2;
+            Some(Cut { legs: with_ends_in(2 * usize::from(is_in)), least: None, most: Some(most) })
+        };
+        let across = Cut { legs: with_ends_in(1), least: Some(crossings), most: None };
+        let forms = [Some(across), inside(true), inside(false)].into_iter().flatten();
+        forms.min_by_key(|cut| cut.legs.len()).expect("there is a form")
+    }
+
+    /// The rows along whole values that violate no cut.
+    pub fn tour(&self, values: &[f64]) -> Vec<u32> {
+        let network = self.network(values.iter().map(|value| value.round()));
+        let onward = |&(before, here): &(usize, usize)| {
+            network.arcs[here].iter().find(|arc| arc.0 != before).map(|arc| (here, arc.0))
+        };
+        let path = std::iter::successors(Some((0, 0)), onward).take(self.rows.len() - 1);
+        path.map(|(_, node)| self.rows[node]).collect()
+    }
+}

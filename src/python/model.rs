@@ -1,0 +1,59 @@
+//! The integer program, for `tspdb_rs._exact`.
+
+use pyo3::prelude::*;
+
+use super::convert::{Rows, closed};
+use super::problem::PyProblem;
+use super::watch;
+use crate::control::Control;
+use crate::exact::model::Model;
+use crate::metric::Metric;
+use crate::with_metric;
+
+#[pyclass(frozen, name = "Model", module = "tspdb_rs._core")]
+pub struct PyModel {
+    model: Model,
+    /// Whether every length is a whole number.
+    #[pyo3(get)]
+    whole: bool,
+}
+
+#[pymethods]
+impl PyModel {
+    /// For tours no longer than `longest`; its bound may take up to `seconds`.
+    #[new]
+    fn new(py: Python, problem: &PyProblem, longest: f64, seconds: f64) -> PyResult<Self> {
+        let (problem, control) = (&problem.0, Control::new(Some(1)));
+        watch::run(py, &control, false, None, || {
+            with_metric!(&problem.geometry, metric => {
+                let model = Model::new(problem, metric, longest, seconds, &control)?;
+                Ok(Self { model, whole: metric.is_whole() })
+            })
+        })
+    }
+
+    #[getter]
+    fn bound(&self) -> f64 {
+        self.model.bound
+    }
+
+    #[getter]
+    fn leg_count(&self) -> usize {
+        self.model.legs.len()
+    }
+
+    /// (from, to, length) of each variable.
+    fn legs(&self) -> Vec<(usize, usize, f64)> {
+        self.model.legs.iter().map(|leg| (leg.from, leg.to, leg.length)).collect()
+    }
+
+    /// (variables, least sum, greatest sum) of the cuts that the values violate.
+    fn violated(&self, py: Python, values: Vec<f64>) -> Vec<(Vec<usize>, Option<usize>, Option<usize>)> {
+        let cuts = py.detach(|| self.model.violated(&values));
+        cuts.into_iter().map(|cut| (cut.legs, cut.least, cut.most)).collect()
+    }
+
+    fn tour<'py>(&self, py: Python<'py>, values: Vec<f64>) -> Rows<'py> {
+        closed(py, &self.model.tour(&values))
+    }
+}

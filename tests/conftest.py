@@ -1,0 +1,41 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("TSPDB_EXAMPLES", 150)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture
+def public():
+    """Other people's instance files, which are not part of the project."""
+    folder = Path(os.environ.get("TSPDB_PUBLIC", ROOT.parent / "shared" / "public"))
+    if not folder.is_dir():
+        pytest.skip("set TSPDB_PUBLIC to a folder with tsplib/, mosheiov/ and vrp/")
+    return folder
+
+
+@pytest.fixture
+def bakery():
+    return ROOT / "examples" / "bakery.csv"
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="stops.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write

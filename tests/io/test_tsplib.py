@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from checker import distance
+
+import tspdb_rs as tspdb
+from tspdb_rs import InputError, InputWarning, read
+
+SQUARE = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\n"
+LKH = "PICKUP_AND_DELIVERY_SECTION\n" + "".join(
+    f"{node} 99 0 10000000 0 {back} {out}\n" for node, back, out in ((1, 0, 0), (2, 0, 2), (3, 3, 0), (4, 0, 2))
+)
+
+
+def with_rule(file, rule, *points):
+    rows = "".join(f"{k} {point}\n" for k, point in enumerate(points, 1))
+    return read(file(f"DIMENSION : {len(points)}\nEDGE_WEIGHT_TYPE : {rule}\nNODE_COORD_SECTION\n{rows}"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "points", "leg"),
+    [
+        ("EUC_2D", ("0 0", "2.5 0"), 3),
+        ("EUC_3D", ("0 0 0", "1 2 2.4"), 3),
+        ("CEIL_2D", ("0 0", "2.1 0"), 3),
+        ("FLOOR_2D", ("0 0", "2.9 0"), 2),
+        ("EXACT_2D", ("0 0", "2.5 0"), 2.5),
+        ("ATT", ("0 0", "30 40"), 16),
+        ("MAN_2D", ("0 0", "1.3 -1.3"), 3),
+        ("MAX_2D", ("0 0", "1.6 -1.3"), 2),
+        ("GEO", ("10.00 20.00", "10.55 20.00"), 103),
+        ("GEO", ("10.55 20.00", "-0.50 20.00"), 1309),
+        ("GEO", ("-0.50 20.00", "10.00 20.00"), 1207),
+    ],
+)
+def test_distance_types(file, rule, points, leg):
+    instance = with_rule(file, rule, *points)
+    assert instance.matrix is None
+    assert tspdb.solve(instance).length == 2 * leg == 2 * distance(instance, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", "9 1 2 3 1 9 4 5\n2 4 9 6 3 5 6 9"),
+        ("UPPER_ROW", "1 2 3 4 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
+    ],
+)
+def test_matrix_layouts(file, layout, numbers):
+    head = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    instance = read(file(f"{head}EDGE_WEIGHT_SECTION\n{numbers}\nEOF"))
+    assert instance.matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "TYPE : VRPSPD\nDISTANCE : 0\n" + SQUARE + LKH + "DEPOT_SECTION\n1\n-1\nEOF",
+        SQUARE + "DEMAND_SECTION\n1 0\n2 2\n3 3\n4 2\nBACKHAUL_SECTION\n3 -1\n",
+        SQUARE + "LINEHAUL_SECTION\n1 0\n4 2\n3 0\n2 2\nBACKHAUL_SECTION\n1\t0\n2\t0\n3\t3\n4\t0\n",
+        SQUARE.replace(": 4", ": 5") + "5 0 0\nDEMAND_SECTION:\n1 4\n2 -2\n3 3\n4 -2\n5 -3\n",
+        "# a note\ntype: TSP (by hand)\n" + (SQUARE + LKH).lower().replace("3 4 3\n", "") .replace("1 0 0\n", "3 4 3 # moved\n1 0 0\n"),
+    ],
+)
+def test_load_dialects(file, text):
+    instance = read(file("CAPACITY: 4\n" + text))
+    assert (instance.delivery.tolist(), instance.backhaul.tolist()) == ([0, 2, 0, 2], [0, 0, 3, 0])
+    assert (instance.names, tspdb.solve(instance).length) == (("1", "2", "3", "4"), 16)
+
+
+def test_a_fleet_file_suggests_a_tight_capacity(file):
+    path = file("CAPACITY: 3\n" + SQUARE + LKH)
+    with pytest.raises(tspdb.InfeasibleError, match="--capacity tight"):
+        read(path)
+    assert read(path, capacity="tight").capacity == 4
+
+
+def test_another_depot(file):
+    assert read(file(SQUARE + "DEPOT_SECTION\n3\n")).depot == read(file(SQUARE), depot="3").depot == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "constraint"),
+    [
+        (SQUARE + LKH.replace("3 99 0 10000000", "3 99 0 50"), "line 11: not honoured: time windows"),
+        (SQUARE + "TIME_WINDOW_SECTION\n1 0 9\n", "time windows"),
+        ("DISTANCE: 200\n" + SQUARE, "a route limit"),
+        (SQUARE + "FIXED_EDGES_SECTION\n1 3\n-1\n", "fixed edges"),
+        ("TYPE: VRPB\n" + SQUARE, "deliveries first"),
+        (SQUARE + "PRIZE_SECTION\n1 3\n", "PRIZE_SECTION"),
+    ],
+)
+def test_a_constraint_that_is_not_honoured_is_named(file, text, constraint):
+    with pytest.warns(InputWarning, match=constraint):
+        assert np.array_equal(read(file(text)).coords[2], [4, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("TYPE: PDPTW\n" + SQUARE + LKH, "pairs pickups with deliveries"),
+        (SQUARE + "DEMAND_SECTION\n1 1\n2 -2\n3 3\n4 -2\n", "1-PDTSP"),
+        (SQUARE + LKH.replace("0 3 0", "0 VRPSPD"), 'line 11: .* "VRPSPD", which is not a number'),
+        (SQUARE + LKH.replace("0 3 0", "0 3"), "line 11: .* needs 7 numbers in a row, not 6"),
+        (SQUARE + LKH.replace("0 3 0", "0 -3 0"), "line 11 .* backhaul of -3"),
+        (SQUARE.replace("3 4 3", "2 4 3"), "line 6: .* node 2 twice"),
+        (SQUARE.replace("3 4 3", "7 4 3"), "line 6: .* ids run from 1 to 4"),
+        (SQUARE.replace("3 4 3", "3 4e999 3"), "line 6 .* inf"),
+        (SQUARE.replace(": 4", ": 99999999"), "has 4 rows, but DIMENSION is 99999999"),
+        (SQUARE.replace(": 4", ": " + "9" * 30), "DIMENSION .* from 1 to"),
+        ("DIMENSION: 900000\nEDGE_WEIGHT_SECTION\n1 2 3", "900,000 rows"),
+        ("DIMENSION: 20000\nEDGE_WEIGHT_SECTION\n1 2 3", "has 3 numbers|20,000 rows"),
+        (SQUARE.replace("EUC_2D", "XRAY1"), '"XRAY1" is not one of'),
+        (SQUARE + "DEPOT_SECTION\n1\n2\n-1\n", "--depot"),
+    ],
+)
+def test_refusals(file, text, message):
+    with pytest.raises(InputError, match=message):
+        read(file(text))

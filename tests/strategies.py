@@ -1,0 +1,85 @@
+"""Instances rich in ties: grids, repeated addresses, lines, zero amounts."""
+
+import math
+
+import numpy as np
+from hypothesis import assume
+from hypothesis import strategies as st
+
+import tspdb_rs as tspdb
+
+TRIANGULAR = ("euclidean", "great_circle", "ceiling", "att")
+RULES = (*TRIANGULAR, "rounded", "floor", "manhattan", "maximum", "geo")
+MATRICES = ("symmetric", "asymmetric", "addresses")
+COMPLETE = (*RULES, *MATRICES)
+EVERY_METRIC = (*COMPLETE, *MATRICES, "missing", "missing")
+
+generators = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+@st.composite
+def points(draw, size, dimensions=(2, 3)):
+    rng, shape = draw(generators), (size, draw(st.sampled_from(dimensions)))
+    kind = draw(st.sampled_from(["uniform", "grid", "decimal grid", "line", "addresses", "towns"]))
+    if kind in ("addresses", "towns"):
+        centres = rng.uniform(0, 50, shape)[rng.integers(size // 3 + 1, size=size)]
+        return centres + (kind == "towns") * rng.uniform(0, 0.5, shape)
+    return {
+        "uniform": rng.uniform(-50, 50, shape),
+        "grid": rng.integers(0, 2 + math.isqrt(size), shape).astype(float),
+        "decimal grid": rng.integers(0, 6, shape) * 0.1,
+        "line": rng.integers(0, 20, (size, 1)) * np.arange(1.0, shape[1] + 1),
+    }[kind]
+
+
+@st.composite
+def amounts(draw, size, depot):
+    rng = draw(generators)
+    shape = (2, size, *draw(st.sampled_from([(), (), (), (1,), (3,)])))
+    sides = rng.integers(0, draw(st.sampled_from([9, 3, 2, 1, 1000])), shape)
+    pattern = draw(st.sampled_from(["either", "level", "both", "heavy", "one side"]))
+    if pattern in ("either", "level", "heavy"):
+        sides[rng.integers(2, size=size), np.arange(size)] = 0
+    if pattern == "heavy":
+        sides[:, rng.integers(size)] *= 40
+    if pattern == "one side":
+        sides[rng.integers(2)] = 0
+    sides[:, depot] = 0
+    if pattern == "level" and size > 1:
+        excess = sides[0].sum(axis=0) - sides[1].sum(axis=0)
+        sides[:, depot - 1] += np.maximum([-excess, excess], 0)
+    return sides / 100 if draw(st.integers(0, 3)) == 3 else sides
+
+
+@st.composite
+def matrices(draw, size, kind):
+    rng = draw(generators)
+    cells = rng.integers(0, draw(st.sampled_from([100, 3, 10**6])), (size, size)).astype(float)
+    cells *= draw(st.sampled_from([1, 0.37]))
+    if kind == "missing":
+        cells[rng.random(cells.shape) < draw(st.sampled_from([0.1, 0.4, 0.6]))] = np.nan
+    if kind == "symmetric" or (kind != "asymmetric" and draw(st.booleans())):
+        cells = np.triu(cells) + np.triu(cells).T
+    if kind == "addresses":
+        np.fill_diagonal(cells, 0)
+        address = rng.integers(size - size // 3, size=size)
+        cells = cells[np.ix_(address, address)]
+    return cells
+
+
+@st.composite
+def instances(draw, most, metrics=COMPLETE, least=1):
+    size, metric = draw(st.integers(least, most)), draw(st.sampled_from(metrics))
+    depot = draw(st.integers(0, size - 1))
+    delivery, backhaul = draw(amounts(size, depot))
+    needed = math.ceil(max(delivery.sum(), backhaul.sum()) + 1e-9)
+    capacity = draw(st.sampled_from(["tight", "tight", "tight", needed, needed + 4, math.inf]))
+    if metric in RULES:
+        coords = draw(points(size, (2,) if metric in ("great_circle", "geo") else (2, 3)))
+        # Only files reach TSPLIB's rules in public.
+        return tspdb.Instance._of(metric, coords, None, delivery, backhaul, capacity, depot, None)
+    matrix = draw(matrices(size, metric))
+    try:
+        return tspdb.Instance.from_matrix(matrix, delivery, backhaul, capacity=capacity, depot=depot)
+    except tspdb.InfeasibleError:
+        assume(False)

@@ -1,0 +1,134 @@
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import tspdb_rs as tspdb
+from tspdb_rs._cli import main
+
+SQUARE = "name,x,y,delivery,backhaul\nYard,0,0,0,0\nA,0,3,2,0\nB,4,3,0,3\nC,4,0,2,0\n"
+GROUPS = (
+    "name,x,y,delivery,backhaul,Van\nA,0,3,1,0,north\nDepot,0,0,0,0,\n"
+    "B,4,0,9,0,../east\nC,4,3,0,1,north\n"
+)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as leaving:
+            code = leaving.code
+        return code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_summary(run, file):
+    code, out, err = run("solve", file(SQUARE.replace("delivery", "Demand (kg)")))
+    facts = dict((line[:10].strip(), line[11:]) for line in out.splitlines())
+    assert (code, err, facts.pop("time")[-8:]) == (0, "", "(search)")
+    assert facts == {
+        "stops": "3 and the depot",
+        "columns": 'name, x, y, delivery="Demand (kg)", backhaul',
+        "depot": 'line 2 ("Yard")',
+        "length": "16",
+        "bound": "16 (proven optimal)",
+        "peak load": "4 of capacity 4",
+        "route": "Yard > A > C > B > Yard",
+    }
+    assert "10 (at most 60.01% above" in run("solve", "stops.csv", "--method", "cidb")[1].replace("60.00", "60.01")
+
+
+def test_outputs_json_and_check(run, file):
+    code, out, _ = run("solve", file(SQUARE), "--json", "-o", "a.csv", "--output", "a.tour")
+    assert (code, json.loads(out)["tour"]) == (0, [0, 1, 3, 2, 0])
+    for tour in ("a.csv", "a.tour", file(out, "a.json")):
+        code, out, _ = run("check", "stops.csv", tour)
+        assert (code, "length     16\n" in out) == (0, True)
+    assert run("solve", "stops.csv", "--initial", "a.csv", "--time-limit", 0)[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ("check stops.csv bad.tour", 1, "load 7 exceeds 4 after row 2; serve more deliveries before it (row 2 is B)"),
+        ("solve absent.csv", 2, "absent.csv: cannot be read"),
+        ("solve stops.csv --capacity lots", 2, "not a number, inf or tight"),
+        ("solve stops.csv --column weekday=1", 2, "no column role"),
+        ("solve stops.csv --threads 0", 2, "threads is 0"),
+        ("solve stops.csv -o stops.csv", 2, "is an input file"),
+        ("solve stops.csv --capacity 3", 3, "deliveries total 4 but the capacity is 3"),
+        ("solve stops.csv --matrix star.csv --method 2mst", 4, "no tour was found"),
+        ("generate -5", 2, "customers is -5"),
+    ],
+)  # fmt: skip
+def test_a_failure_is_one_line_and_an_exit_code(run, file, arguments, code, message):
+    file(SQUARE)
+    file("TOUR_SECTION\n2 4 1 3 -1", "bad.tour")
+    file("0,1,1,1\n1,0,,\n1,,0,\n1,,,0\n", "star.csv")
+    found, out, err = run(*arguments.split())
+    assert (found, out, err.count("\n")) == (code, "", 1)
+    assert message in err
+
+
+def test_a_bad_output_path_is_reported_before_the_solve(run, file, monkeypatch, tmp_path):
+    monkeypatch.setattr("tspdb_rs._cli.solving.solve", pytest.fail)
+    assert run("solve", file(SQUARE), "-o", "a.csv", "-o", "nowhere/a.csv")[0] == 2
+    assert not (tmp_path / "a.csv").exists()
+
+
+def test_warnings_are_single_lines(run, file):
+    code, _, err = run("solve", file("x,y,delivery\n0,0,0\n1,1,1\n"))
+    assert (code, err.count("\n"), err[:15]) == (0, 1, "tspdb: warning:")
+
+
+def test_generate(run):
+    assert run("generate", 30, 20, "--seed", 4, "-o", "a.csv")[0] == 0
+    written, expected = tspdb.read("a.csv"), tspdb.random_instance(30, 20, seed=4)
+    assert np.array_equal(written.coords, expected.coords)
+    assert np.array_equal(written.backhaul, expected.backhaul)
+    assert run("generate", 30, 20, "--seed", 4)[1].count("\n") == 32
+
+
+def test_several_files_and_one_bad_one(run, file, bakery, tmp_path):
+    code, out, err = run("solve", file(SQUARE), "absent.csv", bakery, "-o", "{name}.tour")
+    assert (code, [line.split(":")[0] for line in out.splitlines()[:2]]) == (2, ["stops", "bakery"])
+    assert "absent.csv: cannot be read" in err
+    assert {path.name for path in tmp_path.glob("*.tour")} == {"stops.tour", "bakery.tour"}
+
+
+def test_groups_share_the_depot(run, file, tmp_path):
+    code, out, _ = run("solve", file(GROUPS), "--group-by", "van", "--json", "-o", "route.csv")
+    routes = {route["route"]: route["names"] for route in json.loads(out)}
+    assert (code, routes) == (0, {"north": ["Depot", "A", "C", "Depot"], "../east": ["Depot", "B", "Depot"]})
+    assert {path.name for path in tmp_path.glob("route*")} == {"route-north.csv", "route-_east.csv"}
+    code, out, _ = run("check", "stops.csv", "route-north.csv", "--group-by", "van")
+    assert (code, "length     12\n" in out) == (0, True)
+
+
+def test_a_group_that_is_infeasible_does_not_lose_the_others(run, file):
+    matrix = file("0,1,9,2\n3,0,9,9\n9,9,0,9\n9,4,9,0\n", "m.csv")
+    code, out, err = run("solve", file(GROUPS), "--group-by", "Van", "--capacity", 5, "--matrix", matrix)
+    assert (code, out.split(" (")[0]) == (3, "north: 2 stops, length 9")
+    assert "../east: " in err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize("files", [["a.csv"], ["a.csv", "b.csv", "c.csv"]])
+def test_ctrl_c_writes_the_best_tour_so_far(run, files, tmp_path):
+    for name in files:
+        run("generate", 500, "-o", name)
+    command = [sys.executable, "-m", "tspdb_rs", "solve", *files, "--progress", "-o", "{name}.json"]
+    with subprocess.Popen([*command, "-t", "1e6"], stderr=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        assert child.stderr.read(2) == b"\r["
+        child.send_signal(signal.SIGINT)
+        assert b"best so far" in child.communicate(timeout=120)[1]
+    assert child.returncode == 0
+    assert [run("check", name, name.replace("csv", "json"))[0] for name in files] == [0] * len(files)

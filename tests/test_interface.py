@@ -1,0 +1,97 @@
+"""The public names and signatures, which every later release must keep."""
+
+import inspect
+import pkgutil
+import subprocess
+import sys
+
+import pytest
+
+import tspdb_rs as tspdb
+
+LOADS = "delivery, backhaul, *, capacity='tight', depot=0, names=None"
+STEPS = {
+    "distance_matrix": "(coords)",
+    "minimum_spanning_tree": "(coords, *, root=0, algorithm='auto')",
+    "net_effects": "(parent, delivery, backhaul)",
+    "traverse": "(parent, delivery, backhaul)",
+}
+FUNCTIONS = {
+    "Instance": f"(coords, {LOADS})",
+    "attach_depot": "(instance, cycle)",
+    "evaluate": "(instance, tour)",
+    "random_instance": "(customers, max_amount, *, seed=0)",
+    "read": "(path, *, capacity=None, depot=None, matrix=None, columns=None, decimal=None, "
+    "encoding=None, sheet=None, cost=None)",
+    "read_tour": "(instance, path)",
+    "solve": "(instance, *, method='search', time_limit=None, iterations=None, seed=0, "
+    "threads=None, initial=None, progress=False, callback=None)",
+    "solve_many": "(instances, *, executor=None, **options)",
+    "worst_case_instance": "(pairs)",
+}
+PARENTS = {
+    "InputError": ValueError,
+    "InfeasibleError": tspdb.InputError,
+    "NoTourError": tspdb.InfeasibleError,
+    "TourError": tspdb.InputError,
+    "BatchError": tspdb.InputError,
+    "InputWarning": UserWarning,
+}
+
+
+def signatures(owner, names):
+    def bare(function):
+        parameters = inspect.signature(function).parameters.values()
+        return str(inspect.Signature([p.replace(annotation=p.empty) for p in parameters]))
+
+    return {name: bare(getattr(owner, name)) for name in names}
+
+
+def public(owner):
+    return {name for name in dir(owner) if not name.startswith("_")}
+
+
+def test_the_package():
+    assert public(tspdb) == set(tspdb.__all__) == {*FUNCTIONS, *PARENTS, "Solution", "reference", "steps"}
+    assert signatures(tspdb, FUNCTIONS) == FUNCTIONS
+    assert {name: getattr(tspdb, name).__base__ for name in PARENTS} == PARENTS
+    modules = {module.name for module in pkgutil.iter_modules(tspdb.__path__)}
+    assert {name for name in modules if name[0] != "_"} == {"reference", "steps"}
+
+
+def test_the_steps():
+    assert signatures(tspdb.steps, tspdb.steps.__all__) == STEPS
+    solve = {"solve": "(instance, *, method='2mst')"}
+    assert signatures(tspdb.reference, tspdb.reference.__all__) == STEPS | solve
+
+
+def test_the_classes():
+    methods = {"from_latlon": f"(lat, lon, {LOADS})", "from_matrix": f"(matrix, {LOADS}, coords=None)"}
+    assert signatures(tspdb.Instance, methods) == methods
+    data = "backhaul capacity coords delivery depot matrix metric names"
+    assert public(tspdb.Instance) == {*methods, *data.split()}
+    methods = {"write": "(self, path)", "plot": "(self)"}
+    assert signatures(tspdb.Solution, methods) == methods
+    data = "gap instance length loads lower_bound method optimal seconds tour"
+    assert public(tspdb.Solution) == {*methods, *data.split()}
+
+
+def test_no_extra_is_loaded_until_it_is_needed(bakery):
+    code = f"import sys, tspdb_rs as t; t.solve(t.read({str(bakery)!r})); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "openpyxl", "pyscipopt", "rustworkx", "scipy"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("module", "extra", "use"),
+    [
+        ("rustworkx", "christofides", lambda s, _: tspdb.solve(s.instance, method="christofides")),
+        ("matplotlib.pyplot", "plot", lambda s, _: s.plot()),
+        ("matplotlib.figure", "plot", lambda s, path: s.write(path.with_suffix(".png"))),
+        ("openpyxl", "xlsx", lambda _, path: tspdb.read(path)),
+    ],
+)
+def test_a_missing_extra_says_how_to_install_it(module, extra, use, monkeypatch, file):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=rf"pip install '\.\[{extra}\]'"):
+        use(tspdb.solve(tspdb.random_instance(5, 5)), file(b"PK\x03\x04", "stops.xlsx"))
