@@ -61,7 +61,7 @@ def test_on_a_dask_cluster(serial):
 
 def test_the_cores_are_shared_not_multiplied(monkeypatch):
     asked = []
-    monkeypatch.setattr("tspdb_rs._many.solve", lambda _, threads, **__: asked.append(threads))
+    monkeypatch.setattr("tspdb_rs._many._solve_one", lambda _, threads, __: asked.append(threads))
     monkeypatch.setattr("tspdb_rs._many._collect", lambda futures, _: [f.result() for f in futures])
     tspdb.solve_many(ROUTES, threads=4)
     tspdb.solve_many(ROUTES[:2], threads=4)

@@ -78,11 +78,12 @@ def test_a_parent_array_that_is_no_tree(module, parent):
 def test_the_reference_calls_no_native_code(monkeypatch):
     instance = tspdb.random_instance(15, 9)
     expected = tspdb.solve(instance, method="2mst")
+    expected = (expected.loads.tolist(), close(expected.gap))
     for name in tspdb._core.__all__:
         monkeypatch.delattr(tspdb._core, name)
     monkeypatch.setattr(instance, "_problem", None)
     solution = reference.solve(instance)
-    assert (solution.loads.tolist(), solution.gap) == (expected.loads.tolist(), close(expected.gap))
+    assert (solution.loads.tolist(), solution.gap) == expected
 
 
 @pytest.mark.parametrize("module", [steps, reference])

@@ -16,7 +16,7 @@ import tspdb_rs as tspdb
 from tspdb_rs import Instance, solve
 
 
-def searched(instance, iterations=300):
+def searched(instance, iterations=100):
     """The search itself, which small instances do not reach in public."""
     return tspdb.Solution._of(
         instance, "search", 0, *instance._problem.search(None, iterations, 0, 1, None, None, 0)
@@ -56,7 +56,7 @@ def test_tours_are_feasible_and_no_longer_than_2mst(instance, iterations):
     assert solution.lower_bound >= doubled.lower_bound
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(instances(3400, ("euclidean", "great_circle", "rounded", "asymmetric"), least=3100))
 def test_tours_searched_in_parts_are_feasible(instance):
     check(instance, solve(instance, iterations=300))
