@@ -52,9 +52,10 @@ def generated(kind: str, loads: str, customers: int, seed: int = 0) -> Case:
     points = rng.uniform(0, 1000, (customers + 1, 2))
     if kind == "towns":
         towns = rng.integers(4 + customers // 60, size=customers + 1)
-        points = points[towns] + rng.normal(size=points.shape) * rng.uniform(5, 50, len(points))[
-            towns, None
-        ]
+        points = (
+            points[towns]
+            + rng.normal(size=points.shape) * rng.uniform(5, 50, len(points))[towns, None]
+        )
     points[0] = 500
     delivery, backhaul = _amounts(loads, points, rng)
     if kind in ("uniform", "towns"):

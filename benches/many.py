@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Iterator
 
 import numpy as np
-from measure import checked_length, machine, print_table
-from peer_models import pyvrp
 
 import tspdb_rs as tspdb
+from measure import checked_length, machine, print_table
+from peer_models import pyvrp
 
 
 def rows(count: int, sample: int) -> Iterator[list[str]]:
@@ -29,7 +29,12 @@ def rows(count: int, sample: int) -> Iterator[list[str]]:
         excess = np.array(list(map(checked_length, routes, tours))) / ours - 1
         counts = (excess < -1e-9, excess > 1e-9, np.isnan(excess))
         tally = " / ".join(str(among.sum()) for among in counts)
-        yield [f"PyVRP, one core, {seconds} s each", f"{rate:.1f}", f"{np.nanmean(excess):+.2%}", tally]
+        yield [
+            f"PyVRP, one core, {seconds} s each",
+            f"{rate:.1f}",
+            f"{np.nanmean(excess):+.2%}",
+            tally,
+        ]
 
 
 def main() -> None:

@@ -52,7 +52,7 @@ def peak_megabytes() -> float:
 
 
 def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
-    """The length of a closed tour, or NaN if it is incomplete or overloaded. It uses numpy alone."""
+    """The length of a closed tour by numpy alone; NaN if it is incomplete or overloaded."""
     rows = np.asarray(tour)
     is_complete = np.array_equal(np.sort(rows[1:]), np.arange(len(instance)))
     if not is_complete or not rows[0] == rows[-1] == instance.depot:

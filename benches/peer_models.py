@@ -18,7 +18,9 @@ def whole_distances(instance: tspdb.Instance) -> NDArray[np.int64]:
     """The peers need integers, so that unrounded coordinates are scaled to span 100,000."""
     if instance.matrix is not None:
         is_whole = (instance.matrix == np.round(instance.matrix)).all()
-        return np.round(instance.matrix * (1 if is_whole else 1e5 / instance.matrix.max())).astype(np.int64)
+        return np.round(instance.matrix * (1 if is_whole else 1e5 / instance.matrix.max())).astype(
+            np.int64
+        )
     assert instance.coords is not None
     scale = 1e5 / np.ptp(instance.coords, axis=0).max() if instance.metric == "euclidean" else 1
     lengths = tspdb.steps.distance_matrix(instance.coords * scale)
@@ -69,7 +71,9 @@ def ortools(instance: tspdb.Instance) -> Run:
     model.GetDimensionOrDie("load").CumulVar(model.Start(0)).SetValue(int(instance.delivery.sum()))
     options = pywrapcp.DefaultRoutingSearchParameters()
     options.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
-    options.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    options.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
 
     def run(seconds: float) -> list[int]:
         options.time_limit.FromMilliseconds(round(1000 * seconds))
@@ -88,7 +92,9 @@ def vroom(instance: tspdb.Instance) -> Run:
     model.set_durations_matrix("car", whole_distances(instance).astype(np.uint32))
     model.add_vehicle(vroom.Vehicle(1, start=depot, end=depot, capacity=[int(instance.capacity)]))
     for row, out, back in _customers(instance):
-        model.add_job(vroom.Job(row, row, delivery=vroom.Amount([out]), pickup=vroom.Amount([back])))
+        model.add_job(
+            vroom.Job(row, row, delivery=vroom.Amount([out]), pickup=vroom.Amount([back]))
+        )
 
     def run(seconds: float) -> list[int]:
         found = model.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=seconds))

@@ -9,12 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-import cases
 import numpy as np
+
+import cases
+import tspdb_rs as tspdb
 from measure import checked_length, machine, print_table
 from peer_models import SOLVERS
-
-import tspdb_rs as tspdb
 
 #: The shares of each case's budget at which every solver runs.
 SHARES = (0.1, 0.3, 1.0)
@@ -41,7 +41,9 @@ def attempt(case: cases.Case, solver: str, share: float) -> tuple[float, float]:
         return np.nan, np.nan
     context = multiprocessing.get_context("spawn")
     here, there = context.Pipe()
-    child = context.Process(target=_in_child, args=(solver, case.instance, share * case.budget, there))
+    child = context.Process(
+        target=_in_child, args=(solver, case.instance, share * case.budget, there)
+    )
     child.start()
     there.close()
     try:
@@ -73,17 +75,32 @@ def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Pat
     for axes, among in zip(panels, classes, strict=True):
         for k, solver in enumerate(SOLVERS):
             done = among & np.isfinite(excess[:, k, -1])
-            means = [values[done, k].sum(axis=0) / max(done.sum(), 1) for values in (seconds, excess)]
+            means = [
+                values[done, k].sum(axis=0) / max(done.sum(), 1) for values in (seconds, excess)
+            ]
             axes.plot(*(means if done.any() else ([], [])), marker="osD^"[k], label=solver)
             if 0 < done.sum() < among.sum():
                 note = f"{done.sum()} of {among.sum()}"
-                axes.annotate(note, (means[0][-1], means[1][-1]), (-28, -13), textcoords="offset points", size=8, color=f"C{k}")
-        axes.set(xscale="log", xlabel="seconds", title=f"{customers[among].min():,} to {customers[among].max():,} customers")
+                axes.annotate(
+                    note,
+                    (means[0][-1], means[1][-1]),
+                    (-28, -13),
+                    textcoords="offset points",
+                    size=8,
+                    color=f"C{k}",
+                )
+        axes.set(
+            xscale="log",
+            xlabel="seconds",
+            title=f"{customers[among].min():,} to {customers[among].max():,} customers",
+        )
         axes.set_yscale("symlog", linthresh=0.1)
         axes.yaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("% above the best known length")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False
+    )
     figure.savefig(path, dpi=110)
 
 
@@ -103,7 +120,9 @@ def main() -> None:
         results = np.array(list(pool.map(lambda run: attempt(*run), runs)))
     lengths, seconds = results.T.reshape(2, len(chosen), len(SOLVERS), len(SHARES))
     shortest = np.nanmin(lengths, axis=(1, 2))
-    best = np.array([c.known.get("best_known", own) for c, own in zip(chosen, shortest, strict=True)])
+    best = np.array(
+        [c.known.get("best_known", own) for c, own in zip(chosen, shortest, strict=True)]
+    )
     excess = 100 * (lengths / best[:, None, None] - 1)
     print(f"{machine()}\n\nPercent above the best known length. LKH-3 is from a separate run.")
     header = ["case", "customers", "budget", "tspdb-rs, a tenth", *SOLVERS, "LKH-3"]

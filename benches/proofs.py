@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-import cases
 import numpy as np
-from measure import checked_length, duration, machine, print_table
 
+import cases
 import tspdb_rs as tspdb
+from measure import checked_length, duration, machine, print_table
 
 
 def main() -> None:

@@ -8,11 +8,11 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import cases
 import numpy as np
-from measure import checked_length, duration, machine, median_seconds, peak_megabytes, print_table
 
+import cases
 import tspdb_rs as tspdb
+from measure import checked_length, duration, machine, median_seconds, peak_megabytes, print_table
 
 
 def default() -> Iterator[list[str]]:
@@ -38,7 +38,9 @@ def stopping() -> Iterator[list[str]]:
         instance = tspdb.random_instance(customers, 50)
         floor = 1.5 * median_seconds(lambda i=instance: tspdb.solve(i, method="2mst"), 0.2)  # type: ignore[misc]
         limits = np.geomspace(max(floor, 0.005), max(12 * floor, 0.5), 7)
-        late = [(tspdb.solve(instance, time_limit=limit).seconds - limit, limit) for limit in limits]
+        late = [
+            (tspdb.solve(instance, time_limit=limit).seconds - limit, limit) for limit in limits
+        ]
         over, limit = max(late, key=lambda run: run[0] / (0.05 * run[1] + 0.01))
         slowest = max(_interrupted_after(instance, limit) for limit in limits / 2)
         yield [f"{customers:,}", f"{1000 * over:+.0f} ms at {duration(limit)}", duration(slowest)]
@@ -48,9 +50,18 @@ def threads() -> Iterator[list[str]]:
     for customers, seconds in ((20_000, 5), (200_000, 20)):
         instance = tspdb.random_instance(customers, 50)
         runs = ((1, seconds), (2, 0.6 * seconds))
-        found = [[tspdb.solve(instance, threads=t, time_limit=s, seed=k) for k in range(2)] for t, s in runs]
+        found = [
+            [tspdb.solve(instance, threads=t, time_limit=s, seed=k) for k in range(2)]
+            for t, s in runs
+        ]
         one, two = (np.mean([solution.length for solution in each]) for each in found)
-        yield [f"{customers:,}", f"{seconds} s", f"{one:.0f}", f"{two:.0f}", f"{two / one - 1:+.3%}"]
+        yield [
+            f"{customers:,}",
+            f"{seconds} s",
+            f"{one:.0f}",
+            f"{two:.0f}",
+            f"{two / one - 1:+.3%}",
+        ]
 
 
 def large(tsplib: Path | None) -> Iterator[list[str]]:
@@ -60,7 +71,13 @@ def large(tsplib: Path | None) -> Iterator[list[str]]:
         solution = tspdb.solve(case.instance, time_limit=seconds)
         excess = checked_length(case.instance, solution.tour) / case.known["optimum"] - 1
         memory = f"{peak_megabytes():.0f} MB"
-        return [case.name, duration(solution.seconds), f"{excess:.2%}", f"{solution.gap:.2%}", memory]
+        return [
+            case.name,
+            duration(solution.seconds),
+            f"{excess:.2%}",
+            f"{solution.gap:.2%}",
+            memory,
+        ]
 
     if tsplib:
         yield row(next(cases.from_path(tsplib / "d18512.tsp")), 30)
@@ -71,14 +88,22 @@ def large(tsplib: Path | None) -> Iterator[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help="large, default, stopping, threads")
+    parser.add_argument(
+        "tables", nargs="*", metavar="TABLE", help="large, default, stopping, threads"
+    )
     parser.add_argument("--tsplib", type=Path, help="a folder with d18512, pla85900 and optima.csv")
     arguments = parser.parse_args()
     tables = {
-        "large": (large(arguments.tsplib), ["case", "time", "above the optimum", "proven gap", "peak memory"]),
+        "large": (
+            large(arguments.tsplib),
+            ["case", "time", "above the optimum", "proven gap", "peak memory"],
+        ),
         "default": (default(), ["customers", "one thread", "all cores", "proven gap"]),
         "stopping": (stopping(), ["customers", "latest against time_limit", "slowest Ctrl-C"]),
-        "threads": (threads(), ["customers", "time", "one thread", "two threads in 60%", "difference"]),
+        "threads": (
+            threads(),
+            ["customers", "time", "one thread", "two threads in 60%", "difference"],
+        ),
     }
     print(machine())
     for name in arguments.tables or tables:

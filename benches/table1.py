@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterator
 
 import numpy as np
-from measure import machine, print_table
 
 import tspdb_rs as tspdb
+from measure import machine, print_table
 
 #: Customers, the largest amount, and the paper's mean of ten instances.
 SETTINGS = ((10, 10, 1.038), (30, 20, 1.080), (50, 20, 1.072), (100, 50, 1.046))

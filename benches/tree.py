@@ -8,10 +8,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import duration, machine, median_seconds, peak_megabytes, print_table
 from numpy.typing import NDArray
 
 import tspdb_rs as tspdb
+from measure import duration, machine, median_seconds, peak_megabytes, print_table
 
 Points = NDArray[np.float64]
 

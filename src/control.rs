@@ -58,7 +58,8 @@ impl Control {
     /// Long loops call this between pieces of work. It fails once the job is aborted and, after
     /// [`Control::end_by`], also once it is finishing or out of time.
     pub fn proceed(&self) -> Result<()> {
-        let is_late = |&end: &f64| self.is_finishing() || (end.is_finite() && self.seconds() >= end);
+        let is_late =
+            |&end: &f64| self.is_finishing() || (end.is_finite() && self.seconds() >= end);
         if self.deadline.get().is_some_and(is_late) {
             return Err(Fault::Aborted.because("cut short"));
         }

@@ -19,11 +19,3 @@ mod spatial;
 #[cfg(test)]
 mod testing;
 pub mod tree;
-
-#[macro_export]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).map_or($default as f64, |s| s.parse().unwrap()))
-    }};
-}

@@ -80,6 +80,8 @@ def instances(draw, most, metrics=COMPLETE, least=1):
         return tspdb.Instance._of(metric, coords, None, delivery, backhaul, capacity, depot, None)
     matrix = draw(matrices(size, metric))
     try:
-        return tspdb.Instance.from_matrix(matrix, delivery, backhaul, capacity=capacity, depot=depot)
+        return tspdb.Instance.from_matrix(
+            matrix, delivery, backhaul, capacity=capacity, depot=depot
+        )
     except tspdb.InfeasibleError:
         assume(False)

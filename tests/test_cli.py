@@ -32,7 +32,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 def test_the_summary(run, file):
     code, out, err = run("solve", file(SQUARE.replace("delivery", "Demand (kg)")))
-    facts = dict((line[:10].strip(), line[11:]) for line in out.splitlines())
+    facts = {line[:10].strip(): line[11:] for line in out.splitlines()}
     assert (code, err, facts.pop("time")[-8:]) == (0, "", "(search)")
     assert facts == {
         "stops": "3 and the depot",
@@ -43,7 +43,7 @@ def test_the_summary(run, file):
         "peak load": "4 of capacity 4",
         "route": "Yard > A > C > B > Yard",
     }
-    assert "10 (at most 60.01% above" in run("solve", "stops.csv", "--method", "cidb")[1].replace("60.00", "60.01")
+    assert "10 (at most 60.00% above" in run("solve", "stops.csv", "--method", "cidb")[1]
 
 
 def test_outputs_json_and_check(run, file):
@@ -58,7 +58,11 @@ def test_outputs_json_and_check(run, file):
 @pytest.mark.parametrize(
     ("arguments", "code", "message"),
     [
-        ("check stops.csv bad.tour", 1, "load 7 exceeds 4 after row 2; serve more deliveries before it (row 2 is B)"),
+        (
+            "check stops.csv bad.tour",
+            1,
+            "load 7 exceeds 4 after row 2; serve more deliveries before it (row 2 is B)",
+        ),
         ("solve absent.csv", 2, "absent.csv: cannot be read"),
         ("solve stops.csv --capacity lots", 2, "not a number, inf or tight"),
         ("solve stops.csv --column weekday=1", 2, "no column role"),
@@ -68,7 +72,7 @@ def test_outputs_json_and_check(run, file):
         ("solve stops.csv --matrix star.csv --method 2mst", 4, "no tour was found"),
         ("generate -5", 2, "customers is -5"),
     ],
-)  # fmt: skip
+)
 def test_a_failure_is_one_line_and_an_exit_code(run, file, arguments, code, message):
     file(SQUARE)
     file("TOUR_SECTION\n2 4 1 3 -1", "bad.tour")
@@ -107,7 +111,10 @@ def test_several_files_and_one_bad_one(run, file, bakery, tmp_path):
 def test_groups_share_the_depot(run, file, tmp_path):
     code, out, _ = run("solve", file(GROUPS), "--group-by", "van", "--json", "-o", "route.csv")
     routes = {route["route"]: route["names"] for route in json.loads(out)}
-    assert (code, routes) == (0, {"north": ["Depot", "A", "C", "Depot"], "../east": ["Depot", "B", "Depot"]})
+    assert (code, routes) == (
+        0,
+        {"north": ["Depot", "A", "C", "Depot"], "../east": ["Depot", "B", "Depot"]},
+    )
     assert {path.name for path in tmp_path.glob("route*")} == {"route-north.csv", "route-_east.csv"}
     code, out, _ = run("check", "stops.csv", "route-north.csv", "--group-by", "van")
     assert (code, "length     12\n" in out) == (0, True)
@@ -115,7 +122,9 @@ def test_groups_share_the_depot(run, file, tmp_path):
 
 def test_a_group_that_is_infeasible_does_not_lose_the_others(run, file):
     matrix = file("0,1,9,2\n3,0,9,9\n9,9,0,9\n9,4,9,0\n", "m.csv")
-    code, out, err = run("solve", file(GROUPS), "--group-by", "Van", "--capacity", 5, "--matrix", matrix)
+    code, out, err = run(
+        "solve", file(GROUPS), "--group-by", "Van", "--capacity", 5, "--matrix", matrix
+    )
     assert (code, out.split(" (")[0]) == (3, "north: 2 stops, length 9")
     assert "../east: " in err
 
@@ -126,9 +135,13 @@ def test_ctrl_c_writes_the_best_tour_so_far(run, files, tmp_path):
     for name in files:
         run("generate", 500, "-o", name)
     command = [sys.executable, "-m", "tspdb_rs", "solve", *files, "--progress", "-o", "{name}.json"]
-    with subprocess.Popen([*command, "-t", "1e6"], stderr=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+    with subprocess.Popen(
+        [*command, "-t", "1e6"], stderr=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as child:
         assert child.stderr.read(2) == b"\r["
         child.send_signal(signal.SIGINT)
         assert b"best so far" in child.communicate(timeout=120)[1]
     assert child.returncode == 0
-    assert [run("check", name, name.replace("csv", "json"))[0] for name in files] == [0] * len(files)
+    assert [run("check", name, name.replace("csv", "json"))[0] for name in files] == [0] * len(
+        files
+    )

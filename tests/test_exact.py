@@ -2,11 +2,11 @@ import math
 import sys
 
 import pytest
-from checker import check, close, optimum
 from hypothesis import given
-from strategies import EVERY_METRIC, instances
 
 import tspdb_rs as tspdb
+from checker import check, close, optimum
+from strategies import EVERY_METRIC, instances
 from tspdb_rs import _core, solve
 
 

@@ -4,11 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
-from checker import check
 from hypothesis import given
-from strategies import instances
 
 import tspdb_rs as tspdb
+from checker import check
+from strategies import instances
 from tspdb_rs import InputError, Instance
 
 XY, OUT, BACK = [(0, 0), (0, 3), (4, 3)], [0, 2, 1], [0, 0, 5]
@@ -49,7 +49,7 @@ def test_a_matrix_that_cannot_fit_is_refused_before_it_is_copied():
 
 def test_nothing_can_be_changed():
     coords, out = np.array(XY, dtype=float), np.array(OUT)
-    instance = Instance(coords, out, BACK, names="a b c".split())
+    instance = Instance(coords, out, BACK, names=["a", "b", "c"])
     solution = tspdb.solve(instance)
     coords[1], out[1] = 99, 99
     assert (instance.coords.tolist(), instance.delivery.tolist()) == (np.array(XY).tolist(), OUT)
@@ -70,7 +70,9 @@ def test_a_view_outlives_its_instance():
 def test_reprs_are_short():
     instance = Instance(XY, OUT, BACK)
     assert repr(instance) == "Instance(2 customers, euclidean, capacity=5, depot=0)"
-    assert repr(tspdb.solve(instance)) == "Solution(2 customers, length=12, optimal, method='search')"
+    assert (
+        repr(tspdb.solve(instance)) == "Solution(2 customers, length=12, optimal, method='search')"
+    )
 
 
 def test_goods_share_one_hold():

@@ -52,7 +52,11 @@ def public(owner):
 
 
 def test_the_package():
-    assert public(tspdb) == set(tspdb.__all__) == {*FUNCTIONS, *PARENTS, "Solution", "reference", "steps"}
+    assert (
+        public(tspdb)
+        == set(tspdb.__all__)
+        == {*FUNCTIONS, *PARENTS, "Solution", "reference", "steps"}
+    )
     assert signatures(tspdb, FUNCTIONS) == FUNCTIONS
     assert {name: getattr(tspdb, name).__base__ for name in PARENTS} == PARENTS
     modules = {module.name for module in pkgutil.iter_modules(tspdb.__path__)}
@@ -66,7 +70,10 @@ def test_the_steps():
 
 
 def test_the_classes():
-    methods = {"from_latlon": f"(lat, lon, {LOADS})", "from_matrix": f"(matrix, {LOADS}, coords=None)"}
+    methods = {
+        "from_latlon": f"(lat, lon, {LOADS})",
+        "from_matrix": f"(matrix, {LOADS}, coords=None)",
+    }
     assert signatures(tspdb.Instance, methods) == methods
     data = "backhaul capacity coords delivery depot matrix metric names"
     assert public(tspdb.Instance) == {*methods, *data.split()}

@@ -38,7 +38,9 @@ def test_on_its_own_threads(serial):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("start", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()}))
+@pytest.mark.parametrize(
+    "start", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()})
+)
 def test_on_processes_after_a_threaded_solve(start, serial):
     large = tspdb.random_instance(40_000, 50)
     expected = tspdb.solve(large, iterations=10, threads=2)

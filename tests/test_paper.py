@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from checker import check, close, distance, length, optimum
 from hypothesis import given
 from hypothesis import strategies as st
-from strategies import EVERY_METRIC, TRIANGULAR, generators, instances
 
 import tspdb_rs as tspdb
+from checker import check, close, distance, length, optimum
+from strategies import EVERY_METRIC, TRIANGULAR, generators, instances
 from tspdb_rs._christofides import MOST_CUSTOMERS, _lightest_matching, christofides_cycle
 
 ROUNDING = 1 + 1e-9
@@ -81,7 +81,9 @@ def test_attach_depot_needs_a_cycle_of_the_customers(cycle, message):
 def test_the_matching_is_perfect_and_lightest(instance):
     def lightest(rows):
         others = enumerate(rows[1:], 1)
-        weights = (distance(instance, rows[0], b) + lightest(rows[1:k] + rows[k + 1 :]) for k, b in others)
+        weights = (
+            distance(instance, rows[0], b) + lightest(rows[1:k] + rows[k + 1 :]) for k, b in others
+        )
         return min(weights, default=0)
 
     rows = list(range(len(instance) // 2 * 2))

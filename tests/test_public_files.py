@@ -4,9 +4,9 @@ import csv
 import warnings
 
 import pytest
-from checker import check
 
 import tspdb_rs as tspdb
+from checker import check
 
 
 def optima(folder):

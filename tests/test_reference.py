@@ -4,18 +4,20 @@ import inspect
 
 import numpy as np
 import pytest
-from checker import check, close
 from hypothesis import given
 from hypothesis import strategies as st
-from strategies import EVERY_METRIC, amounts, generators, instances, points
 
 import tspdb_rs as tspdb
+from checker import check, close
+from strategies import EVERY_METRIC, amounts, generators, instances, points
 from tspdb_rs import reference, steps
 
 
 def test_the_signatures_agree():
     for name in steps.__all__:
-        assert inspect.signature(getattr(steps, name)) == inspect.signature(getattr(reference, name))
+        assert inspect.signature(getattr(steps, name)) == inspect.signature(
+            getattr(reference, name)
+        )
 
 
 @given(st.integers(1, 30).flatmap(points))

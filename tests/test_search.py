@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from checker import check, close, optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import EVERY_METRIC, generators, instances
 
 import tspdb_rs as tspdb
+from checker import check, close, optimum
+from strategies import EVERY_METRIC, generators, instances
 from tspdb_rs import Instance, solve
 
 
@@ -78,7 +78,9 @@ def test_the_default_effort_comes_close_to_the_bound():
     assert solve(tspdb.random_instance(1000, 50)).gap < 0.02
 
 
-@pytest.mark.parametrize(("scale", "shift"), [(1e-9, 0), (1e12, 0), (1, 1e9), (1e-100, 0), (1e100, 0)])
+@pytest.mark.parametrize(
+    ("scale", "shift"), [(1e-9, 0), (1e12, 0), (1, 1e9), (1e-100, 0), (1e100, 0)]
+)
 def test_units_and_origin_do_not_matter(scale, shift):
     plain = tspdb.random_instance(60, 50)
     moved = solve(Instance(plain.coords * scale + shift, plain.delivery, plain.backhaul))
@@ -93,7 +95,9 @@ def test_shared_addresses_do_not_matter(as_matrix):
     coords, *loads = (a[np.r_[0, rows]] for a in (plain.coords, plain.delivery, plain.backhaul))
     matrix = tspdb.steps.distance_matrix(coords)
     crowded = Instance.from_matrix(matrix, *loads) if as_matrix else Instance(coords, *loads)
-    assert solve(crowded).length == close(solve(plain).length)
+    solution, expected = solve(crowded), solve(plain)
+    assert solution.length == close(expected.length)
+    assert solution.gap < expected.gap + 0.03
 
 
 @pytest.mark.parametrize("absent", [np.inf, 1e9, 1e18])

@@ -135,7 +135,7 @@ def rows(name: str, given: ArrayLike, error: type[InputError] = InputError) -> I
         if unusable.any():
             place = int(unusable.argmax())
             raise error(f"{name}[{place}] is {array[place]}; rows are whole numbers")
-    return np.require(array, np.int64, "CA")
+    return np.require(array, np.int64, ("C", "A"))
 
 
 def whole(name: str, given: SupportsIndex, lowest: int, highest: int = 2**63 - 1) -> int:

@@ -42,12 +42,24 @@ class _Proof:
         return self.is_stopped
 
     def search(
-        self, seconds: float, iterations: int | None, seed: int, threads: int | None, start: Ints | None, by_subsets: int
+        self,
+        seconds: float,
+        iterations: int | None,
+        seed: int,
+        threads: int | None,
+        start: Ints | None,
+        by_subsets: int,
     ) -> None:
         limit = None if math.isinf(seconds) else seconds
         try:
             tour, length, bound = self.problem.search(
-                limit, iterations, seed, threads, start, lambda _, best, __: self.look(best), by_subsets
+                limit,
+                iterations,
+                seed,
+                threads,
+                start,
+                lambda _, best, __: self.look(best),
+                by_subsets,
             )
         except NoTourError as error:
             self.failure = error
@@ -71,16 +83,22 @@ def prove(
     if customers > MOST_CUSTOMERS and time_limit is None:
         raise _hopeless(f"{customers:,} customers (the limit is {MOST_CUSTOMERS:,})")
     if customers > _core.MOST_BY_SUBSETS:
-        import_extra("pyscipopt", "exact", f'method "exact" above {_core.MOST_BY_SUBSETS} customers')
+        import_extra(
+            "pyscipopt", "exact", f'method "exact" above {_core.MOST_BY_SUBSETS} customers'
+        )
     effort = 3 * _core.default_iterations(size) if iterations is None else iterations
-    proof.search(_SEARCH_SHARE * proof.limit, effort, seed, threads, initial, _core.INSTANT_BY_SUBSETS)
+    proof.search(
+        _SEARCH_SHARE * proof.limit, effort, seed, threads, initial, _core.INSTANT_BY_SUBSETS
+    )
     if _core.MOST_BY_SUBSETS < customers <= MOST_CUSTOMERS and proof.is_open():
         model = _core.Model(problem, proof.length, 0.1 * proof.left())
         proof.bound = max(proof.bound, model.bound)
         if model.leg_count <= _MOST_LEGS:
             _branch_and_cut(proof, model, size)
         elif time_limit is None:
-            raise _hopeless(f"{model.leg_count:,} legs that may be optimal (the limit is {_MOST_LEGS:,})")
+            raise _hopeless(
+                f"{model.leg_count:,} legs that may be optimal (the limit is {_MOST_LEGS:,})"
+            )
     if proof.is_open() and (customers <= _core.MOST_BY_SUBSETS or time_limit is not None):
         proof.search(proof.left(), None, seed, threads, proof.tour, _core.MOST_BY_SUBSETS)
     if proof.tour is None:
@@ -91,7 +109,9 @@ def prove(
 def _branch_and_cut(proof: _Proof, model: _core.Model, size: int) -> None:
     from ._scip import branch_and_cut
 
-    values, bound = branch_and_cut(model, size, proof.problem.symmetric, proof.length, proof.left, proof.look)
+    values, bound = branch_and_cut(
+        model, size, proof.problem.symmetric, proof.length, proof.left, proof.look
+    )
     if values is not None:
         tour, length = proof.problem.evaluate(model.tour(values))
         if length < proof.length:

@@ -107,7 +107,7 @@ def _draw_shaded_line(axes: Axes, path: Floats) -> None:
 def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
     instance, rows, at = solution.instance, solution.tour[1:-1], path[1:-1]
     gets, gives = (
-        side.reshape(len(instance), -1).any(axis=1)[rows]
+        side.reshape(len(instance), -1)[rows].sum(axis=1) > 0
         for side in (instance.delivery, instance.backhaul)
     )
     area, is_crowded = min(55, 6000 / len(instance)), len(instance) > _MARKED_UP_TO

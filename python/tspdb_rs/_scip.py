@@ -1,4 +1,4 @@
-"""Branch and cut in SCIP, with cuts from the core. Importing this module needs the `exact` extra."""
+"""Branch and cut in SCIP, with cuts from the core. This module needs the `exact` extra."""
 
 import math
 import threading
@@ -17,7 +17,7 @@ _TOUR_COST = 1e6
 _TOLERANCE = 1e-7
 _POLL_SECONDS = 0.025
 #: Presolving and symmetry handling see only the degree rows, and would draw false conclusions.
-_SETTINGS = {
+_SETTINGS: dict[str, bool | float | str] = {
     "misc/allowstrongdualreds": False,
     "misc/usesymmetry": 0,
     "misc/catchctrlc": False,
@@ -27,7 +27,7 @@ _SETTINGS = {
 }
 
 
-class _Cuts(pyscipopt.Conshdlr):  # type: ignore[misc]
+class _Cuts(pyscipopt.Conshdlr):
     """The rules against loops and overloads, added as the linear programs break them."""
 
     def __init__(self, legs: _core.Model, variables: list[Any]) -> None:
@@ -121,15 +121,24 @@ def branch_and_cut(
     scip.hideOutput()
     scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     # Taking the model down again takes time too.
-    scip.setParams(_SETTINGS | {"limits/time": min(max(0, seconds_left() - 3e-6 * len(legs)), 1e20)})
+    scip.setParams(
+        _SETTINGS | {"limits/time": min(max(0, seconds_left() - 3e-6 * len(legs)), 1e20)}
+    )
     import os
 
     scip.setParams(eval(os.environ.get("SCIP", "{}")))
     if math.isfinite(longest):
         scip.setObjlimit(longest - 0.5 if is_whole else longest * scale * (1 - 1e-10))
-    _run(scip, cuts, lambda best, bound: look(best / scale, max(0, bound / scale - model.bound) / max(longest - model.bound, 1e-300)))
+    _run(
+        scip,
+        cuts,
+        lambda best, bound: look(
+            best / scale, max(0, bound / scale - model.bound) / max(longest - model.bound, 1e-300)
+        ),
+    )
     values = cuts.values(scip.getBestSol()) if scip.getNSols() else None
-    if os.environ.get("SV"): scip.printStatistics()
+    if os.environ.get("SV"):
+        scip.printStatistics()
     is_proven = scip.getStatus() in ("optimal", "infeasible")
     bound = max(0, scip.getDualbound()) / scale * (1 - _TOLERANCE)
     scip.freeProb()

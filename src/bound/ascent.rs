@@ -27,7 +27,12 @@ struct Side {
 }
 
 /// Leaves `relaxation` with the best certified penalties that it finds, if it has time for any.
-pub fn ascend(relaxation: &mut Relaxation, metric: &impl Metric, effort: Effort, control: &Control) -> Result<()> {
+pub fn ascend(
+    relaxation: &mut Relaxation,
+    metric: &impl Metric,
+    effort: Effort,
+    control: &Control,
+) -> Result<()> {
     let (size, started) = (metric.size(), control.seconds());
     let mut clusters = Clusters::new(metric, &relaxation.tree);
     control.proceed()?;
@@ -38,11 +43,14 @@ pub fn ascend(relaxation: &mut Relaxation, metric: &impl Metric, effort: Effort,
     let mut proven = (relaxation.value, relaxation.penalties.clone(), relaxation.tree.clone());
     let (mut pricings, mut priced_at) = (0, 0);
     for step in 0..effort.steps {
-        let done = ((control.seconds() - started) / effort.seconds).max(step as f64 / effort.steps as f64);
+        let done =
+            ((control.seconds() - started) / effort.seconds).max(step as f64 / effort.steps as f64);
         if done >= 1.0 {
             break;
         }
-        if PRICED_AT.get(pricings).is_some_and(|&at| done >= at) && step >= priced_at + STEPS_PER_PRICING {
+        if PRICED_AT.get(pricings).is_some_and(|&at| done >= at)
+            && step >= priced_at + STEPS_PER_PRICING
+        {
             (pricings, priced_at) = (pricings + 1, step);
             relaxation.price(metric, control)?;
             if relaxation.value > proven.0 {
@@ -97,9 +105,14 @@ fn spacing(relaxation: &Relaxation, metric: &impl Metric) -> Vec<f64> {
     }
     let middle = known.len() / 2;
     let median = *known.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let weights = relaxation.tree.iter().map(|&pair| super::Link::new(metric, pair)).map(|l| l.there.min(l.back));
+    let weights = relaxation
+        .tree
+        .iter()
+        .map(|&pair| super::Link::new(metric, pair))
+        .map(|l| l.there.min(l.back));
     // Missing links and their stand-ins are not legs of any usual length.
-    let mean = (weights.map(|w| w.min(1e4 * median)).sum::<f64>() / metric.size() as f64).max(median);
+    let mean =
+        (weights.map(|w| w.min(1e4 * median)).sum::<f64>() / metric.size() as f64).max(median);
     shortest.iter().map(|two| 0.8 * two[1].min(20.0 * mean) + 0.2 * mean).collect()
 }
 
@@ -131,9 +144,16 @@ fn count_legs(
 }
 
 impl Side {
-    fn advance(&mut self, penalties: &mut [f64], spacing: &[f64], clusters: &mut Clusters, stride: f64) {
+    fn advance(
+        &mut self,
+        penalties: &mut [f64],
+        spacing: &[f64],
+        clusters: &mut Clusters,
+        stride: f64,
+    ) {
         let pulls = self.excess.iter().zip(spacing).zip(clusters.pull(&self.excess));
-        let pulls = pulls.map(|((excess, spacing), together)| excess.min(MOST_EXCESS) * spacing + together);
+        let pulls =
+            pulls.map(|((excess, spacing), together)| excess.min(MOST_EXCESS) * spacing + together);
         for ((penalty, velocity), pull) in penalties.iter_mut().zip(&mut self.velocity).zip(pulls) {
             *velocity = MOMENTUM * *velocity + (1.0 - MOMENTUM) * pull;
             *penalty += stride * (*velocity + DIRECT_PULL * pull);

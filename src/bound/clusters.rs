@@ -23,11 +23,12 @@ impl Clusters {
     pub fn new(metric: &impl Metric, tree: &[Pair]) -> Self {
         let size = metric.size();
         let links = tree.iter().map(|&pair| Link::new(metric, pair));
-        let mut edges: Vec<_> = links.map(|link| (link.there.min(link.back), link.pair())).collect();
+        let mut edges: Vec<_> =
+            links.map(|link| (link.there.min(link.back), link.pair())).collect();
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let count = size + edges.len();
         let (mut parent, mut gap) = (vec![count as u32; count], vec![0.0; count]);
-        let (mut sets, mut cluster_of) = (DisjointSets::new(size), Vec::from_iter(0..size));
+        let (mut sets, mut cluster_of) = (DisjointSets::new(size), (0..size).collect::<Vec<_>>());
         for (&(weight, (a, b)), joined) in edges.iter().zip(size..) {
             for child in [a, b].map(|end| cluster_of[sets.leader(end) as usize]) {
                 parent[child] = joined as u32;

@@ -111,24 +111,31 @@ pub struct Effort {
 
 impl Relaxation {
     /// For at least three locations, which `0, 1, 2, ...` visits in a feasible order.
-    pub fn new(metric: &impl Metric, ends: Ends, effort: Effort, control: &Control) -> Result<Self> {
+    pub fn new(
+        metric: &impl Metric,
+        ends: Ends,
+        effort: Effort,
+        control: &Control,
+    ) -> Result<Self> {
         let started = control.seconds();
         let penalties = Penalties::none(metric.size());
         let mut sparse = Sparse::new(metric, &metric.near_pairs(&penalties, control)?, control)?;
-        let (tree, depot_legs) = (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(metric, ends));
+        let (tree, depot_legs) =
+            (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(metric, ends));
         let mut relaxation = Self { penalties, tree, depot_legs, sparse, value: 0.0, bound: 0.0 };
-        // The last certificate takes about as long as this set-up.
-        let seconds = effort.seconds - 2.0 * (control.seconds() - started);
-        if seconds > 0.0 {
+        let set_up = control.seconds() - started;
+        if set_up < effort.seconds {
+            // The last certificate takes about as long as the set-up.
+            let seconds = (effort.seconds - 2.0 * set_up).max(0.3 * effort.seconds);
             ascent::ascend(&mut relaxation, metric, Effort { seconds, ..effort }, control)?;
         }
-        relaxation.bound = if metric.is_whole() { relaxation.value.ceil() } else { relaxation.value };
+        relaxation.bound = rounded_up(metric, relaxation.value);
         Ok(relaxation)
     }
 
-    /// Certifies, and lets a matrix say which pairs the penalties have made near.
-    fn price(&mut self, metric: &impl Metric, control: &Control) -> Result<()> {
-        if metric.shortcut_loss().is_none() {
+    /// Certifies, and adds the pairs that the penalties have made near.
+    fn price<M: Metric>(&mut self, metric: &M, control: &Control) -> Result<()> {
+        if M::PENALTIES_CHANGE_NEARNESS {
             self.sparse.add(metric, &metric.near_pairs(&self.penalties, control)?, control)?;
         }
         self.certify(metric, control)
@@ -136,17 +143,40 @@ impl Relaxation {
 
     /// Finds the tree of the complete graph and its value, and adds its edges to the sparse graph.
     fn certify(&mut self, metric: &impl Metric, control: &Control) -> Result<()> {
-        let penalties = &self.penalties;
-        let likely = self.sparse.tree_pairs(penalties, control)?;
-        self.tree = metric.penalised_tree(penalties, &likely, control)?;
-        let weights = self.tree.iter().map(|&pair| Link::new(metric, pair).lighter(penalties).0);
-        let all = || penalties.leaving.iter().chain(&penalties.arriving);
-        let terms = weights.chain([self.depot_legs.cheapest(penalties).2]).chain(all().map(|p| -p));
-        let value = accurate_sum(terms);
-        // Each weight, and each comparison of two, is off by a few roundings of its largest term.
-        let largest = all().fold(0.0, |largest: f64, penalty| largest.max(penalty.abs()));
-        let margin = 16.0 * f64::EPSILON * (value.abs() + 4.0 * largest * metric.size() as f64);
-        self.value = value - margin;
+        let likely = self.sparse.tree_pairs(&self.penalties, control)?;
+        self.tree = metric.penalised_tree(&self.penalties, &likely, control)?;
+        self.value = value(metric, &self.penalties, &self.tree, &self.depot_legs);
         self.sparse.add(metric, &self.tree, control)
     }
+}
+
+/// The bound that given penalties prove.
+pub fn under(
+    metric: &impl Metric,
+    ends: Ends,
+    penalties: &Penalties,
+    control: &Control,
+) -> Result<f64> {
+    let tree = metric.penalised_tree(penalties, &[], control)?;
+    Ok(rounded_up(metric, value(metric, penalties, &tree, &DepotLegs::new(metric, ends))))
+}
+
+/// Of the lightest `tree` and the depot's legs, less the penalties and a margin for rounding.
+fn value(
+    metric: &impl Metric,
+    penalties: &Penalties,
+    tree: &[Pair],
+    depot_legs: &DepotLegs,
+) -> f64 {
+    let weights = tree.iter().map(|&pair| Link::new(metric, pair).lighter(penalties).0);
+    let all = || penalties.leaving.iter().chain(&penalties.arriving);
+    let value =
+        accurate_sum(weights.chain([depot_legs.cheapest(penalties).2]).chain(all().map(|p| -p)));
+    // Each weight, and each comparison of two, is off by a few roundings of its largest term.
+    let largest = all().fold(0.0, |largest: f64, penalty| largest.max(penalty.abs()));
+    value - 16.0 * f64::EPSILON * (value.abs() + 4.0 * largest * metric.size() as f64)
+}
+
+fn rounded_up(metric: &impl Metric, value: f64) -> f64 {
+    if metric.is_whole() { value.ceil() } else { value }
 }

@@ -31,10 +31,16 @@ impl<'a> Nearness<'a> {
             members[sets[1]] += members[sets[0]];
         }
         let lowest = |costs: &[f64], penalties: &[f64]| {
-            costs.iter().zip(penalties).map(|(cost, penalty)| cost + penalty).fold(f64::INFINITY, f64::min)
+            costs
+                .iter()
+                .zip(penalties)
+                .map(|(cost, penalty)| cost + penalty)
+                .fold(f64::INFINITY, f64::min)
         };
-        let cheapest =
-            [lowest(&depot_legs.out, &penalties.arriving), lowest(&depot_legs.home, &penalties.leaving)];
+        let cheapest = [
+            lowest(&depot_legs.out, &penalties.arriving),
+            lowest(&depot_legs.home, &penalties.leaving),
+        ];
         Self { relaxation, up, cheapest }
     }
 

@@ -18,7 +18,7 @@ pub fn two_mst(
     Ok((traverse(&tree, &net), length))
 }
 
-/// Step 2: e(), the change in load from serving a node and all below it. Both are by node.
+/// Step 2: `e()`, the change in load from serving a node and all below it. Both are by node.
 pub fn net_effects(tree: &Tree, net: &[i64]) -> Vec<i64> {
     let mut effect = net.to_vec();
     for &node in &tree.upward {

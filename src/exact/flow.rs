@@ -50,7 +50,8 @@ impl Network {
                 next += 1;
             }
             let Some(&sink) = queue.get(next) else { return Some((pushed, is_reached)) };
-            let back = |&(node, _): &(usize, usize)| (sides[node] != Side::Source).then(|| came_by[node]);
+            let back =
+                |&(node, _): &(usize, usize)| (sides[node] != Side::Source).then(|| came_by[node]);
             let path = || std::iter::successors(Some(came_by[sink]), back).map(|step| step.1);
             let amount = path().map(|arc| room[arc]).fold(f64::INFINITY, f64::min);
             for arc in path() {

@@ -77,7 +77,10 @@ impl Model {
     }
 
     fn network(&self, values: impl Iterator<Item = f64>) -> Network {
-        Network::new(self.rows.len(), self.legs.iter().zip(values).map(|(leg, x)| (leg.from, leg.to, x)))
+        Network::new(
+            self.rows.len(),
+            self.legs.iter().zip(values).map(|(leg, x)| (leg.from, leg.to, x)),
+        )
     }
 
     /// Cuts that the values of the legs violate. Whole values violate none only if they are a tour.

@@ -23,7 +23,8 @@ pub fn loops(network: &Network) -> Vec<Set> {
     for customer in 1..size - 1 {
         sides[customer] = Side::Source;
         if !is_covered[customer]
-            && let Some((_, set)) = network.cut(&sides, &mut network.capacity.clone(), 2.0 - LEAST_VIOLATION)
+            && let Some((_, set)) =
+                network.cut(&sides, &mut network.capacity.clone(), 2.0 - LEAST_VIOLATION)
         {
             is_covered.iter_mut().zip(&set).for_each(|(is_covered, is_in)| *is_covered |= is_in);
             sets.push(set);
@@ -63,8 +64,10 @@ impl Search<'_> {
     }
 
     fn offer(&mut self, crossings: f64, set: &Set) {
-        let level = || self.net.iter().zip(set).map(|(net, &is_in)| net * i64::from(is_in)).sum::<i64>();
-        if crossings < self.bar() && level() > self.slack && self.found.iter().all(|f| f.1 != *set) {
+        let level =
+            || self.net.iter().zip(set).map(|(net, &is_in)| net * i64::from(is_in)).sum::<i64>();
+        if crossings < self.bar() && level() > self.slack && self.found.iter().all(|f| f.1 != *set)
+        {
             let place = self.found.partition_point(|found| found.0 <= crossings);
             self.found.insert(place, (crossings, set.clone()));
             self.found.truncate(MOST_CUTS);
@@ -82,7 +85,9 @@ impl Search<'_> {
                 crossings += if set[other] { -capacity[arc] } else { capacity[arc] };
             }
             self.offer(crossings, &set);
-            next = (1..arcs.len() - 1).filter(|&v| !set[v]).max_by(|&a, &b| ties[a].total_cmp(&ties[b]));
+            next = (1..arcs.len() - 1)
+                .filter(|&v| !set[v])
+                .max_by(|&a, &b| ties[a].total_cmp(&ties[b]));
             self.order.extend(next);
         }
     }
@@ -95,11 +100,15 @@ impl Search<'_> {
             Side::Free => net.max(0),
             Side::Sink => 0,
         };
-        if self.flows >= MOST_FLOWS || self.net.iter().zip(&*sides).map(may_count).sum::<i64>() <= self.slack {
+        if self.flows >= MOST_FLOWS
+            || self.net.iter().zip(&*sides).map(may_count).sum::<i64>() <= self.slack
+        {
             return;
         }
         self.flows += 1;
-        let Some((more, set)) = self.network.cut(sides, &mut room, self.bar() - flow) else { return };
+        let Some((more, set)) = self.network.cut(sides, &mut room, self.bar() - flow) else {
+            return;
+        };
         self.offer(flow + more, &set);
         let side = |is_in| if is_in { Side::Source } else { Side::Sink };
         for &customer in &self.order[first..] {

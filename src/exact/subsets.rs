@@ -48,15 +48,15 @@ pub fn shortest_tour(
             is_reached[set] |= length < f64::INFINITY;
         }
     }
-    let (mut set, mut tour, mut next) = ((1 << count) - 1, vec![], 0);
+    let (mut set, mut tour, mut after) = ((1 << count) - 1, vec![], 0);
     while set != 0 {
-        let through = |k: usize| shortest[set * count + k] + metric.distance(k + 1, next);
+        let through = |k: usize| shortest[set * count + k] + metric.distance(k + 1, after);
         let last = members(set).min_by(|&a, &b| through(a).total_cmp(&through(b)));
         let Some(last) = last.filter(|&last| is_reached[set] && through(last).is_finite()) else {
             return Ok(None);
         };
-        (set, next) = (set ^ 1 << last, last + 1);
-        tour.push(next as u32);
+        (set, after) = (set ^ 1 << last, last + 1);
+        tour.push(after as u32);
     }
     tour.push(0);
     tour.reverse();

@@ -16,6 +16,9 @@ const TILE: usize = 32;
 /// The cheapest legs listed from each location, and as many to it.
 const NEAREST: usize = 8;
 
+/// (cost, other location), the cheapest first.
+type Cheapest = [(f64, u32); NEAREST];
+
 #[derive(Clone, Debug)]
 pub struct Matrix {
     /// Row by row. The diagonal is 0 and a missing link is infinite.
@@ -112,6 +115,8 @@ fn is_mirrored(cells: &[f64], side: usize) -> bool {
 }
 
 impl Metric for Matrix {
+    const PENALTIES_CHANGE_NEARNESS: bool = true;
+
     fn size(&self) -> usize {
         self.rows.len()
     }
@@ -135,8 +140,8 @@ impl Metric for Matrix {
         self.whole
     }
 
-    fn shortcut_loss(&self) -> Option<f64> {
-        None
+    fn is_triangular(&self) -> bool {
+        false
     }
 
     fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
@@ -156,7 +161,7 @@ impl Metric for Matrix {
     }
 
     fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
-        fn offer(list: &mut [(f64, u32); NEAREST], cost: f64, other: usize) {
+        fn offer(list: &mut Cheapest, cost: f64, other: usize) {
             if cost < list[NEAREST - 1].0 {
                 let place = list.partition_point(|listed| listed.0 <= cost);
                 list[place..].rotate_right(1);
@@ -164,7 +169,8 @@ impl Metric for Matrix {
             }
         }
         let size = self.size();
-        let mut leaving: Vec<_> = (0..size as u32).map(|own| [(f64::INFINITY, own); NEAREST]).collect();
+        let mut leaving: Vec<_> =
+            (0..size as u32).map(|own| [(f64::INFINITY, own); NEAREST]).collect();
         let mut arriving = leaving.clone();
         for (from, list) in leaving.iter_mut().enumerate() {
             control.proceed()?;
@@ -177,16 +183,26 @@ impl Metric for Matrix {
                 }
             }
         }
-        let both = |(out, into): (&[(f64, u32); NEAREST], &[(f64, u32); NEAREST])| {
+        let both = |(out, into): (&Cheapest, &Cheapest)| {
             std::array::from_fn(|k| if k < NEAREST { out[k].1 } else { into[k - NEAREST].1 })
         };
-        pairs_of::<{ 2 * NEAREST }>(&leaving.iter().zip(&arriving).map(both).collect::<Vec<_>>(), control)
+        pairs_of::<{ 2 * NEAREST }>(
+            &leaving.iter().zip(&arriving).map(both).collect::<Vec<_>>(),
+            control,
+        )
     }
 
-    fn penalised_tree(&self, penalties: &Penalties, _: &[Pair], control: &Control) -> Result<Vec<Pair>> {
-        let arc = |from: usize, to: usize| self.cost(from + 1, to + 1) + penalties.on(from + 1, to + 1);
+    fn penalised_tree(
+        &self,
+        penalties: &Penalties,
+        _: &[Pair],
+        control: &Control,
+    ) -> Result<Vec<Pair>> {
+        let arc =
+            |from: usize, to: usize| self.cost(from + 1, to + 1) + penalties.on(from + 1, to + 1);
         let cheaper = |a, b| if self.symmetric { arc(a, b) } else { arc(a, b).min(arc(b, a)) };
-        let edges = tree::prim::by_weight(self.size() - 1, cheaper, Arch::new(), || control.proceed())?;
+        let edges =
+            tree::prim::by_weight(self.size() - 1, cheaper, Arch::new(), || control.proceed())?;
         Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
     }
 

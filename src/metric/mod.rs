@@ -34,6 +34,9 @@ impl Penalties {
 
 /// The one interface through which algorithms see distances.
 pub trait Metric: Send + Sync + Sized {
+    /// Whether [`Metric::near_pairs`] depends on the penalties.
+    const PENALTIES_CHANGE_NEARNESS: bool;
+
     /// The number of locations.
     fn size(&self) -> usize;
 
@@ -51,8 +54,8 @@ pub trait Metric: Send + Sync + Sized {
     /// Whether every distance is a whole number.
     fn is_whole(&self) -> bool;
 
-    /// The most by which leaving out a stop can lengthen a tour, if that is known.
-    fn shortcut_loss(&self) -> Option<f64>;
+    /// Whether leaving out a stop is known never to lengthen a tour.
+    fn is_triangular(&self) -> bool;
 
     /// (row, lowest row at the same address) for the rows that repeat an address.
     fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>>;

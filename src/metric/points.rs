@@ -132,6 +132,8 @@ impl Points<3> {
 }
 
 impl<const D: usize> Metric for Points<D> {
+    const PENALTIES_CHANGE_NEARNESS: bool = false;
+
     fn size(&self) -> usize {
         self.at.len()
     }
@@ -149,10 +151,12 @@ impl<const D: usize> Metric for Points<D> {
         !matches!(self.rule, Rule::Euclidean | Rule::GreatCircle)
     }
 
-    fn shortcut_loss(&self) -> Option<f64> {
-        // Rounding up keeps the triangle inequality; any other rounding breaks it by up to 1.
-        let rounds_down = matches!(self.rule, Rule::Rounded | Rule::Floor | Rule::Manhattan | Rule::Maximum);
-        Some(f64::from(u8::from(rounds_down)))
+    fn is_triangular(&self) -> bool {
+        // Rounding up keeps the triangle inequality, and any other rounding breaks it.
+        matches!(
+            self.rule,
+            Rule::Euclidean | Rule::GreatCircle | Rule::Ceiling | Rule::Att | Rule::Geo
+        )
     }
 
     fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {

@@ -48,7 +48,11 @@ impl PyModel {
     }
 
     /// (variables, least sum, greatest sum) of the cuts that the values violate.
-    fn violated(&self, py: Python, values: Vec<f64>) -> Vec<(Vec<usize>, Option<usize>, Option<usize>)> {
+    fn violated(
+        &self,
+        py: Python,
+        values: Vec<f64>,
+    ) -> Vec<(Vec<usize>, Option<usize>, Option<usize>)> {
         let cuts = py.detach(|| self.model.violated(&values));
         cuts.into_iter().map(|cut| (cut.legs, cut.least, cut.most)).collect()
     }

@@ -182,7 +182,11 @@ impl PyProblem {
         let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO;
         let found = watch::run(py, &control, is_brief, watcher.as_ref(), || {
             let initial = initial.map(|rows| problem.tour_from(rows)).transpose()?;
-            search(problem, &Options { time_limit, iterations, seed, initial, by_subsets }, &control)
+            search(
+                problem,
+                &Options { time_limit, iterations, seed, initial, by_subsets },
+                &control,
+            )
         })?;
         Ok((closed(py, &found.tour), found.length, found.bound))
     }

@@ -58,7 +58,9 @@ impl<'a> Budget<'a> {
         if !self.is_timed() {
             return by_work.min(1.0);
         }
-        by_work.max((self.control.seconds() - self.started) / (self.deadline - self.started)).clamp(0.0, 1.0)
+        by_work
+            .max((self.control.seconds() - self.started) / (self.deadline - self.started))
+            .clamp(0.0, 1.0)
     }
 
     /// The work that is left, or that the time left is likely to allow.

@@ -27,7 +27,8 @@ fn changes<'a>(tour: &'a Tour, pieces: &'a [Piece]) -> impl Iterator<Item = Chan
 impl Census {
     pub fn new(members: &[Tour], is_directed: bool) -> Self {
         let shares = (0..members.len() + 2).map(|count| count as f64 / members.len() as f64);
-        let entropy = shares.map(|share| if share > 0.0 { -share * share.ln() } else { 0.0 }).collect();
+        let entropy =
+            shares.map(|share| if share > 0.0 { -share * share.ln() } else { 0.0 }).collect();
         let mut census = Self { counts: vec![vec![]; members[0].size()], is_directed, entropy };
         for leg in members.iter().flat_map(|tour| tour.order.windows(2)) {
             census.count(((leg[0], leg[1]), 1));
@@ -57,7 +58,8 @@ impl Census {
     pub fn loss(&self, member: &Tour, pieces: &[Piece]) -> f64 {
         let losses = changes(member, pieces).map(|(leg, by)| {
             let (from, to) = self.key(leg);
-            let count = self.counts[from].iter().find(|entry| entry.0 == to).map_or(0, |entry| entry.1);
+            let count =
+                self.counts[from].iter().find(|entry| entry.0 == to).map_or(0, |entry| entry.1);
             self.entropy[count as usize] - self.entropy[count.saturating_add_signed(by) as usize]
         });
         losses.sum()

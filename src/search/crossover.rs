@@ -16,8 +16,15 @@ const NONE: u32 = u32::MAX;
 pub type Cycle = Vec<u32>;
 
 /// Splits the legs that only one parent has into short alternating cycles.
-pub fn alternating_cycles(mother: &Tour, father: &Tour, is_directed: bool, rng: &mut Rng) -> Vec<Cycle> {
-    let around = |tour: &Tour, stop: usize| [true, false].map(|after| tour.beside(tour.position[stop], after).0);
+pub fn alternating_cycles(
+    mother: &Tour,
+    father: &Tour,
+    is_directed: bool,
+    rng: &mut Rng,
+) -> Vec<Cycle> {
+    let around = |tour: &Tour, stop: usize| {
+        [true, false].map(|after| tour.beside(tour.position[stop], after).0)
+    };
     // By stop and parent: the other ends of the legs that are not yet in a cycle.
     let (mut unused, mut starts) = (Vec::with_capacity(mother.size()), vec![]);
     for stop in 0..mother.size() {
@@ -180,7 +187,8 @@ impl<'a, M: Metric> Child<'a, M> {
             let mut entry = self.across[2 * cut as usize + 1];
             while self.traced[entry as usize / 2] != self.round {
                 let (exit, is_reversed) = (self.across[entry as usize], entry % 2 == 1);
-                let (low, high) = if is_reversed { (exit / 2, entry / 2) } else { (entry / 2, exit / 2) };
+                let (low, high) =
+                    if is_reversed { (exit / 2, entry / 2) } else { (entry / 2, exit / 2) };
                 (self.traced[low as usize], self.traced[high as usize]) = (self.round, self.round);
                 self.pieces.push(Piece { low, high, is_reversed });
                 stops += 1 + high + if low > high { size } else { 0 } - low;
@@ -205,17 +213,23 @@ impl<'a, M: Metric> Child<'a, M> {
         }
         let mut best = (i64::MAX, 0, 0);
         let mut weigh = |own: u32, other: u32, cost: i64| {
-            let ((own_mate, own_cost), (other_mate, other_cost)) = (self.mate[own as usize], self.mate[other as usize]);
+            let ((own_mate, own_cost), (other_mate, other_cost)) =
+                (self.mate[own as usize], self.mate[other as usize]);
             // The cheaper of the two new legs finds the bridge; the other is at least as dear.
             if 2 * cost - own_cost - other_cost < best.0 {
-                best = best.min((cost + self.cost(own_mate, other_mate) - own_cost - other_cost, own, other));
+                best = best.min((
+                    cost + self.cost(own_mate, other_mate) - own_cost - other_cost,
+                    own,
+                    other,
+                ));
             }
         };
         let mut is_found = false;
         for position in ranges.clone().flatten() {
             for side in 0..graph.candidates.len() as u32 {
                 for leg in graph.legs(mother.order[position as usize], side == 1) {
-                    let (own, other) = (2 * position + 1 - side, 2 * mother.position[leg.stop as usize] + side);
+                    let (own, other) =
+                        (2 * position + 1 - side, 2 * mother.position[leg.stop as usize] + side);
                     if self.in_loop[other as usize / 2] != self.round {
                         is_found = true;
                         weigh(own, other, leg.cost);

@@ -86,7 +86,8 @@ impl<'a, M: Metric> Descent<'a, M> {
         let is_depot_kept = pieces.last().is_some_and(|p| p.high == last && !p.is_reversed);
         for piece in pieces {
             for end in [piece.low, piece.high] {
-                let is_inner = is_depot_kept && piece.low != piece.high && (end == 0 || end == last);
+                let is_inner =
+                    is_depot_kept && piece.low != piece.high && (end == 0 || end == last);
                 if !is_inner {
                     self.wake(self.tour.order[end as usize]);
                 }
@@ -141,7 +142,11 @@ impl<'a, M: Metric> Descent<'a, M> {
             }
             if place.has_leg[1] {
                 let (t4, cost) = self.tour.beside(position, place.is_forward);
-                self.after_loop(Chain { free: t4, gain: gain + cost, ..chain }, place.index + 1, &mut onward)?;
+                self.after_loop(
+                    Chain { free: t4, gain: gain + cost, ..chain },
+                    place.index + 1,
+                    &mut onward,
+                )?;
             }
         }
         Ok(onward)
@@ -188,7 +193,11 @@ impl<'a, M: Metric> Descent<'a, M> {
             ] {
                 if place.has_leg[usize::from(is_after)] && (is_after || !self.graph.is_directed()) {
                     let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
-                    self.consider(Chain { free: t6, gain: gain + cost, ..chain }, exchange, onward)?;
+                    self.consider(
+                        Chain { free: t6, gain: gain + cost, ..chain },
+                        exchange,
+                        onward,
+                    )?;
                 }
             }
         }
@@ -196,7 +205,12 @@ impl<'a, M: Metric> Descent<'a, M> {
     }
 
     #[inline(always)]
-    fn consider(&mut self, chain: Chain, exchange: Exchange, onward: &mut Onward) -> Result<(), Improved> {
+    fn consider(
+        &mut self,
+        chain: Chain,
+        exchange: Exchange,
+        onward: &mut Onward,
+    ) -> Result<(), Improved> {
         if onward.is_none_or(|(gain, ..)| chain.gain > gain) && chain.gain > FIXED / 2 {
             *onward = Some((chain.gain, chain.free, exchange));
         }
@@ -233,7 +247,8 @@ impl<'a, M: Metric> Descent<'a, M> {
         if chain.gain <= FIXED / 2 {
             return Ok(());
         }
-        let (from, to) = if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
+        let (from, to) =
+            if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
         let gain = chain.gain - self.graph.cost(from, to);
         if gain > 0 { self.try_move(gain, exchange) } else { Ok(()) }
     }
@@ -246,7 +261,8 @@ impl<'a, M: Metric> Descent<'a, M> {
         path.close(&self.tour, &mut pieces);
         self.work += 3;
         let (cost, allowed) = (self.tour.cost, gain + self.fine(self.tour.overload));
-        let overload = self.tour.overload_of(self.graph, &pieces, (allowed as f64 / self.price) as i64);
+        let overload =
+            self.tour.overload_of(self.graph, &pieces, (allowed as f64 / self.price) as i64);
         let overload = overload.filter(|&overload| self.fine(overload) < allowed);
         if let Some(overload) = overload {
             self.apply(&pieces);

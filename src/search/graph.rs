@@ -85,7 +85,9 @@ impl<M: Metric> Graph<M> {
             is_reversible: metric.is_symmetric(),
             metric,
             scale,
-            penalties: penalties.map(|(&leaving, &arriving)| [whole(leaving), whole(arriving)]).collect(),
+            penalties: penalties
+                .map(|(&leaving, &arriving)| [whole(leaving), whole(arriving)])
+                .collect(),
             slack: (highest > slack).then_some(slack),
             net,
             candidates: vec![],
@@ -107,7 +109,8 @@ impl<M: Metric> Graph<M> {
     #[inline(always)]
     pub fn cost(&self, from: u32, to: u32) -> i64 {
         let (from, to) = (from as usize, to as usize);
-        let (Some([leaving, _]), Some([_, arriving])) = (self.penalties.get(from), self.penalties.get(to))
+        let (Some([leaving, _]), Some([_, arriving])) =
+            (self.penalties.get(from), self.penalties.get(to))
         else {
             return FIXED;
         };
@@ -149,8 +152,11 @@ impl<M: Metric> Graph<M> {
         }
         for (side, lists) in lists.iter().enumerate() {
             let (own, other) = (ends[side].as_slice(), ends[1 - side].as_slice());
-            let (from_depot, to_depot) =
-                if sides == 2 { (own.to_vec(), other.to_vec()) } else { (ends.concat(), ends.concat()) };
+            let (from_depot, to_depot) = if sides == 2 {
+                (own.to_vec(), other.to_vec())
+            } else {
+                (ends.concat(), ends.concat())
+            };
             let (mut candidates, mut list) = (Candidates::with_capacity(size), vec![]);
             for stop in 0..size as u32 {
                 if stop % 4096 == 0 {
@@ -158,9 +164,11 @@ impl<M: Metric> Graph<M> {
                 }
                 let chosen = if stop == 0 { &from_depot[..] } else { &lists[stop as usize][..] };
                 let others = chosen.iter().filter(|listed| listed.1 != 0).map(|listed| listed.1);
-                let depot = to_depot.iter().any(|listed| listed.1 == stop && stop != 0).then_some(0);
+                let depot =
+                    to_depot.iter().any(|listed| listed.1 == stop && stop != 0).then_some(0);
                 list.extend(others.chain(depot).map(|other| {
-                    let cost = if side == 0 { self.cost(stop, other) } else { self.cost(other, stop) };
+                    let cost =
+                        if side == 0 { self.cost(stop, other) } else { self.cost(other, stop) };
                     Candidate { stop: other, cost }
                 }));
                 list.sort_unstable_by_key(|candidate| (candidate.cost, candidate.stop));

@@ -47,14 +47,20 @@ impl Fragments {
                 open.extend([dearer, cheaper]);
             } else {
                 legs.sort_unstable();
-                legs.iter().for_each(|&(_, from, to)| self.join(from, to));
+                for &(_, from, to) in &*legs {
+                    self.join(from, to);
+                }
             }
         }
         Ok(())
     }
 
     fn ends(&self) -> Vec<u32> {
-        (0..).zip(&self.beside).filter(|(_, beside)| beside.contains(&NONE)).map(|end| end.0).collect()
+        (0..)
+            .zip(&self.beside)
+            .filter(|(_, beside)| beside.contains(&NONE))
+            .map(|end| end.0)
+            .collect()
     }
 
     /// Joins whatever is left in any order, and lists the cycle from the depot.
@@ -67,7 +73,9 @@ impl Fragments {
             while let Some(stop) = next {
                 is_listed[stop as usize] = true;
                 tour.push(stop);
-                next = self.beside[stop as usize].into_iter().find(|&s| s != NONE && !is_listed[s as usize]);
+                next = self.beside[stop as usize]
+                    .into_iter()
+                    .find(|&s| s != NONE && !is_listed[s as usize]);
             }
         }
         let depot = tour.iter().position(|&stop| stop == 0).expect("every stop is listed");
@@ -77,10 +85,19 @@ impl Fragments {
 }
 
 /// Takes the cheapest legs first. `noise` blurs each cost by up to that many average legs.
-pub fn greedy<M: Metric>(graph: &Graph<M>, noise: f64, rng: &mut Rng, control: &Control) -> Result<Vec<u32>> {
+pub fn greedy<M: Metric>(
+    graph: &Graph<M>,
+    noise: f64,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Vec<u32>> {
     let (size, is_directed) = (graph.size(), graph.is_directed());
-    let mut fragments =
-        Fragments { beside: vec![[NONE; 2]; size], sets: DisjointSets::new(size), is_directed, count: size };
+    let mut fragments = Fragments {
+        beside: vec![[NONE; 2]; size],
+        sets: DisjointSets::new(size),
+        is_directed,
+        count: size,
+    };
     let mut ranked = |cost: i64, from, to| {
         (rank((cost as f64 + noise * graph.spacing * rng.f64()) as f32), from, to)
     };
@@ -95,7 +112,9 @@ pub fn greedy<M: Metric>(graph: &Graph<M>, noise: f64, rng: &mut Rng, control: &
         before = fragments.count;
         fragments.join_all(std::mem::take(&mut legs), control)?;
         let ends = fragments.ends();
-        for (a, b) in graph.metric.subset(&ends).near_pairs(&Penalties::none(ends.len()), control)? {
+        for (a, b) in
+            graph.metric.subset(&ends).near_pairs(&Penalties::none(ends.len()), control)?
+        {
             let (a, b) = (ends[a as usize], ends[b as usize]);
             legs.push(ranked(graph.cost(a, b), a, b));
             legs.extend(is_directed.then(|| ranked(graph.cost(b, a), b, a)));

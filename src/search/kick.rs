@@ -18,7 +18,12 @@ const MOST_STOPS: u32 = 50;
 const MOST_STEPS: u32 = 60;
 
 /// An arranged kick from one of `stops`, which rise; None if its cuts cannot be made.
-pub fn double_bridge<M: Metric>(graph: &Graph<M>, tour: &Tour, stops: &[u32], rng: &mut Rng) -> Option<Vec<Piece>> {
+pub fn double_bridge<M: Metric>(
+    graph: &Graph<M>,
+    tour: &Tour,
+    stops: &[u32],
+    rng: &mut Rng,
+) -> Option<Vec<Piece>> {
     let size = tour.size() as u32;
     let first = if stops[0] == 0 && graph.slack.is_some() && rng.f64() < AT_DEPOT {
         if rng.bool() { 0 } else { size - 1 }
@@ -39,7 +44,8 @@ pub fn double_bridge<M: Metric>(graph: &Graph<M>, tour: &Tour, stops: &[u32], rn
     if (0..4).any(|k| tour.legs[cuts[k] as usize] == FIXED || cuts[k] == cuts[(k + 1) % 4]) {
         return None;
     }
-    let after = |k: usize| Piece { low: (cuts[k] + 1) % size, high: cuts[(k + 1) % 4], is_reversed: false };
+    let after =
+        |k: usize| Piece { low: (cuts[k] + 1) % size, high: cuts[(k + 1) % 4], is_reversed: false };
     let mut pieces = vec![after(3), after(2), after(1), after(0)];
     let turned = &mut pieces[rng.usize(..4)];
     // Under asymmetric distances the price of driving a fixed stretch backward is not known.

@@ -24,7 +24,11 @@ pub fn mark<M: Metric>(shared: &Shared<M>, stops: &[u32], is_loaded: bool, rng: 
         centres.extend([0, stops[1], stops[size - 1]].map(|stop| (stop, ROUND_DEPOT)));
         let position = |stop: u32| shared.position[stop as usize].load(Relaxed);
         let furthest = |&stop: &u32| {
-            graph.legs(stop, false).iter().map(|leg| position(leg.stop).abs_diff(position(stop))).max()
+            graph
+                .legs(stop, false)
+                .iter()
+                .map(|leg| position(leg.stop).abs_diff(position(stop)))
+                .max()
         };
         for _ in 0..EACH {
             // Samples of many sizes give passes of many spans.

@@ -29,7 +29,7 @@ use graph::Graph;
 use incumbent::{Incumbent, is_proven};
 use sites::Sites;
 
-use crate::bound::{Effort, Ends, Relaxation};
+use crate::bound::{self, Ends, Relaxation};
 use crate::construct::{attach::attach_depot, two_mst::two_mst};
 use crate::control::Control;
 use crate::error::{Fault, Result};
@@ -87,7 +87,13 @@ impl<M: Metric> Search<'_, M> {
                 self.offer(initial.clone());
             }
             let loads = &problem.loads;
-            self.offer(attach_depot(self.metric, &loads.net, loads.slack(), problem.depot, &initial[1..]));
+            self.offer(attach_depot(
+                self.metric,
+                &loads.net,
+                loads.slack(),
+                problem.depot,
+                &initial[1..],
+            ));
         }
         let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
         let is_tiny = problem.size() <= subsets::INSTANT_UP_TO + 1;
@@ -122,7 +128,8 @@ impl<M: Metric> Search<'_, M> {
     }
 
     fn improve(&mut self, by_tree: &[u32], deadline: f64) -> Result<()> {
-        let (control, net, slack) = (self.control, &self.problem.loads.net, self.problem.loads.slack());
+        let (control, net, slack) =
+            (self.control, &self.problem.loads.net, self.problem.loads.slack());
         let by_subsets = self.options.by_subsets.clamp(3, subsets::MOST_CUSTOMERS) + 1;
         let sites = if by_tree.len() <= by_subsets {
             Sites::unmerged(net, by_tree)
@@ -130,36 +137,52 @@ impl<M: Metric> Search<'_, M> {
             Sites::merged(self.metric, net, by_tree, control)?
         };
         let metric = self.metric.subset(&sites.rows);
-        // A bound for the sites holds for the rows once this is taken off.
-        let loss = if sites.twins() == 0 { Some(0.0) } else { metric.shortcut_loss() };
-        let loss = loss.map(|each| each * sites.twins() as f64);
+        // Only the triangle inequality makes a bound for merged sites one for their rows.
+        let is_binding = sites.twins() == 0 || metric.is_triangular();
         let work = self.work(metric.size());
-        let mut effort = bound_effort(&metric, work, deadline - control.seconds());
-        if loss.is_none() {
-            effort = Effort { steps: effort.steps / 2, seconds: effort.seconds / 2.0 };
-            let (rows, all) = (self.metric.subset(by_tree), Sites::unmerged(net, by_tree));
-            let steps = effort.steps * metric.size() / rows.size();
-            let ends = Ends::new(&all.net, slack);
-            self.raise_bound(Relaxation::new(&rows, ends, Effort { steps, ..effort }, control)?.bound);
-        }
         if metric.size() <= by_subsets {
             let tour = subsets::shortest_tour(&metric, &sites.net, slack, control)?;
             let tour = tour.ok_or_else(|| Fault::Infeasible.because(NO_TOUR_EXISTS))?;
-            self.raise_bound(loss.map_or(0.0, |loss| metric.tour_length(&tour) - loss));
             self.offer(sites.rows_of(&tour));
+            if is_binding {
+                self.raise_bound(metric.tour_length(&tour));
+                return Ok(());
+            }
+        }
+        if metric.size() < 3 {
             return Ok(());
         }
         // A tour may begin or end with a part of a site, whatever the load of the whole site.
-        let ends = if sites.twins() == 0 { Ends::new(&sites.net, slack) } else { Ends::any(&sites.net) };
+        let ends =
+            if sites.twins() == 0 { Ends::new(&sites.net, slack) } else { Ends::any(&sites.net) };
+        let effort = bound_effort(&metric, work, deadline - control.seconds());
         let relaxation = Relaxation::new(&metric, ends, effort, control)?;
-        self.raise_bound(loss.map_or(0.0, |loss| relaxation.bound - loss));
+        if is_binding {
+            self.raise_bound(relaxation.bound);
+        } else {
+            let (rows, all) = (self.metric.subset(by_tree), Sites::unmerged(net, by_tree));
+            let penalties = sites.spread(&relaxation.penalties, by_tree);
+            self.raise_bound(bound::under(&rows, Ends::new(&all.net, slack), &penalties, control)?);
+        }
+        if metric.size() <= by_subsets {
+            return Ok(());
+        }
         let bound = self.found.bound;
-        let graph = Graph::new(metric, sites.net.clone(), slack, bound.max(relaxation.bound), &relaxation, control)?;
+        let graph = Graph::new(
+            metric,
+            sites.net.clone(),
+            slack,
+            bound.max(relaxation.bound),
+            &relaxation,
+            control,
+        )?;
         drop(relaxation);
 
-        let mut best = Incumbent::new(&graph.metric, &sites.sites_of(&self.found.tour), bound, control);
+        let mut best =
+            Incumbent::new(&graph.metric, &sites.sites_of(&self.found.tour), bound, control);
         let mut rng = fastrand::Rng::with_seed(self.options.seed);
-        let result = plan::follow(&graph, &mut best, &mut Budget::new(work, deadline, control), &mut rng);
+        let result =
+            plan::follow(&graph, &mut best, &mut Budget::new(work, deadline, control), &mut rng);
         control.check_wanted()?;
         self.offer(sites.rows_of(&best.stops));
         result

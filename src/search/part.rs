@@ -46,9 +46,9 @@ impl<M: Metric> Part<M> {
         let (mut tour, mut gaps) = (vec![], vec![]);
         for (k, &place) in places.iter().enumerate() {
             tour.push(k as u32);
-            let next = places.get(k + 1).map(|&next| next as usize);
-            let gap = place as usize + 1..next.unwrap_or(stretch.len());
-            if !gap.is_empty() || (next.is_none() && !frame.is_closed) {
+            let end = places.get(k + 1).map(|&end| end as usize);
+            let gap = place as usize + 1..end.unwrap_or(stretch.len());
+            if !gap.is_empty() || (end.is_none() && !frame.is_closed) {
                 let (mut level, mut swing) = (0, Swing::NONE);
                 for &stop in frame.slack.map_or(&[][..], |_| &stretch[gap.clone()]) {
                     level += whole.net[stop as usize];

@@ -71,7 +71,8 @@ impl Path {
 
     #[inline(always)]
     pub fn place(&self, position: u32) -> Place {
-        let (to, from) = if self.is_forward { (position, self.origin) } else { (self.origin, position) };
+        let (to, from) =
+            if self.is_forward { (position, self.origin) } else { (self.origin, position) };
         let rank = to.wrapping_sub(from).min((to + self.size).wrapping_sub(from));
         let mut found = 0;
         if self.count > 1 {
@@ -81,7 +82,8 @@ impl Path {
             }
         }
         let run = self.runs[found];
-        let offset = select_unpredictable(run.is_reversed, run.low + run.len - 1 - rank, rank - run.low);
+        let offset =
+            select_unpredictable(run.is_reversed, run.low + run.len - 1 - rank, rank - run.low);
         Place {
             index: run.start + offset,
             is_forward: self.is_forward != run.is_reversed,
@@ -125,7 +127,8 @@ impl Path {
         }
         self.runs.copy_within(k..self.count, k + 1);
         self.count += 1;
-        let lows = if run.is_reversed { [run.low + tail, run.low] } else { [run.low, run.low + head] };
+        let lows =
+            if run.is_reversed { [run.low + tail, run.low] } else { [run.low, run.low + head] };
         self.runs[k] = Run { low: lows[0], len: head, ..run };
         self.runs[k + 1] = Run { low: lows[1], len: tail, start: index, ..run };
         k + 1
@@ -141,7 +144,8 @@ impl Path {
 
     /// The tour that joining the two ends makes, arranged.
     pub fn close(&self, tour: &Tour, pieces: &mut Vec<Piece>) {
-        let wrap = |position: u32| if position >= self.size { position - self.size } else { position };
+        let wrap =
+            |position: u32| if position >= self.size { position - self.size } else { position };
         pieces.clear();
         pieces.extend(self.runs[..self.count].iter().map(|run| {
             let below = if self.is_forward { run.low } else { self.size - (run.low + run.len - 1) };

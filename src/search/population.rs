@@ -48,21 +48,30 @@ pub fn affordable<M: Metric>(graph: &Graph<M>, budget: &Budget) -> usize {
 }
 
 /// Breeds one population. The best tour so far is a founder if it is any good.
-pub fn evolve<M: Metric>(graph: &Graph<M>, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) {
+pub fn evolve<M: Metric>(
+    graph: &Graph<M>,
+    best: &mut Incumbent,
+    budget: &mut Budget,
+    rng: &mut Rng,
+) {
     let control = budget.control;
     let [walking, mating] = work_per_member(graph);
-    let walking = walking * (affordable(graph, budget) as f64 / MOST_MEMBERS as f64).clamp(1.0, 2.0);
+    let walking =
+        walking * (affordable(graph, budget) as f64 / MOST_MEMBERS as f64).clamp(1.0, 2.0);
     let mut members = Vec::from_iter(best.is_good().then(|| Tour::new(graph, &best.stops)));
     loop {
         let room = (budget.left() as f64 - mating * members.len() as f64) / (walking + mating);
         let wave = if budget.is_timed() { control.threads } else { WAVE };
         // Whole waves keep both of two threads busy.
-        let wave = (room as usize & !usize::from(wave > 1)).min(wave).min(MOST_MEMBERS - members.len());
+        let wave =
+            (room as usize & !usize::from(wave > 1)).min(wave).min(MOST_MEMBERS - members.len());
         if wave == 0 {
             break;
         }
         let seeds = (0..wave).map(|_| rng.u64(..)).collect();
-        let found = parallel::map(control.threads, seeds, |seed| founder(graph, walking as u64, seed, control));
+        let found = parallel::map(control.threads, seeds, |seed| {
+            founder(graph, walking as u64, seed, control)
+        });
         for (stops, work) in found.into_iter().flatten() {
             best.offer(&graph.metric, &stops);
             budget.spend(work);
@@ -82,19 +91,31 @@ pub fn evolve<M: Metric>(graph: &Graph<M>, best: &mut Incumbent, budget: &mut Bu
 }
 
 /// Walks from `start` and returns the best feasible tour and the work done.
-pub fn walk_from<M: Metric>(graph: &Graph<M>, start: &[u32], work: u64, seed: u64, control: &Control) -> (Vec<u32>, u64) {
+pub fn walk_from<M: Metric>(
+    graph: &Graph<M>,
+    start: &[u32],
+    work: u64,
+    seed: u64,
+    control: &Control,
+) -> (Vec<u32>, u64) {
     let all: Vec<u32> = (0..graph.size() as u32).collect();
     let mut walk = Walk::new(graph, start, usual_price(graph), seed, control);
     walk.descend_from(&all);
     walk.kick(&all, Kicks { work, heat: WALK_HEAT });
     let last = walk.descent.tour.stops();
-    let found = [walk.best.map(|best| best.1), Some(made_feasible(graph, last))].into_iter().flatten();
+    let found =
+        [walk.best.map(|best| best.1), Some(made_feasible(graph, last))].into_iter().flatten();
     let cost = |stops: &Vec<u32>| graph.metric.tour_cost(stops);
     let shortest = found.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("one is always there");
     (shortest, walk.descent.work + 4 * all.len() as u64)
 }
 
-fn founder<M: Metric>(graph: &Graph<M>, work: u64, seed: u64, control: &Control) -> Result<(Vec<u32>, u64)> {
+fn founder<M: Metric>(
+    graph: &Graph<M>,
+    work: u64,
+    seed: u64,
+    control: &Control,
+) -> Result<(Vec<u32>, u64)> {
     let mut rng = Rng::with_seed(seed);
     let start = greedy(graph, BLUR, &mut rng, control)?;
     // Coming from the feasible side and from the overloaded side leads to different tours.
@@ -116,7 +137,9 @@ impl<M: Metric> Population<'_, M> {
         rng.shuffle(&mut self.members);
         let matings = (0..count).map(|k| (k, rng.u64(..))).collect();
         let outcomes = parallel::map(threads, matings, |(k, seed)| {
-            control.proceed().map(|()| self.mate(&self.members[k], &self.members[(k + 1) % count], seed))
+            control
+                .proceed()
+                .map(|()| self.mate(&self.members[k], &self.members[(k + 1) % count], seed))
         });
         let mut heirs = 0;
         for (mother, outcome) in self.members.iter_mut().zip(outcomes) {
@@ -162,7 +185,8 @@ impl<M: Metric> Population<'_, M> {
                     tour.apply(graph, &child.pieces);
                     tour.cost
                 });
-                let merit = -child.change as f64 / self.census.loss(mother, &child.pieces).max(1e-9);
+                let merit =
+                    -child.change as f64 / self.census.loss(mother, &child.pieces).max(1e-9);
                 if merit > best_merit {
                     (best_merit, heir) = (merit, Some(child.pieces.clone()));
                 }

@@ -6,7 +6,7 @@
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::metric::Metric;
+use crate::metric::{Metric, Penalties};
 
 pub struct Sites {
     /// One row of each site.
@@ -24,12 +24,18 @@ impl Sites {
         for (&row, site) in tour.iter().zip(0..) {
             site_of[row as usize] = site;
         }
-        let (net, next_row) = (tour.iter().map(|&row| net[row as usize]).collect(), (0..tour.len() as u32).collect());
+        let (net, next_row) =
+            (tour.iter().map(|&row| net[row as usize]).collect(), (0..tour.len() as u32).collect());
         Self { rows: tour.to_vec(), net, next_row, site_of }
     }
 
     /// Along `tour`, which is feasible.
-    pub fn merged(metric: &impl Metric, net: &[i64], tour: &[u32], control: &Control) -> Result<Self> {
+    pub fn merged(
+        metric: &impl Metric,
+        net: &[i64],
+        tour: &[u32],
+        control: &Control,
+    ) -> Result<Self> {
         const NONE: u32 = u32::MAX;
         let twins = metric.twins(control)?;
         if twins.is_empty() {
@@ -69,7 +75,9 @@ impl Sites {
 
     fn members(&self, site: u32) -> impl Iterator<Item = u32> {
         let first = self.rows[site as usize];
-        std::iter::successors(Some(first), move |&row| Some(self.next_row[row as usize]).filter(|&next| next != first))
+        std::iter::successors(Some(first), move |&row| {
+            Some(self.next_row[row as usize]).filter(|&next| next != first)
+        })
     }
 
     /// How many rows were merged away.
@@ -84,6 +92,14 @@ impl Sites {
         tour.iter().flat_map(|&site| self.members(site)).collect()
     }
 
+    /// Gives each of `rows` the penalties of its site.
+    pub fn spread(&self, penalties: &Penalties, rows: &[u32]) -> Penalties {
+        let by_row = |side: &[f64]| {
+            rows.iter().map(|&row| side[self.site_of[row as usize] as usize]).collect()
+        };
+        Penalties { leaving: by_row(&penalties.leaving), arriving: by_row(&penalties.arriving) }
+    }
+
     /// A tour of the sites whose load is nowhere higher than that of this tour of rows.
     pub fn sites_of(&self, tour: &[u32]) -> Vec<u32> {
         condensed(tour, |row| self.site_of[row as usize], |site| self.net[site as usize] > 0)
@@ -91,7 +107,11 @@ impl Sites {
 }
 
 /// The groups along a tour, each where it first appears or, if it `is_backhaul`, last.
-fn condensed(tour: &[u32], group_of: impl Fn(u32) -> u32, is_backhaul: impl Fn(u32) -> bool) -> Vec<u32> {
+fn condensed(
+    tour: &[u32],
+    group_of: impl Fn(u32) -> u32,
+    is_backhaul: impl Fn(u32) -> bool,
+) -> Vec<u32> {
     let groups: Vec<u32> = tour.iter().map(|&row| group_of(row)).collect();
     let mut place = vec![usize::MAX; tour.len()];
     for (k, &group) in groups.iter().enumerate() {
@@ -99,5 +119,10 @@ fn condensed(tour: &[u32], group_of: impl Fn(u32) -> u32, is_backhaul: impl Fn(u
             place[group as usize] = k;
         }
     }
-    groups.iter().enumerate().filter(|&(k, &group)| place[group as usize] == k).map(|(_, &g)| g).collect()
+    groups
+        .iter()
+        .enumerate()
+        .filter(|&(k, &group)| place[group as usize] == k)
+        .map(|(_, &g)| g)
+        .collect()
 }

@@ -16,7 +16,7 @@ use crate::metric::Metric;
 const OUTSIDE: u32 = u32::MAX;
 /// The rings of neighbours round a part's own stops, into which its moves may reach.
 const RINGS: usize = 3;
-const HEAT: f64 = 0.1;
+const HEAT: f64 = 0.25;
 
 pub struct Shared<'a, M> {
     pub graph: &'a Graph<M>,
@@ -48,8 +48,21 @@ pub struct Stretch<'a, M> {
 }
 
 impl<'a, M: Metric> Stretch<'a, M> {
-    pub fn new(shared: &'a Shared<M>, stops: &'a mut [u32], offset: usize, frame: Frame, seed: u64) -> Self {
-        Self { shared, stops, offset: offset as u32, frame, number: vec![], rng: Rng::with_seed(seed) }
+    pub fn new(
+        shared: &'a Shared<M>,
+        stops: &'a mut [u32],
+        offset: usize,
+        frame: Frame,
+        seed: u64,
+    ) -> Self {
+        Self {
+            shared,
+            stops,
+            offset: offset as u32,
+            frame,
+            number: vec![],
+            rng: Rng::with_seed(seed),
+        }
     }
 
     #[inline(always)]
@@ -66,7 +79,8 @@ impl<'a, M: Metric> Stretch<'a, M> {
     fn claim(&self, stop: u32) -> bool {
         let is_pending = &self.shared.is_pending[stop as usize];
         let is_ours = is_pending.load(Relaxed)
-            && (self.frame.is_closed || self.neighbours(stop).all(|other| self.place(other).is_some()));
+            && (self.frame.is_closed
+                || self.neighbours(stop).all(|other| self.place(other).is_some()));
         if is_ours {
             is_pending.store(false, Relaxed);
         }
@@ -118,7 +132,9 @@ impl<'a, M: Metric> Stretch<'a, M> {
         let (len, mut ring) = (self.stops.len() as u32, 0..places.len());
         for _ in 0..RINGS {
             for k in ring.clone() {
-                let near = self.neighbours(self.stops[places[k] as usize]).filter_map(|stop| self.place(stop));
+                let near = self
+                    .neighbours(self.stops[places[k] as usize])
+                    .filter_map(|stop| self.place(stop));
                 let beside = [(places[k] + 1) % len, (places[k] + len - 1) % len];
                 near.chain(beside).for_each(|place| add(&mut places, place));
             }
@@ -136,13 +152,16 @@ impl<'a, M: Metric> Stretch<'a, M> {
     fn treat(&mut self, core: &[u32], treatment: Treatment) -> u64 {
         let Shared { graph, control, position, .. } = self.shared;
         let places = self.surround(core);
-        let number = |stop| self.place(stop).map(|place| self.number[place as usize]).filter(|&k| k != OUTSIDE);
+        let number = |stop| {
+            self.place(stop).map(|place| self.number[place as usize]).filter(|&k| k != OUTSIDE)
+        };
         let part = Part::new(graph, self.stops, self.frame, places, number);
         let mut starts: Vec<u32> = core.iter().filter_map(|&stop| number(stop)).collect();
         starts.sort_unstable();
         part.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
 
-        let price = if treatment.may_overload { 0.1 * usual_price(&part.graph) } else { f64::INFINITY };
+        let price =
+            if treatment.may_overload { 0.1 * usual_price(&part.graph) } else { f64::INFINITY };
         let mut walk = Walk::new(&part.graph, &part.tour, price, self.rng.u64(..), control);
         if treatment.work == 0 {
             walk.descend_from(&starts);
@@ -168,8 +187,12 @@ impl<'a, M: Metric> Stretch<'a, M> {
             if let [Some(&a), Some(&b)] = [leg[0], leg[1]].map(|k| part.places.get(k as usize))
                 && a.abs_diff(b) > 1
             {
-                for (_, place) in [(leg[0], a), (leg[1], b)].into_iter().filter(|end| part.is_on_rim[end.0 as usize]) {
-                    self.shared.is_pending[self.stops[place as usize] as usize].store(true, Relaxed);
+                for (_, place) in [(leg[0], a), (leg[1], b)]
+                    .into_iter()
+                    .filter(|end| part.is_on_rim[end.0 as usize])
+                {
+                    self.shared.is_pending[self.stops[place as usize] as usize]
+                        .store(true, Relaxed);
                 }
             }
         }

@@ -21,7 +21,7 @@ use crate::parallel;
 const SWEEPS: f64 = 8.0;
 const MOST_WORK_PER_STOP: f64 = 2000.0;
 /// The share of the budget after which the load counts.
-const UNLOADED: f64 = 0.45;
+const UNLOADED: f64 = 0.55;
 /// The landmarks' share of a sweep's work, and their share of the budget in each round of loading.
 const LANDMARK_SHARE: f64 = 0.05;
 const LOADING_SHARE: f64 = 0.04;
@@ -56,7 +56,8 @@ pub fn improve<M: Metric>(
     let position = (0..size).map(|_| AtomicU32::new(0)).collect();
     let is_pending = (0..size).map(|_| AtomicBool::new(false)).collect();
     let shared = Shared { graph, control, position, is_pending };
-    let mut sweeps = Sweeps { shared, stops, slack: graph.slack.filter(|_| is_feasible), budget, rng };
+    let mut sweeps =
+        Sweeps { shared, stops, slack: graph.slack.filter(|_| is_feasible), budget, rng };
     sweeps.sweep(0, best);
     let from = sweeps.budget.share();
     while sweeps.budget.left() > 0 {
@@ -65,7 +66,8 @@ pub fn improve<M: Metric>(
             sweeps.take_on_load(best);
         }
         let share = (1.0 / SWEEPS / (1.0 - done)).min(1.0);
-        let work = (share * sweeps.budget.left() as f64 / size as f64).clamp(1.0, MOST_WORK_PER_STOP);
+        let work =
+            (share * sweeps.budget.left() as f64 / size as f64).clamp(1.0, MOST_WORK_PER_STOP);
         sweeps.treat_landmarks(LANDMARK_SHARE * work * size as f64);
         sweeps.sweep(work.ceil() as u64, best);
     }
@@ -100,9 +102,17 @@ impl<M: Metric> Sweeps<'_, '_, M> {
                 let net = |stop: &u32| graph.net[*stop as usize];
                 let slack = self.slack.map(|slack| slack - level - net(&stops[0]));
                 level += stops.iter().map(net).sum::<i64>();
-                Stretch::new(shared, stops, k * length, Frame { slack, is_closed: false }, self.rng.u64(..))
+                Stretch::new(
+                    shared,
+                    stops,
+                    k * length,
+                    Frame { slack, is_closed: false },
+                    self.rng.u64(..),
+                )
             });
-            let works = parallel::map(shared.control.threads, stretches.collect(), |s| s.improve(treatment));
+            let works = parallel::map(shared.control.threads, stretches.collect(), |s| {
+                s.improve(treatment)
+            });
             self.budget.spend(works.iter().sum());
         }
         self.treat_pending(treatment);

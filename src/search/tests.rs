@@ -19,7 +19,8 @@ use crate::testing::seeded;
 fn graph(size: usize, is_symmetric: bool, rng: &mut Rng) -> Graph<Matrix> {
     let random: Vec<f64> = (0..size * size).map(|_| f64::from(rng.u32(1..100))).collect();
     let mirrored = |k: usize| random[(k / size).min(k % size) * size + (k / size).max(k % size)];
-    let cells = if is_symmetric { (0..size * size).map(mirrored).collect() } else { random.clone() };
+    let cells =
+        if is_symmetric { (0..size * size).map(mirrored).collect() } else { random.clone() };
     let net: Vec<i64> = (0..size).map(|stop| if stop == 0 { 0 } else { rng.i64(-9..=9) }).collect();
     let (matrix, control) = (Matrix::new(cells, size).unwrap(), Control::new(Some(1)));
     let effort = Effort { steps: 10, seconds: f64::INFINITY };
@@ -76,11 +77,13 @@ fn random_move(tour: &Tour, rng: &mut Rng) -> (Vec<Piece>, Vec<u32>) {
     cuts.sort_unstable();
     cuts.dedup();
     let ends = cuts.iter().zip(cuts.iter().cycle().skip(1));
-    let mut pieces: Vec<_> =
-        ends.map(|(&cut, &high)| Piece { low: (cut + 1) % size, high, is_reversed: rng.bool() }).collect();
+    let mut pieces: Vec<_> = ends
+        .map(|(&cut, &high)| Piece { low: (cut + 1) % size, high, is_reversed: rng.bool() })
+        .collect();
     rng.shuffle(&mut pieces);
     let stops = pieces.iter().flat_map(|piece| {
-        let positions = (0..=(piece.high + size - piece.low) % size).map(|k| (piece.low + k) % size);
+        let positions =
+            (0..=(piece.high + size - piece.low) % size).map(|k| (piece.low + k) % size);
         let mut stops: Vec<u32> = positions.map(|k| tour.order[k as usize]).collect();
         if piece.is_reversed {
             stops.reverse();

@@ -91,7 +91,8 @@ impl Tour {
     /// The stops in the direction that suits the load better.
     pub fn driven<M: Metric>(&self, graph: &Graph<M>) -> Vec<u32> {
         let mut stops = self.stops().to_vec();
-        if graph.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload) {
+        if graph.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload)
+        {
             stops[1..].reverse();
         }
         stops
@@ -115,7 +116,9 @@ impl Tour {
         let mut first = pieces.iter().position(has_depot).expect("the pieces cover the tour");
         if pieces[first].is_reversed && !self.is_directed {
             pieces.reverse();
-            pieces.iter_mut().for_each(|piece| piece.is_reversed ^= true);
+            for piece in &mut *pieces {
+                piece.is_reversed ^= true;
+            }
             first = pieces.len() - 1 - first;
         }
         pieces.rotate_left(first);
@@ -132,11 +135,17 @@ impl Tour {
     }
 
     /// The overload of the arranged pieces, unless it is above `most`.
-    pub fn overload_of<M: Metric>(&self, graph: &Graph<M>, pieces: &[Piece], most: i64) -> Option<i64> {
+    pub fn overload_of<M: Metric>(
+        &self,
+        graph: &Graph<M>,
+        pieces: &[Piece],
+        most: i64,
+    ) -> Option<i64> {
         if graph.slack.is_none() {
             return Some(0);
         }
-        let ends = |piece: &Piece| (self.level[piece.low as usize], self.level[piece.high as usize + 1]);
+        let ends =
+            |piece: &Piece| (self.level[piece.low as usize], self.level[piece.high as usize + 1]);
         // The levels between the pieces are free to look at, and often settle it.
         let (mut level, mut swing) = (0, Swing::NONE);
         for (before, after) in pieces.iter().map(ends) {
@@ -162,7 +171,8 @@ impl Tour {
 
     #[inline(always)]
     fn overload_at<M: Metric>(&self, graph: &Graph<M>, swing: Swing) -> i64 {
-        let backward = if graph.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
+        let backward =
+            if graph.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
         graph.slack.map_or(0, |slack| (swing.high.min(backward) - slack).max(0))
     }
 

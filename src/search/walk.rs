@@ -11,6 +11,8 @@ use crate::metric::Metric;
 
 /// Work between two looks at the clock: about a third of a millisecond.
 const WORK_PER_LOOK: u64 = 2000;
+/// What choosing and pricing a kick counts as.
+const WORK_PER_KICK: u64 = 8;
 /// The factor by which a kick changes the price of overload, once that has settled.
 const PRICE_STEP: f64 = 1.02;
 /// Of this many random kicks, an overloaded tour takes the one that leaves the least overload.
@@ -19,7 +21,8 @@ const KICKS_TO_CHOOSE_FROM: usize = 3;
 /// The price of overload at which one average amount too many costs one average leg.
 pub fn usual_price<M: Metric>(graph: &Graph<M>) -> f64 {
     let amounts = graph.net[..graph.penalties.len()].iter().filter(|&&net| net != 0);
-    let (count, sum) = amounts.fold((1.0, 1.0), |(count, sum), net| (count + 1.0, sum + net.abs() as f64));
+    let (count, sum) =
+        amounts.fold((1.0, 1.0), |(count, sum), net| (count + 1.0, sum + net.abs() as f64));
     graph.spacing * count / sum
 }
 
@@ -47,10 +50,25 @@ pub struct Walk<'a, M> {
 impl<'a, M: Metric> Walk<'a, M> {
     /// A finite `price` lets the walk pass through overloaded tours, and is adjusted to keep about
     /// half of them feasible. An infinite one keeps a feasible tour feasible.
-    pub fn new(graph: &'a Graph<M>, stops: &[u32], price: f64, seed: u64, control: &'a Control) -> Self {
+    pub fn new(
+        graph: &'a Graph<M>,
+        stops: &[u32],
+        price: f64,
+        seed: u64,
+        control: &'a Control,
+    ) -> Self {
         let descent = Descent::new(graph, stops, price);
         let (rng, kept) = (Rng::with_seed(seed), descent.tour.clone());
-        let mut walk = Self { descent, best: None, kept, kicks: 0, rng, control, next_look: 0, is_stopped: false };
+        let mut walk = Self {
+            descent,
+            best: None,
+            kept,
+            kicks: 0,
+            rng,
+            control,
+            next_look: 0,
+            is_stopped: false,
+        };
         walk.note_best();
         walk
     }
@@ -114,9 +132,10 @@ impl<'a, M: Metric> Walk<'a, M> {
         let (graph, tour) = (self.descent.graph, &self.kept);
         let most = if self.descent.price.is_finite() { i64::MAX } else { 0 };
         let tries = if tour.overload > 0 { KICKS_TO_CHOOSE_FROM } else { 1 };
-        self.descent.work += 3 * tries as u64;
+        self.descent.work += WORK_PER_KICK * tries as u64;
         let kicks = (0..tries).filter_map(|_| double_bridge(graph, tour, stops, &mut self.rng));
-        let priced = kicks.filter_map(|pieces| Some((tour.overload_of(graph, &pieces, most)?, pieces)));
+        let priced =
+            kicks.filter_map(|pieces| Some((tour.overload_of(graph, &pieces, most)?, pieces)));
         priced.min_by_key(|kick| kick.0).map(|kick| kick.1)
     }
 }

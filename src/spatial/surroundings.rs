@@ -56,7 +56,8 @@ impl<const D: usize> KdTree<D> {
             });
             Ok(lists)
         });
-        let (mut lists, mut points) = (vec![[0; NEAREST + 4]; self.points.len()], self.points.iter());
+        let (mut lists, mut points) =
+            (vec![[0; NEAREST + 4]; self.points.len()], self.points.iter());
         for job in found {
             for (list, point) in job?.into_iter().zip(&mut points) {
                 lists[point.row as usize] = list;
@@ -86,7 +87,8 @@ impl<const D: usize> KdTree<D> {
     fn search_quadrant(&self, node: usize, quadrant: &Quadrant<D>, nearest: &mut (f64, u32)) {
         let (bounds, origin) = (&self.nodes[node].bounds, &quadrant.origin);
         // Any point nearly as near will do; seen from afar, many boxes are about equally near.
-        if !quadrant.meets(bounds) || 1.2 * bounds.squared_gap(&Bounds::point(*origin)) >= nearest.0 {
+        if !quadrant.meets(bounds) || 1.2 * bounds.squared_gap(&Bounds::point(*origin)) >= nearest.0
+        {
             return;
         }
         if let Some(children) = self.children_from(node, origin) {

@@ -99,7 +99,8 @@ impl<const D: usize> Forest<D> {
         let tops = self.index.highest(|node| node.range().len() <= JOB);
         let lighter = parallel::map(control.threads, tops, |top| {
             let mut found = vec![];
-            for leaf in self.index.subtree(top).filter(|&node| self.index.children(node).is_none()) {
+            for leaf in self.index.subtree(top).filter(|&node| self.index.children(node).is_none())
+            {
                 control.proceed()?;
                 self.search_from(leaf, &lightest, &mut found);
             }
@@ -133,7 +134,9 @@ impl<const D: usize> Forest<D> {
     /// Improves `best`, an edge per point of `leaf`. None needs a far side heavier than `reach`.
     fn search(&self, leaf: usize, node: usize, best: &mut [Edge], reach: &mut f64) {
         let (own, other) = (&self.index.nodes[leaf], &self.index.nodes[node]);
-        let floor = |from: &Bounds<D>| self.rule.of_squared(other.bounds.squared_gap(from)) + self.lowest[node];
+        let floor = |from: &Bounds<D>| {
+            self.rule.of_squared(other.bounds.squared_gap(from)) + self.lowest[node]
+        };
         let is_inside = self.owner[node] == self.owner[leaf] && self.owner[node] != MIXED;
         if is_inside || floor(&own.bounds) >= *reach {
             return;

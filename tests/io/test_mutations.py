@@ -17,8 +17,9 @@ import tspdb_rs as tspdb
 
 STORED = Path(__file__).parent.parent / "stored"
 SCRAPS = (
-    *'|,|;|\t|\n|"| |-|.|0|-1|1e999|nan|null|[|]|{}|:|#|\0|²|é|depot|x|type|EOF'.split("|"),
-    *("9" * 25, "9" * 5000, "DIMENSION: 3\n", "DEPOT_SECTION\n", "sep=\n", "true", "1,234"),
+    *',;\t\n" -.0[]:#\0²é',
+    *("", "-1", "1e999", "nan", "null", "{}", "depot", "x", "type", "EOF", "true", "1,234"),
+    *("9" * 25, "9" * 5000, "DIMENSION: 3\n", "DEPOT_SECTION\n", "sep=\n"),
 )
 INSTANCES = [
     CLEAN,
@@ -46,7 +47,9 @@ def mutated(draw, samples):
         pieces = re.split(rb"(\W)" if rng.random() < 0.7 else rb"(\n)", data)
         at, other = rng.integers(len(pieces), size=2)
         scrap = SCRAPS[rng.integers(len(SCRAPS))].encode()
-        new = [scrap, scrap, pieces[at] + scrap, b"", pieces[other], rng.bytes(2), None][rng.integers(7)]
+        new = [scrap, scrap, pieces[at] + scrap, b"", pieces[other], rng.bytes(2), None][
+            rng.integers(7)
+        ]
         data = b"".join(pieces[:at] if new is None else [*pieces[:at], new, *pieces[at + 1 :]])
     return data
 
@@ -93,5 +96,7 @@ def test_matrices(folder, data):
 @given(data=mutated(TOURS))
 def test_tours(folder, data):
     (folder / "a").write_bytes(data)
-    instance = tspdb.Instance(np.eye(4, 2), [0] * 4, [0] * 4, names=["1+1", "x", "a b c", "2 stra e frac"])
+    instance = tspdb.Instance(
+        np.eye(4, 2), [0] * 4, [0] * 4, names=["1+1", "x", "a b c", "2 stra e frac"]
+    )
     assert_clean(lambda: tspdb.evaluate(instance, tspdb.read_tour(instance, folder / "a")))

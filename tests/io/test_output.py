@@ -6,9 +6,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from strategies import instances
 
 import tspdb_rs as tspdb
+from strategies import instances
 from tspdb_rs import InputError, Instance, solve
 
 NAMES = ["=1+1", "$x$", '@a,"b"\nc', "-2 Straße $\\frac$"]
@@ -25,8 +25,14 @@ def test_the_stop_list(solution, tmp_path):
     solution.write(tmp_path / "a.csv")
     with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    assert list(rows[0]) == "order row name x y delivery backhaul load leg distance".split()
-    assert [row["name"] for row in rows] == ["'=1+1", "$x$", "'" + NAMES[3], "'" + NAMES[2], "'=1+1"]
+    assert ",".join(rows[0]) == "order,row,name,x,y,delivery,backhaul,load,leg,distance"
+    assert [row["name"] for row in rows] == [
+        "'=1+1",
+        "$x$",
+        "'" + NAMES[3],
+        "'" + NAMES[2],
+        "'=1+1",
+    ]
     columns = [[float(row[key]) for row in rows] for key in ("row", "load", "leg", "distance")]
     assert columns == [[0, 1, 3, 2, 0], [4, 2, 0, 3, 3], [0, 3, 5, 3, 5], [0, 3, 8, 11, 16]]
 
@@ -45,7 +51,9 @@ def test_geojson_has_longitude_first_and_is_cut_at_the_antimeridian(tmp_path):
     assert line["geometry"] == {"type": "LineString", "coordinates": [[10, 60], [11, 61], [10, 60]]}
     assert [point["properties"]["name"] for point in points] == NAMES[:2]
     solve(Instance.from_latlon([0, 2], [179, 181], [0, 1], [0, 0])).write(tmp_path / "a.geojson")
-    parts = json.loads((tmp_path / "a.geojson").read_text())["features"][0]["geometry"]["coordinates"]
+    parts = json.loads((tmp_path / "a.geojson").read_text())["features"][0]["geometry"][
+        "coordinates"
+    ]
     assert parts[:2] == [[[179, 0], [180, 1]], [[-180, 1], [-179, 2], [-180, 1]]]
 
 
@@ -68,7 +76,7 @@ def test_files_of_every_released_format_still_open(solution, name):
 @pytest.mark.parametrize("name", ["version1.csv", "version1.json"])
 def test_a_tour_of_other_stops_is_noticed(name):
     with pytest.raises(InputError, match="belongs to other stops"):
-        tspdb.read_tour(Instance(R, [0] * 4, [0] * 4, names="a b c d".split()), STORED / name)
+        tspdb.read_tour(Instance(R, [0] * 4, [0] * 4, names=["a", "b", "c", "d"]), STORED / name)
 
 
 def test_a_newer_format_asks_for_an_upgrade(solution, file):
@@ -76,7 +84,9 @@ def test_a_newer_format_asks_for_an_upgrade(solution, file):
         tspdb.read_tour(solution.instance, file('{"format_version": 2, "tour": [0]}'))
 
 
-@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
 def test_pictures(solution, tmp_path, suffix, start):
     solution.write(tmp_path / f"a.{suffix}")
     assert (tmp_path / f"a.{suffix}").read_bytes().startswith(start)

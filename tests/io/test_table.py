@@ -42,7 +42,12 @@ def test_encodings_and_line_ends(file, encoding, ending):
 def test_code_pages(file):
     with pytest.warns(InputWarning, match="line 3: not UTF-8.*--encoding"):
         assert contents(read(file(CLEAN, encoding="cp1252"))) == EXPECTED
-    assert "Мост" in read(file("name,x,y,demand,pickup\nМост,0,0,,", encoding="cp1251"), encoding="cp1251").names
+    assert (
+        "Пляж"
+        in read(
+            file("name,x,y,demand,pickup\nПляж,0,0,,", encoding="cp1251"), encoding="cp1251"
+        ).names
+    )
 
 
 @pytest.mark.parametrize(
@@ -84,7 +89,9 @@ def workbook(*sheets):
     for k, text in enumerate(sheets):
         sheet = book.create_sheet(f"Day {k + 1}")
         for row in csv.reader(io.StringIO(text)):
-            sheet.append([float(cell) if cell[-1:].isdigit() and cell[0] != "=" else cell for cell in row])
+            sheet.append(
+                [float(cell) if cell[-1:].isdigit() and cell[0] != "=" else cell for cell in row]
+            )
     book.save(saved := io.BytesIO())
     return saved.getvalue()
 
@@ -146,18 +153,46 @@ HEAD = "x,y,delivery,backhaul\n0,0,0,0\n"
 @pytest.mark.parametrize(
     ("text", "message", "settled_by"),
     [
-        (HEAD + '1,1,"1,234",0', 'line 3, column "delivery": "1,234" may be 1234 or 1.234', {"decimal": "."}),
+        (
+            HEAD + '1,1,"1,234",0',
+            'line 3, column "delivery": "1,234" may be 1234 or 1.234',
+            {"decimal": "."},
+        ),
         (HEAD.replace(",", ";") + "1;1;1.234;0", "line 3.* --decimal", {"decimal": ","}),
         (HEAD.replace(",", "\t") + "1\t1\t1.234\t0", "line 3.* --decimal", {"decimal": ","}),
-        ("x,y,demand,delivery,pickup\n0,0,0,0,0\n1,1,5,1234,0", 'line 1: "demand" .* "delivery" .* --column', {"columns": {"delivery": 4}}),
-        ("x,y,lat,lon,demand,pickup\n0,0,0,0,0,0\n1,1,1,1,1234,0", "both x, y and lat, lon", {"columns": {"lat": "LAT"}}),
+        (
+            "x,y,demand,delivery,pickup\n0,0,0,0,0\n1,1,5,1234,0",
+            'line 1: "demand" .* "delivery" .* --column',
+            {"columns": {"delivery": 4}},
+        ),
+        (
+            "x,y,lat,lon,demand,pickup\n0,0,0,0,0,0\n1,1,1,1,1234,0",
+            "both x, y and lat, lon",
+            {"columns": {"lat": "LAT"}},
+        ),
         ("x,y,delivery,backhaul\n1,1,1234,0\n0,0,0,0", "line 2: no row .* --depot", {"depot": "1"}),
-        ("name,x,y,demand,pickup\ndepot,0,0,0,0\nWarehouse,0,0,0,0\na,1,1,1234,0", 'line 2 .* and line 3 .* --depot', {"depot": "depot"}),
-        ("x,y,qty\n0,0,0\n1,1,1234", "no type column", {"columns": {"delivery": "qty", "backhaul": ""}}),
-        ("east,north,demand,pickup\n0,0,0,0\n1,1,1234,0", "found no columns for x and y", {"columns": {"x": "east", "y": "north"}}),
-        ("0,0,0,0\n1,1,1234,0", "found no columns", {"columns": {"x": 1, "y": 2, "delivery": 3, "backhaul": 4}}),
+        (
+            "name,x,y,demand,pickup\ndepot,0,0,0,0\nWarehouse,0,0,0,0\na,1,1,1234,0",
+            "line 2 .* and line 3 .* --depot",
+            {"depot": "depot"},
+        ),
+        (
+            "x,y,qty\n0,0,0\n1,1,1234",
+            "no type column",
+            {"columns": {"delivery": "qty", "backhaul": ""}},
+        ),
+        (
+            "east,north,demand,pickup\n0,0,0,0\n1,1,1234,0",
+            "found no columns for x and y",
+            {"columns": {"x": "east", "y": "north"}},
+        ),
+        (
+            "0,0,0,0\n1,1,1234,0",
+            "found no columns",
+            {"columns": {"x": 1, "y": 2, "delivery": 3, "backhaul": 4}},
+        ),
     ],
-)  # fmt: skip
+)
 def test_ambiguity_is_refused_until_an_option_settles_it(file, text, message, settled_by):
     with pytest.raises(InputError, match=message):
         read(file(text))
@@ -191,7 +226,12 @@ def test_faults_are_named_with_their_place(file, text, message):
 def test_paths_that_cannot_be_read(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as sparse:
         sparse.truncate(3 * 2**30)
-    for path, message in ((tmp_path / "no.csv", "cannot be read"), (tmp_path, "cannot be read"), (tmp_path / "huge.csv", "2 GB"), (3, "name of a file")):
+    for path, message in (
+        (tmp_path / "no.csv", "cannot be read"),
+        (tmp_path, "cannot be read"),
+        (tmp_path / "huge.csv", "2 GB"),
+        (3, "name of a file"),
+    ):
         with pytest.raises(InputError, match=message):
             read(path)
 

@@ -1,19 +1,22 @@
 import numpy as np
 import pytest
-from checker import distance
 
 import tspdb_rs as tspdb
+from checker import distance
 from tspdb_rs import InputError, InputWarning, read
 
 SQUARE = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\n"
 LKH = "PICKUP_AND_DELIVERY_SECTION\n" + "".join(
-    f"{node} 99 0 10000000 0 {back} {out}\n" for node, back, out in ((1, 0, 0), (2, 0, 2), (3, 3, 0), (4, 0, 2))
+    f"{node} 99 0 10000000 0 {back} {out}\n"
+    for node, back, out in ((1, 0, 0), (2, 0, 2), (3, 3, 0), (4, 0, 2))
 )
 
 
 def with_rule(file, rule, *points):
     rows = "".join(f"{k} {point}\n" for k, point in enumerate(points, 1))
-    return read(file(f"DIMENSION : {len(points)}\nEDGE_WEIGHT_TYPE : {rule}\nNODE_COORD_SECTION\n{rows}"))
+    return read(
+        file(f"DIMENSION : {len(points)}\nEDGE_WEIGHT_TYPE : {rule}\nNODE_COORD_SECTION\n{rows}")
+    )
 
 
 @pytest.mark.parametrize(
@@ -65,7 +68,11 @@ def test_matrix_layouts(file, layout, numbers):
         SQUARE + "DEMAND_SECTION\n1 0\n2 2\n3 3\n4 2\nBACKHAUL_SECTION\n3 -1\n",
         SQUARE + "LINEHAUL_SECTION\n1 0\n4 2\n3 0\n2 2\nBACKHAUL_SECTION\n1\t0\n2\t0\n3\t3\n4\t0\n",
         SQUARE.replace(": 4", ": 5") + "5 0 0\nDEMAND_SECTION:\n1 4\n2 -2\n3 3\n4 -2\n5 -3\n",
-        "# a note\ntype: TSP (by hand)\n" + (SQUARE + LKH).lower().replace("3 4 3\n", "") .replace("1 0 0\n", "3 4 3 # moved\n1 0 0\n"),
+        "# a note\ntype: TSP (by hand)\n"
+        + (SQUARE + LKH)
+        .lower()
+        .replace("3 4 3\n", "")
+        .replace("1 0 0\n", "3 4 3 # moved\n1 0 0\n"),
     ],
 )
 def test_load_dialects(file, text):
@@ -82,13 +89,18 @@ def test_a_fleet_file_suggests_a_tight_capacity(file):
 
 
 def test_another_depot(file):
-    assert read(file(SQUARE + "DEPOT_SECTION\n3\n")).depot == read(file(SQUARE), depot="3").depot == 2
+    assert (
+        read(file(SQUARE + "DEPOT_SECTION\n3\n")).depot == read(file(SQUARE), depot="3").depot == 2
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "constraint"),
     [
-        (SQUARE + LKH.replace("3 99 0 10000000", "3 99 0 50"), "line 11: not honoured: time windows"),
+        (
+            SQUARE + LKH.replace("3 99 0 10000000", "3 99 0 50"),
+            "line 11: not honoured: time windows",
+        ),
         (SQUARE + "TIME_WINDOW_SECTION\n1 0 9\n", "time windows"),
         ("DISTANCE: 200\n" + SQUARE, "a route limit"),
         (SQUARE + "FIXED_EDGES_SECTION\n1 3\n-1\n", "fixed edges"),

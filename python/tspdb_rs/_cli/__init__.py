@@ -54,8 +54,8 @@ def _check(arguments: argparse.Namespace) -> int:
     try:
         solution = evaluate(instance, tour)
     except InputError as error:
-        has_name = instance.names and error.row is not None
-        name = f" (row {error.row} is {instance.names[error.row]})" if has_name else ""
+        row, names = error.row, instance.names
+        name = f" (row {row} is {names[row]})" if names and row is not None else ""
         raise type(error)(f"{arguments.tour}: {error}{name}") from None
     report.summary(solution, "feasible")
     return 0

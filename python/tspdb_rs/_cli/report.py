@@ -30,12 +30,14 @@ def _proof(solution: Solution) -> str:
     if math.isinf(solution.gap):
         return "no limit on the gap"
     # Rounded up, so that the claim stays true.
-    return f"at most {math.ceil(solution.gap * 1e4) / 100:.2f}% above the optimum"
+    return f"at most {max(1, math.ceil(round(solution.gap * 1e4, 6))) / 100:.2f}% above the optimum"
 
 
 def _peak(solution: Solution) -> str:
     peak = solution._total_loads().max().item()
-    return " of capacity ".join(str(n).removesuffix(".0") for n in (peak, solution.instance.capacity))
+    return " of capacity ".join(
+        str(n).removesuffix(".0") for n in (peak, solution.instance.capacity)
+    )
 
 
 def summary(solution: Solution, verdict: str | None = None) -> None:

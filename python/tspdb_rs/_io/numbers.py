@@ -15,11 +15,11 @@ from .text import place, quoted, warn
 _PLAIN = re.compile(r"[-+0-9.eE \n]*")
 _GRAMMARS = {
     mark: re.compile(
-        rf"[-+]?(?:(?:[1-9]\d{{0,2}}(?:[{groups} '\u2019]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][-+]?\d+)?",
+        rf"[-+]?(?=[{mark}]?\d)([1-9]\d{{0,2}}([{groups} '\u2019]\d{{3}})+|\d*)([{mark}]\d*)?"
+        r"([eE][-+]?\d+)?",
         re.ASCII,
     )
-    for mark, groups in (".,", ",.")
+    for mark, groups in ((".", ","), (",", "."))
 }
 
 

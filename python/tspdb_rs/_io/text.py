@@ -64,7 +64,7 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
-    """Text with plain line ends. Without `encoding`: what the file marks, UTF-8, or Windows-1252."""
+    """Text with plain line ends. By default: what the file marks, UTF-8, or Windows-1252."""
     declared = encoding or _marked_encoding(data)
     try:
         text = data.decode(declared or "utf-8")

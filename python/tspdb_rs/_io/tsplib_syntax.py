@@ -113,7 +113,7 @@ class Document:
                 self._add_key(name, match[3].strip().strip('"'), line)
                 if name != "COMMENT" and body.partition("\n")[2].strip():
                     raise InputError(
-                        f"{place(path, line)}: numbers follow {quoted(match[1])}, which is no section"
+                        f"{place(path, line)}: {quoted(match[1])} is no section but has rows"
                     )
 
     def _add_key(self, name: str, value: str, line: int) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,7 +56,8 @@ class Loads:
     def __init__(self, delivery: ArrayLike, backhaul: ArrayLike, size: int, depot: int) -> None:
         sides = _arrays.amounts(delivery, backhaul, size)
         self.like = sides[0]
-        out, back = (side.ravel().tolist() for side in sides)
+        out: list[Any] = sides[0].ravel().tolist()
+        back: list[Any] = sides[1].ravel().tolist()
         goods = len(out) // size
         for name, amounts in (("delivery", out), ("backhaul", back)):
             for cell, amount in enumerate(amounts):

@@ -1,0 +1,51 @@
+"""Draws the manual's pictures beside this file."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import tspdb_rs as tspdb
+
+HERE = Path(__file__).parent
+
+
+def worked_example() -> Figure:
+    coords = np.array([(0, 0), (2, 0), (5, 1), (5, -2), (-1, 3), (-4, 4), (0, 6)], dtype=float)
+    delivery, backhaul = np.array([0, 0, 4, 0, 3, 0, 2]), np.array([0, 2, 0, 3, 0, 3, 1])
+    parent = tspdb.steps.minimum_spanning_tree(coords)
+    effects = tspdb.steps.net_effects(parent, delivery, backhaul)
+    solution = tspdb.solve(tspdb.Instance(coords, delivery, backhaul), method="2mst")
+    tree = [(above, row) for row, above in enumerate(parent) if above != -1]
+    tour = list(zip(solution.tour, solution.tour[1:], strict=False))
+    loads = dict(zip(solution.tour, solution.loads, strict=False))
+    panels = (
+        ("Step 1: the tree, with b - d", tree, [f"{net:+d}" for net in backhaul - delivery]),
+        ("Step 2: e() of each subtree", tree, [f"e = {effect}" for effect in effects]),
+        ("Step 3: the tour, with the load on leaving", tour, [str(loads[r]) for r in range(7)]),
+    )
+    figure = Figure(figsize=(11, 3.5), layout="constrained")
+    for axes, (title, arcs, labels) in zip(figure.subplots(1, 3), panels, strict=True):
+        arrow = {"arrowstyle": "-|>", "color": "#555555", "shrinkA": 10, "shrinkB": 10}
+        for start, end in arcs:
+            axes.annotate("", tuple(coords[end]), tuple(coords[start]), arrowprops=arrow)
+        colours = ["black", *np.where(backhaul > delivery, "#d55e00", "#0072b2")[1:]]
+        axes.scatter(coords[:, 0], coords[:, 1], 300, colours)
+        for row, ((x, y), label) in enumerate(zip(coords, labels, strict=True)):
+            axes.text(x, y, str(row), color="white", ha="center", va="center", weight="bold")
+            axes.text(
+                x,
+                y + (0.7 if row in (2, 5, 6) else -1.1),
+                label,
+                ha="center",
+                backgroundcolor="#ffffffcc",
+            )
+        axes.set(title=title, aspect="equal", xlim=(-5.2, 6.2), ylim=(-3.5, 7.4))
+        axes.axis("off")
+    return figure
+
+
+if __name__ == "__main__":
+    worked_example().savefig(HERE / "2mst.png", dpi=100)
+    route = tspdb.solve(tspdb.read(HERE.parent / "examples" / "bakery.csv"), method="exact")
+    route.write(HERE / "route.png")
