@@ -56,6 +56,12 @@ def test_tours_are_feasible_and_no_longer_than_2mst(instance, iterations):
     assert solution.lower_bound >= doubled.lower_bound
 
 
+def test_every_budget_is_used_up():
+    instance = tspdb.random_instance(20, 50)
+    for iterations in range(150):
+        check(instance, solve(instance, iterations=iterations, threads=1))
+
+
 @settings(max_examples=12)
 @given(instances(3400, ("euclidean", "great_circle", "rounded", "asymmetric"), least=3100))
 def test_tours_searched_in_parts_are_feasible(instance):

@@ -59,15 +59,14 @@ pub fn evolve<M: Metric>(
     let walking =
         walking * (affordable(graph, budget) as f64 / MOST_MEMBERS as f64).clamp(1.0, 2.0);
     let mut members = Vec::from_iter(best.is_good().then(|| Tour::new(graph, &best.stops)));
-    loop {
-        let room = (budget.left() as f64 - mating * members.len() as f64) / (walking + mating);
-        let wave = if budget.is_timed() { control.threads } else { WAVE };
-        // Whole waves keep both of two threads busy.
-        let wave =
-            (room as usize & !usize::from(wave > 1)).min(wave).min(MOST_MEMBERS - members.len());
-        if wave == 0 {
-            break;
-        }
+    let widest = if budget.is_timed() { control.threads } else { WAVE };
+    let wave_of = |room: usize, members: usize| {
+        // Even waves keep both of two threads busy.
+        (room & !usize::from(widest > 1)).min(widest).min(MOST_MEMBERS - members)
+    };
+    // The first wave is never empty, so that every population uses up some of the budget.
+    let mut wave = wave_of(affordable(graph, budget), members.len()).max(1);
+    while wave > 0 {
         let seeds = (0..wave).map(|_| rng.u64(..)).collect();
         let found = parallel::map(control.threads, seeds, |seed| {
             founder(graph, walking as u64, seed, control)
@@ -77,6 +76,8 @@ pub fn evolve<M: Metric>(
             budget.spend(work);
             members.push(Tour::new(graph, &stops));
         }
+        let room = (budget.left() as f64 - mating * members.len() as f64) / (walking + mating);
+        wave = wave_of(room as usize, members.len());
     }
     if members.len() < 2 || budget.left() == 0 {
         return;
