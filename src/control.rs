@@ -72,7 +72,7 @@ impl Control {
     }
 
     pub fn report_share(&self, done: f64) {
-        self.share_done.fetch_max(done.to_bits(), Relaxed);
+        self.share_done.store(done.to_bits(), Relaxed);
     }
 
     /// How much of the planned work is done, from 0 to 1.

@@ -89,7 +89,7 @@ pub fn ascend(
     Ok(())
 }
 
-/// The size of each stop's steps: mostly its second shortest leg, and partly the tree's average.
+/// The size of each stop's steps: mostly its second shortest leg, and partly the usual leg.
 fn spacing(relaxation: &Relaxation, metric: &impl Metric) -> Vec<f64> {
     let mut shortest = vec![[f64::INFINITY; 2]; metric.size()];
     for link in &relaxation.sparse.links {
@@ -99,21 +99,8 @@ fn spacing(relaxation: &Relaxation, metric: &impl Metric) -> Vec<f64> {
             shortest[end as usize] = [first.min(cost), second.min(first.max(cost))];
         }
     }
-    let mut known: Vec<f64> = shortest.iter().map(|two| two[1]).filter(|s| s.is_finite()).collect();
-    if known.is_empty() {
-        return vec![0.0; metric.size()];
-    }
-    let middle = known.len() / 2;
-    let median = *known.select_nth_unstable_by(middle, f64::total_cmp).1;
-    let weights = relaxation
-        .tree
-        .iter()
-        .map(|&pair| super::Link::new(metric, pair))
-        .map(|l| l.there.min(l.back));
-    // Missing links and their stand-ins are not legs of any usual length.
-    let mean =
-        (weights.map(|w| w.min(1e4 * median)).sum::<f64>() / metric.size() as f64).max(median);
-    shortest.iter().map(|two| 0.8 * two[1].min(20.0 * mean) + 0.2 * mean).collect()
+    let usual = relaxation.usual_leg;
+    shortest.iter().map(|two| 0.8 * two[1].min(20.0 * usual) + 0.2 * usual).collect()
 }
 
 /// Sets each side's excess for the sparse graph's tree, and returns that tree's value.

@@ -96,6 +96,8 @@ pub struct Relaxation {
     pub tree: Vec<Pair>,
     pub depot_legs: DepotLegs,
     pub sparse: Sparse,
+    /// The length of an average leg, leaving out the few that are far longer than most.
+    pub usual_leg: f64,
     /// No feasible tour is shorter, rounding errors included.
     pub value: f64,
     /// The value, rounded up if every distance is whole.
@@ -122,7 +124,9 @@ impl Relaxation {
         let mut sparse = Sparse::new(metric, &metric.near_pairs(&penalties, control)?, control)?;
         let (tree, depot_legs) =
             (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(metric, ends));
-        let mut relaxation = Self { penalties, tree, depot_legs, sparse, value: 0.0, bound: 0.0 };
+        let usual_leg = usual_leg(metric, &tree);
+        let mut relaxation =
+            Self { usual_leg, penalties, tree, depot_legs, sparse, value: 0.0, bound: 0.0 };
         let set_up = control.seconds() - started;
         if set_up < effort.seconds {
             // The last certificate takes about as long as the set-up.
@@ -175,6 +179,18 @@ fn value(
     // Each weight, and each comparison of two, is off by a few roundings of its largest term.
     let largest = all().fold(0.0, |largest: f64, penalty| largest.max(penalty.abs()));
     value - 16.0 * f64::EPSILON * (value.abs() + 4.0 * largest * metric.size() as f64)
+}
+
+fn usual_leg(metric: &impl Metric, tree: &[Pair]) -> f64 {
+    let links = tree.iter().map(|&pair| Link::new(metric, pair));
+    let mut lengths: Vec<f64> =
+        links.map(|link| link.there.min(link.back)).filter(|&l| l > 0.0).collect();
+    if lengths.is_empty() {
+        return 0.0;
+    }
+    let count = lengths.len();
+    let longest = 100.0 * *lengths.select_nth_unstable_by(count / 2, f64::total_cmp).1;
+    lengths.iter().map(|length| length.min(longest)).sum::<f64>() / count as f64
 }
 
 fn rounded_up(metric: &impl Metric, value: f64) -> f64 {

@@ -5,17 +5,17 @@ use crate::error::Result;
 use crate::metric::Metric;
 use crate::tree::{Algorithm, Tree};
 
-/// The 2MST tour and the length of its tree.
+/// The 2MST tour, its tree, and the length of that.
 pub fn two_mst(
     metric: &impl Metric,
     net: &[i64],
     depot: usize,
     control: &Control,
-) -> Result<(Vec<u32>, f64)> {
+) -> Result<(Vec<u32>, Tree, f64)> {
     let (tree, length) = metric.spanning_tree(depot, Algorithm::Auto, control)?;
     let net: Vec<i64> = tree.rows.iter().map(|&row| net[row as usize]).collect();
     control.proceed()?;
-    Ok((traverse(&tree, &net), length))
+    Ok((traverse(&tree, &net), tree, length))
 }
 
 /// Step 2: `e()`, the change in load from serving a node and all below it. Both are by node.

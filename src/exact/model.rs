@@ -43,7 +43,7 @@ impl Model {
         seconds: f64,
         control: &Control,
     ) -> Result<Self> {
-        let (mut rows, _) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
+        let (mut rows, ..) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
         let (metric, end, slack) = (metric.subset(&rows), rows.len(), problem.loads.slack());
         let mut net: Vec<i64> = rows.iter().map(|&row| problem.loads.net[row as usize]).collect();
         let effort = Effort { steps: 600, seconds };

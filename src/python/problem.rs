@@ -157,7 +157,7 @@ impl PyProblem {
     ) -> PyResult<(Rows<'py>, f64, f64)> {
         let (tour, length, bound) = self.run(py, threads, |problem, control| {
             let Problem { geometry, loads, depot } = problem;
-            let (tour, bound) =
+            let (tour, _, bound) =
                 with_metric!(geometry, m => two_mst(m, &loads.net, *depot, control))?;
             problem.accept(&tour, control.threads).map(|length| (tour, length, bound))
         })?;

@@ -75,6 +75,6 @@ impl<'a> Budget<'a> {
         let (now, prior) = (self.control.seconds(), 1e-3);
         let guessed = USUAL_RATE * self.control.threads.min(crate::control::cores()) as f64 * prior;
         let rate = (self.spent as f64 + guessed) / (now - self.started + prior);
-        left.min((rate * (self.deadline - now)) as u64 + 1)
+        left.min((rate * (self.deadline - now)).ceil() as u64)
     }
 }

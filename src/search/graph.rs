@@ -80,7 +80,7 @@ impl<M: Metric> Graph<M> {
         let whole = |penalty: f64| ((penalty * scale) as i64).clamp(-DEAREST / 8, DEAREST / 8);
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
         let highest: i64 = net.iter().filter(|&&net| net > 0).sum();
-        let spacing = bound.clamp(length / 1e6, length) * scale / net.len() as f64;
+        let spacing = (1.15 * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
         let mut graph = Self {
             is_reversible: metric.is_symmetric(),
             metric,

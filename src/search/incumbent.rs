@@ -7,8 +7,6 @@ use crate::metric::Metric;
 
 /// A bound this close to a length that is not whole differs from it by rounding alone.
 const ROUNDING: f64 = 1e-12;
-/// A greedy tour is about this many times as long as the bound.
-const GOOD_UP_TO: f64 = 1.12;
 
 pub fn is_proven(length: f64, bound: f64, is_whole: bool) -> bool {
     bound >= if is_whole { length } else { length * (1.0 - ROUNDING) }
@@ -16,22 +14,24 @@ pub fn is_proven(length: f64, bound: f64, is_whole: bool) -> bool {
 
 pub struct Incumbent<'a> {
     pub stops: Vec<u32>,
+    /// Whether it is a better start than a new tour would be.
+    pub is_good: bool,
     /// With missing links at their cost, so that fewer of them is better.
     cost: f64,
-    bound: f64,
+    /// None for towns, whose tours are shorter than any of the rows.
+    bound: Option<f64>,
     control: &'a Control,
 }
 
 impl<'a> Incumbent<'a> {
-    pub fn new(metric: &impl Metric, stops: &[u32], bound: f64, control: &'a Control) -> Self {
-        let mut incumbent = Self { stops: vec![], cost: f64::INFINITY, bound, control };
-        incumbent.offer(metric, stops);
-        incumbent
-    }
-
-    /// Whether it is near enough to the bound to be a better start than a new tour.
-    pub fn is_good(&self) -> bool {
-        self.cost < GOOD_UP_TO * self.bound
+    pub fn new(
+        metric: &impl Metric,
+        stops: Vec<u32>,
+        is_good: bool,
+        bound: Option<f64>,
+        control: &'a Control,
+    ) -> Self {
+        Self { cost: metric.tour_cost(&stops), stops, is_good, bound, control }
     }
 
     /// Keeps a feasible tour if it is shorter, and ends the search once the bound is met.
@@ -40,9 +40,11 @@ impl<'a> Incumbent<'a> {
         let cost = if length.is_finite() { length } else { metric.tour_cost(stops) };
         if cost < self.cost {
             (self.stops, self.cost) = (stops.to_vec(), cost);
-            self.control.report(length);
-            if is_proven(length, self.bound, metric.is_whole()) {
-                self.control.finish();
+            if let Some(bound) = self.bound {
+                self.control.report(length);
+                if is_proven(length, bound, metric.is_whole()) {
+                    self.control.finish();
+                }
             }
         }
     }

@@ -21,26 +21,34 @@ mod sweeps;
 #[cfg(test)]
 mod tests;
 mod tour;
+mod towns;
 mod walk;
 
 pub use budget::default_iterations;
 use budget::{Budget, WORK_PER_ITERATION, bound_effort};
+use fastrand::Rng;
 use graph::Graph;
 use incumbent::{Incumbent, is_proven};
 use sites::Sites;
 
-use crate::bound::{self, Ends, Relaxation};
+use crate::bound::{self, Effort, Ends, Relaxation};
 use crate::construct::{attach::attach_depot, two_mst::two_mst};
 use crate::control::Control;
 use crate::error::{Fault, Result};
 use crate::exact::{NO_TOUR_EXISTS, subsets};
 use crate::metric::Metric;
 use crate::problem::Problem;
+use crate::tree::Tree;
 use crate::with_metric;
 
 /// In 2MST times: the least that gets to a better tour, and what checking and returning it takes.
 const PASSES_TO_START: f64 = 3.0;
 const PASSES_TO_FINISH: f64 = 0.7;
+
+/// The most of the work and the time that goes into the order of towns.
+const TOWN_SHARE: f64 = 0.35;
+/// A greedy tour is about this many times as long as the bound, so a shorter one is worth keeping.
+const GOOD_UP_TO: f64 = 1.12;
 
 pub struct Options {
     pub time_limit: Option<f64>,
@@ -60,11 +68,11 @@ pub struct Found {
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
     with_metric!(&problem.geometry, metric => {
-        let (tour, bound) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
+        let (tour, tree, bound) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
         let length = metric.tour_length(&tour);
         control.report(length);
-        let found = Found { tour, length, bound };
-        Search { problem, metric, options, control, found }.run()
+        let (by_tree, found) = (tour.clone(), Found { tour, length, bound });
+        Search { problem, metric, options, control, by_tree, found }.run(tree)
     })
 }
 
@@ -73,15 +81,24 @@ struct Search<'a, M> {
     metric: &'a M,
     options: &'a Options,
     control: &'a Control,
+    /// The 2MST tour, along which sites are numbered.
+    by_tree: Vec<u32>,
     found: Found,
 }
 
+/// What one search over some sites stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Level {
+    Towns,
+    Addresses,
+    AddressesOfTowns,
+}
+
 impl<M: Metric> Search<'_, M> {
-    fn run(mut self) -> Result<Found> {
+    fn run(mut self, tree: Tree) -> Result<Found> {
         let (problem, control) = (self.problem, self.control);
         // The 2MST's time tells how long passes over this instance take on this machine.
         let pass = control.seconds();
-        let by_tree = self.found.tour.clone();
         if let Some(initial) = &self.options.initial {
             if problem.check_legs(initial, false).is_ok() {
                 self.offer(initial.clone());
@@ -100,7 +117,7 @@ impl<M: Metric> Search<'_, M> {
         let deadline = if is_tiny { f64::INFINITY } else { limit - PASSES_TO_FINISH * pass };
         control.end_by(deadline);
         if deadline > PASSES_TO_START * pass && !self.is_proven() {
-            match self.improve(&by_tree, deadline) {
+            match self.improve(tree, deadline) {
                 Err(error) if error.fault != Fault::Aborted => return Err(error),
                 _ => control.check_wanted()?,
             }
@@ -127,44 +144,61 @@ impl<M: Metric> Search<'_, M> {
         self.found.bound = self.found.bound.max(bound);
     }
 
-    fn improve(&mut self, by_tree: &[u32], deadline: f64) -> Result<()> {
-        let (control, net, slack) =
-            (self.control, &self.problem.loads.net, self.problem.loads.slack());
-        let by_subsets = self.options.by_subsets.clamp(3, subsets::MOST_CUSTOMERS) + 1;
-        let sites = if by_tree.len() <= by_subsets {
-            Sites::unmerged(net, by_tree)
-        } else {
-            Sites::merged(self.metric, net, by_tree, control)?
+    /// The most sites that dynamic programming takes.
+    fn by_subsets(&self) -> usize {
+        self.options.by_subsets.clamp(3, subsets::MOST_CUSTOMERS) + 1
+    }
+
+    fn improve(&mut self, tree: Tree, deadline: f64) -> Result<()> {
+        let (control, net) = (self.control, &self.problem.loads.net);
+        if self.by_tree.len() <= self.by_subsets() {
+            return self.search(
+                &Sites::unmerged(net, &self.by_tree),
+                Level::Addresses,
+                0,
+                deadline,
+            );
+        }
+        let towns = towns::find(self.metric, &tree);
+        drop(tree);
+        let addresses = Sites::merged(net, &self.by_tree, self.metric.twins(control)?, control)?;
+        let work = self.work(addresses.places.len());
+        let Some(towns) = towns.filter(|_| addresses.places.len() > self.by_subsets()) else {
+            return self.search(&addresses, Level::Addresses, work, deadline);
         };
-        let metric = self.metric.subset(&sites.rows);
+        let towns = Sites::merged(net, &self.by_tree, towns, control)?;
+        let ample = 4 * default_iterations(towns.places.len()) * WORK_PER_ITERATION;
+        let (share, now) = (ample.min((TOWN_SHARE * work as f64) as u64), control.seconds());
+        self.search(&towns, Level::Towns, share, now + TOWN_SHARE * (deadline - now))?;
+        self.search(&addresses, Level::AddressesOfTowns, work - share, deadline)
+    }
+
+    /// Raises the bound and shortens the tour by ordering `sites`.
+    fn search(&mut self, sites: &Sites, level: Level, work: u64, deadline: f64) -> Result<()> {
+        let (control, slack) = (self.control, self.problem.loads.slack());
+        let metric = self.metric.subset(&sites.places);
         // Only the triangle inequality makes a bound for merged sites one for their rows.
-        let is_binding = sites.twins() == 0 || metric.is_triangular();
-        let work = self.work(metric.size());
-        if metric.size() <= by_subsets {
-            let tour = subsets::shortest_tour(&metric, &sites.net, slack, control)?;
-            let tour = tour.ok_or_else(|| Fault::Infeasible.because(NO_TOUR_EXISTS))?;
-            self.offer(sites.rows_of(&tour));
-            if is_binding {
-                self.raise_bound(metric.tour_length(&tour));
-                return Ok(());
+        let is_binding = sites.twins() == 0 || (metric.is_triangular() && level != Level::Towns);
+        let is_small = metric.size() <= self.by_subsets();
+        if is_small {
+            match subsets::shortest_tour(&metric, &sites.net, slack, control)? {
+                Some(tour) => {
+                    self.offer(sites.rows_of(&tour));
+                    if is_binding {
+                        self.raise_bound(metric.tour_length(&tour));
+                        return Ok(());
+                    }
+                }
+                None if level == Level::Towns => {}
+                None => return Err(Fault::Infeasible.because(NO_TOUR_EXISTS)),
             }
         }
         if metric.size() < 3 {
             return Ok(());
         }
-        // A tour may begin or end with a part of a site, whatever the load of the whole site.
-        let ends =
-            if sites.twins() == 0 { Ends::new(&sites.net, slack) } else { Ends::any(&sites.net) };
         let effort = bound_effort(&metric, work, deadline - control.seconds());
-        let relaxation = Relaxation::new(&metric, ends, effort, control)?;
-        if is_binding {
-            self.raise_bound(relaxation.bound);
-        } else {
-            let (rows, all) = (self.metric.subset(by_tree), Sites::unmerged(net, by_tree));
-            let penalties = sites.spread(&relaxation.penalties, by_tree);
-            self.raise_bound(bound::under(&rows, Ends::new(&all.net, slack), &penalties, control)?);
-        }
-        if metric.size() <= by_subsets {
+        let relaxation = self.relax(&metric, sites, is_binding, effort)?;
+        if is_small {
             return Ok(());
         }
         let bound = self.found.bound;
@@ -177,15 +211,44 @@ impl<M: Metric> Search<'_, M> {
             control,
         )?;
         drop(relaxation);
-
-        let mut best =
-            Incumbent::new(&graph.metric, &sites.sites_of(&self.found.tour), bound, control);
-        let mut rng = fastrand::Rng::with_seed(self.options.seed);
-        let result =
-            plan::follow(&graph, &mut best, &mut Budget::new(work, deadline, control), &mut rng);
+        let is_good = level == Level::AddressesOfTowns || self.found.length < GOOD_UP_TO * bound;
+        let (start, bound) =
+            (sites.sites_of(&self.found.tour), (level != Level::Towns).then_some(bound));
+        let mut best = Incumbent::new(&graph.metric, start, is_good, bound, control);
+        let (mut budget, mut rng) =
+            (Budget::new(work, deadline, control), Rng::with_seed(self.options.seed));
+        let result = plan::follow(&graph, &mut best, &mut budget, &mut rng);
         control.check_wanted()?;
         self.offer(sites.rows_of(&best.stops));
         result
+    }
+
+    /// Finds penalties for the sites, and raises the bound by them.
+    fn relax(
+        &mut self,
+        metric: &M,
+        sites: &Sites,
+        is_binding: bool,
+        effort: Effort,
+    ) -> Result<Relaxation> {
+        let (control, loads) = (self.control, &self.problem.loads);
+        // A tour may begin or end with a part of a site, whatever the load of the whole site.
+        let ends = if sites.twins() == 0 {
+            Ends::new(&sites.net, loads.slack())
+        } else {
+            Ends::any(&sites.net)
+        };
+        let relaxation = Relaxation::new(metric, ends, effort, control)?;
+        let bound = if is_binding {
+            relaxation.bound
+        } else {
+            let (rows, all) =
+                (self.metric.subset(&self.by_tree), Sites::unmerged(&loads.net, &self.by_tree));
+            let penalties = sites.spread(&relaxation.penalties, &self.by_tree);
+            bound::under(&rows, Ends::new(&all.net, loads.slack()), &penalties, control)?
+        };
+        self.raise_bound(bound);
+        Ok(relaxation)
     }
 
     /// The work that the options allow.

@@ -23,15 +23,14 @@ pub fn follow<M: Metric>(
     rng: &mut Rng,
 ) -> Result<()> {
     let fewest = if graph.size() <= WHOLE_UP_TO { 2 } else { FEWEST_AGAINST_SWEEPS };
-    let mut resumes = best.is_good();
     while graph.size() <= POPULATION_UP_TO && population::affordable(graph, budget) >= fewest {
         population::evolve(graph, best, budget, rng);
-        resumes = true;
+        best.is_good = true;
     }
     let mut start =
-        if resumes { best.stops.clone() } else { greedy(graph, 0.0, rng, budget.control)? };
+        if best.is_good { best.stops.clone() } else { greedy(graph, 0.0, rng, budget.control)? };
     if graph.size() > WHOLE_UP_TO {
-        sweeps::improve(graph, start, resumes, best, budget, rng);
+        sweeps::improve(graph, start, best.is_good, best, budget, rng);
         return Ok(());
     }
     loop {

@@ -58,7 +58,7 @@ pub fn evolve<M: Metric>(
     let [walking, mating] = work_per_member(graph);
     let walking =
         walking * (affordable(graph, budget) as f64 / MOST_MEMBERS as f64).clamp(1.0, 2.0);
-    let mut members = Vec::from_iter(best.is_good().then(|| Tour::new(graph, &best.stops)));
+    let mut members = Vec::from_iter(best.is_good.then(|| Tour::new(graph, &best.stops)));
     let widest = if budget.is_timed() { control.threads } else { WAVE };
     let wave_of = |room: usize, members: usize| {
         // Even waves keep both of two threads busy.

@@ -6,11 +6,13 @@
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::metric::{Metric, Penalties};
+use crate::metric::Penalties;
 
 pub struct Sites {
+    /// The row at which each site counts as lying; two sites of one address have the same.
+    pub places: Vec<u32>,
     /// One row of each site.
-    pub rows: Vec<u32>,
+    rows: Vec<u32>,
     pub net: Vec<i64>,
     /// The next row of the same site, round in a circle.
     next_row: Vec<u32>,
@@ -26,18 +28,17 @@ impl Sites {
         }
         let (net, next_row) =
             (tour.iter().map(|&row| net[row as usize]).collect(), (0..tour.len() as u32).collect());
-        Self { rows: tour.to_vec(), net, next_row, site_of }
+        Self { places: tour.to_vec(), rows: tour.to_vec(), net, next_row, site_of }
     }
 
-    /// Along `tour`, which is feasible.
+    /// Along `tour`, which is feasible. `twins` has (row, lowest row) for rows that count as one place.
     pub fn merged(
-        metric: &impl Metric,
         net: &[i64],
         tour: &[u32],
+        twins: Vec<(u32, u32)>,
         control: &Control,
     ) -> Result<Self> {
         const NONE: u32 = u32::MAX;
-        let twins = metric.twins(control)?;
         if twins.is_empty() {
             return Ok(Self::unmerged(net, tour));
         }
@@ -48,20 +49,26 @@ impl Sites {
         let mut leaders = vec![[NONE; 2]; tour.len()];
         let (mut next_row, mut site_of) = (address.clone(), vec![0; tour.len()]);
         let mut leader_of = address.clone();
-        for &row in tour {
+        // Each row goes in right behind its leader, so going backward keeps the tour's order.
+        for &row in tour.iter().rev() {
             let (own, is_backhaul) = (row as usize, net[row as usize] > 0);
             let leader = &mut leaders[address[own] as usize][usize::from(is_backhaul)];
             (next_row[own], leader_of[own]) = (row, row);
-            if *leader != NONE {
+            if row == tour[0] {
+                continue;
+            }
+            if *leader == NONE {
+                *leader = row;
+            } else {
                 next_row.swap(own, *leader as usize);
                 leader_of[own] = *leader;
-            } else if row != tour[0] {
-                *leader = row;
             }
         }
         control.proceed()?;
         let rows = condensed(tour, |row| leader_of[row as usize], |row| net[row as usize] > 0);
-        let mut sites = Self { net: vec![0; rows.len()], rows, next_row, site_of: vec![] };
+        let mut places: Vec<u32> = rows.iter().map(|&row| address[row as usize]).collect();
+        places[0] = tour[0];
+        let mut sites = Self { places, net: vec![0; rows.len()], rows, next_row, site_of: vec![] };
         for site in 0..sites.rows.len() as u32 {
             let mut sum = 0;
             for row in sites.members(site) {

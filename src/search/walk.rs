@@ -105,7 +105,7 @@ impl<'a, M: Metric> Walk<'a, M> {
         let (start, graph) = (self.descent.work, self.descent.graph);
         // Long tours meet the load at a low price, since they have many cheap ways to reorder.
         let usual = usual_price(graph);
-        let (lowest, highest) = (usual * (12.0 / graph.size() as f64).min(0.05), usual * 1e4);
+        let (lowest, highest) = (usual * (12.0 / graph.size() as f64).min(0.05), usual * 1e9);
         while self.descent.work - start < work && !self.is_stopped {
             if let Some(pieces) = self.choose_kick(stops) {
                 self.descent.apply(&pieces);

@@ -1,0 +1,48 @@
+//! Tight groups of stops that lie far apart.
+//!
+//! Nearly all of such a tour's length is in the order of the towns, while nearly all kicks would
+//! fall inside one. So the towns are searched first, each as a single address.
+
+use crate::disjoint_sets::DisjointSets;
+use crate::metric::Metric;
+use crate::tree::Tree;
+
+/// The edges inside towns make up at most this share of the tree's length.
+const INSIDE: f64 = 0.15;
+/// With fewer addresses per town, or fewer towns, the ordinary search finds their order as soon.
+const FEWEST_ADDRESSES: usize = 4;
+const FEWEST_TOWNS: usize = 6;
+
+/// (row, lowest row of its town) for all other rows, if the stops lie in towns.
+pub fn find(metric: &impl Metric, tree: &Tree) -> Option<Vec<(u32, u32)>> {
+    let ends = |node: u32| [node, tree.parent[node as usize]].map(|end| tree.rows[end as usize]);
+    let weight = |&node: &u32| {
+        let [a, b] = ends(node).map(|row| row as usize);
+        metric.cost(a, b).min(metric.cost(b, a))
+    };
+    let weights: Vec<f64> = tree.upward.iter().map(weight).collect();
+    // The edges' number and length in classes that each span a factor of two.
+    let class = |weight: f64| (weight.to_bits() >> 52) as usize;
+    let mut classes = vec![(0, 0.0); 1 << 11];
+    for &weight in weights.iter().filter(|&&weight| weight > 0.0) {
+        let (count, length) = &mut classes[class(weight)];
+        (*count, *length) = (*count + 1, *length + weight);
+    }
+    let mut room = INSIDE * weights.iter().sum::<f64>();
+    let first_between = classes.iter().position(|&(_, length)| {
+        room -= length;
+        room < 0.0
+    })?;
+    let edges_from = |first: usize| classes[first..].iter().map(|class| class.0).sum::<usize>();
+    let (towns, addresses) = (edges_from(first_between) + 1, edges_from(0) + 1);
+    if towns < FEWEST_TOWNS || towns * FEWEST_ADDRESSES > addresses {
+        return None;
+    }
+    let mut sets = DisjointSets::new(tree.rows.len());
+    for (&node, _) in tree.upward.iter().zip(weights).filter(|edge| class(edge.1) < first_between) {
+        let [a, b] = ends(node);
+        sets.join(a, b);
+    }
+    let rows = (0..tree.rows.len() as u32).map(|row| (row, sets.leader(row)));
+    Some(rows.filter(|(row, lowest)| row != lowest).collect())
+}
