@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import tspdb_rs as tspdb
@@ -37,6 +37,8 @@ def test_small_instances_are_solved_and_proven(instance):
 
 @given(instances(9, ("euclidean", "great_circle", "ceiling", "symmetric", "asymmetric"), least=5))
 def test_the_search_itself_finds_the_enumerated_optimum(instance):
+    # Merging the stops of one address is only sure to lose nothing under the triangle inequality.
+    assume(instance.matrix is None or len(np.unique(instance.matrix, axis=0)) == len(instance))
     solution = searched(instance)
     check(instance, solution)
     assert solution.length == close(optimum(instance))
@@ -104,6 +106,16 @@ def test_shared_addresses_do_not_matter(as_matrix):
     solution, expected = solve(crowded), solve(plain)
     assert solution.length == close(expected.length)
     assert solution.gap < expected.gap + 0.03
+
+
+def test_tight_towns_are_ordered_as_well_as_addresses():
+    rng, loads = np.random.default_rng(0), tspdb.random_instance(999, 50)
+    centres = rng.uniform(0, 500, (40, 2))[rng.integers(40, size=1000)]
+    merged, spread = (
+        solve(Instance(centres + width * rng.random((1000, 2)), loads.delivery, loads.backhaul))
+        for width in (0, 1e-4)
+    )
+    assert spread.length == pytest.approx(merged.length, rel=0.003)
 
 
 @pytest.mark.parametrize("absent", [np.inf, 1e9, 1e18])

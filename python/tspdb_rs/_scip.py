@@ -124,9 +124,6 @@ def branch_and_cut(
     scip.setParams(
         _SETTINGS | {"limits/time": min(max(0, seconds_left() - 3e-6 * len(legs)), 1e20)}
     )
-    import os
-
-    scip.setParams(eval(os.environ.get("SCIP", "{}")))
     if math.isfinite(longest):
         scip.setObjlimit(longest - 0.5 if is_whole else longest * scale * (1 - 1e-10))
     _run(
@@ -137,8 +134,6 @@ def branch_and_cut(
         ),
     )
     values = cuts.values(scip.getBestSol()) if scip.getNSols() else None
-    if os.environ.get("SV"):
-        scip.printStatistics()
     is_proven = scip.getStatus() in ("optimal", "infeasible")
     bound = max(0, scip.getDualbound()) / scale * (1 - _TOLERANCE)
     scip.freeProb()

@@ -13,6 +13,8 @@ pub const DEAREST: i64 = 1 << 47;
 pub const FIXED: i64 = -(1 << 56);
 /// Candidates per stop: more find rarer moves, at the square of the time.
 const CANDIDATES: usize = 6;
+/// A stop that shares its address needs more, since its neighbours come in pairs too.
+const CANDIDATES_OF_A_PAIR: usize = 11;
 /// The depot lists this many first stops, and as many last stops.
 const DEPOT_CANDIDATES: usize = 6;
 
@@ -129,10 +131,15 @@ impl<M: Metric> Graph<M> {
         let nearness = Nearness::new(relaxation, &self.metric);
         // Among equally near legs the shorter comes first.
         let key = |alpha: f64, cost: f64| ((alpha + cost * 1e-3) * self.scale) as f32;
-        let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES]; size]; sides];
+        let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES_OF_A_PAIR]; size]; sides];
+        let mut room = vec![CANDIDATES; size];
+        for link in relaxation.sparse.links.iter().filter(|link| link.there + link.back == 0.0) {
+            (room[link.a as usize], room[link.b as usize]) =
+                (CANDIDATES_OF_A_PAIR, CANDIDATES_OF_A_PAIR);
+        }
         let mut offer = |from: u32, to: u32, key: f32| {
-            keep_lowest(&mut lists[0][from as usize], key, to);
-            keep_lowest(&mut lists[sides - 1][to as usize], key, from);
+            keep_lowest(&mut lists[0][from as usize][..room[from as usize]], key, to);
+            keep_lowest(&mut lists[sides - 1][to as usize][..room[to as usize]], key, from);
         };
         for links in relaxation.sparse.links.chunks(1 << 14) {
             control.proceed()?;

@@ -28,16 +28,21 @@ pub fn find(metric: &impl Metric, tree: &Tree) -> Option<Vec<(u32, u32)>> {
         let (count, length) = &mut classes[class(weight)];
         (*count, *length) = (*count + 1, *length + weight);
     }
-    let mut room = INSIDE * weights.iter().sum::<f64>();
-    let first_between = classes.iter().position(|&(_, length)| {
-        room -= length;
-        room < 0.0
-    })?;
-    let edges_from = |first: usize| classes[first..].iter().map(|class| class.0).sum::<usize>();
-    let (towns, addresses) = (edges_from(first_between) + 1, edges_from(0) + 1);
-    if towns < FEWEST_TOWNS || towns * FEWEST_ADDRESSES > addresses {
-        return None;
+    let addresses = 1 + classes.iter().map(|class| class.0).sum::<usize>();
+    let (mut room, mut towns) = (INSIDE * weights.iter().sum::<f64>(), addresses);
+    // Towns end at the rarest length of edge: (its share of the longer edges, its class).
+    let mut rarest = (f64::INFINITY, None);
+    for (class, &(count, length)) in classes.iter().enumerate() {
+        let share = count as f64 / towns as f64;
+        if room >= 0.0
+            && (FEWEST_TOWNS..=addresses / FEWEST_ADDRESSES).contains(&towns)
+            && share < rarest.0
+        {
+            rarest = (share, Some(class));
+        }
+        (room, towns) = (room - length, towns - count);
     }
+    let first_between = rarest.1?;
     let mut sets = DisjointSets::new(tree.rows.len());
     for (&node, _) in tree.upward.iter().zip(weights).filter(|edge| class(edge.1) < first_between) {
         let [a, b] = ends(node);
