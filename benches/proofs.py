@@ -25,7 +25,7 @@ def main() -> None:
             length = checked_length(case.instance, exact.tour)
             assert np.isclose(length, exact.length), "the tour fails the independent check"
             assert not exact.optimal or length == case.known.get("optimum", length)
-            found.append((quick.lower_bound / length, quick.length <= length, exact.seconds))
+            found.append((quick.lower_bound / length, quick.length <= exact.length, exact.seconds))
             proof = "proven" if exact.optimal else f"gap {exact.gap:.2%}"
             searched = [f"{quick.length:.7g}", f"{quick.lower_bound / length:.2%}"]
             yield [case.name, *searched, f"{length:.7g}", proof, duration(exact.seconds)]

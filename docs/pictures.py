@@ -20,7 +20,11 @@ def worked_example() -> Figure:
     tour = list(zip(solution.tour, solution.tour[1:], strict=False))
     loads = dict(zip(solution.tour, solution.loads, strict=False))
     panels = (
-        ("Step 1: the tree, with b - d", tree, [f"{net:+d}" for net in backhaul - delivery]),
+        (
+            "Step 1: the tree, with b - d",
+            tree,
+            [f"{net:+d}" if net else "0" for net in backhaul - delivery],
+        ),
         ("Step 2: e() of each subtree", tree, [f"e = {effect}" for effect in effects]),
         ("Step 3: the tour, with the load on leaving", tour, [str(loads[r]) for r in range(7)]),
     )
@@ -33,13 +37,8 @@ def worked_example() -> Figure:
         axes.scatter(coords[:, 0], coords[:, 1], 300, colours)
         for row, ((x, y), label) in enumerate(zip(coords, labels, strict=True)):
             axes.text(x, y, str(row), color="white", ha="center", va="center", weight="bold")
-            axes.text(
-                x,
-                y + (0.7 if row in (2, 5, 6) else -1.1),
-                label,
-                ha="center",
-                backgroundcolor="#ffffffcc",
-            )
+            right, up = {4: (-1.2, -0.7), 2: (0, 0.7), 5: (0, 0.7), 6: (0, 0.7)}.get(row, (0, -1.1))
+            axes.text(x + right, y + up, label, ha="center")
         axes.set(title=title, aspect="equal", xlim=(-5.2, 6.2), ylim=(-3.5, 7.4))
         axes.axis("off")
     return figure

@@ -1,3 +1,4 @@
+import functools
 import multiprocessing
 import pickle
 import sys
@@ -63,8 +64,13 @@ def test_on_a_dask_cluster(serial):
 
 def test_the_cores_are_shared_not_multiplied(monkeypatch):
     asked = []
-    monkeypatch.setattr("tspdb_rs._many._solve_one", lambda _, threads, __: asked.append(threads))
-    monkeypatch.setattr("tspdb_rs._many._collect", lambda futures, _: [f.result() for f in futures])
+
+    @functools.wraps(tspdb.solve)
+    def noting(route, **options):
+        asked.append(options["threads"])
+        return tspdb.solve(route, **options)
+
+    monkeypatch.setattr("tspdb_rs._many.solve", noting)
     tspdb.solve_many(ROUTES, threads=4)
     tspdb.solve_many(ROUTES[:2], threads=4)
     assert asked == [1] * 6 + [2] * 2

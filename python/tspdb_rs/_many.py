@@ -5,14 +5,15 @@ import threading
 from collections.abc import Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
-from . import _arrays, _core
+from . import _core
 from ._errors import BatchError, InputError
 from ._instance import Instance
 from ._progress import Bar
 from ._solution import Solution
-from ._solve import check_options, solve
+from ._solve import SEARCHING, Callback, check_options, solve
 
 
 def solve_many(
@@ -31,29 +32,27 @@ def solve_many(
     arguments.apply_defaults()
     check_options(**arguments.kwargs)
     bar, threads = Bar(options.pop("progress", False)), options.pop("threads", None)
-    with ExitStack() as stack:
+    with ExitStack() as leaving:
         if executor is None:
-            cores = _core.cores() if threads is None else _arrays.whole("threads", threads, 1)
+            cores = threads or _core.cores()
             workers = max(1, min(cores, len(batch)))
-            threads = cores // workers
-            executor = stack.enter_context(ThreadPoolExecutor(workers))
-            options["_abandoned"] = abandoned = threading.Event()
-            stack.callback(abandoned.set)
+            executor, threads = leaving.enter_context(ThreadPoolExecutor(workers)), cores // workers
+            if arguments.kwargs["method"] in SEARCHING:
+                options["callback"] = _stopping_on_exit(leaving, options.get("callback"))
+        job = partial(solve, threads=threads or 1, **options)
         futures: dict[Future[Solution], int] = {}
-        stack.callback(lambda: [future.cancel() for future in futures if not future.done()])
+        leaving.callback(lambda: [future.cancel() for future in futures if not future.done()])
         for position, instance in enumerate(batch):
-            futures[executor.submit(_solve_one, instance, threads or 1, options)] = position
+            futures[executor.submit(job, instance)] = position
         with bar:
             return _collect(futures, bar)
 
 
-def _solve_one(instance: Instance, threads: int, options: dict[str, Any]) -> Solution:
+def _stopping_on_exit(leaving: ExitStack, callback: Callback | None) -> Callback:
     """Worker threads see no Ctrl-C, so they stop through the callback once the batch is left."""
-    options = dict(options)
-    abandoned, callback = options.pop("_abandoned", None), options.get("callback")
-    if abandoned is not None and options.get("method", "search") in ("search", "exact"):
-        options["callback"] = lambda *state: abandoned.is_set() or (callback and callback(*state))
-    return solve(instance, threads=threads, **options)
+    is_left = threading.Event()
+    leaving.callback(is_left.set)
+    return lambda seconds, length: is_left.is_set() or (callback and callback(seconds, length))
 
 
 def _collect(futures: dict[Future[Solution], int], bar: Bar) -> list[Solution]:

@@ -137,6 +137,6 @@ def _draw_load(axes: Axes, solution: Solution) -> None:
     if math.isfinite(capacity):
         axes.axhline(capacity, color=_BACKHAUL, linestyle="--", linewidth=1, label="capacity")
     axes.margins(x=0.01, y=0.15)
-    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.set(xlabel="distance along the route", ylabel="load")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)

@@ -17,6 +17,8 @@ from ._progress import Bar
 from ._solution import Solution
 
 METHODS = ("search", "2mst", "cidb", "christofides", "exact")
+#: The methods that improve a tour for as long as they may.
+SEARCHING = ("search", "exact")
 _MOST_THREADS = 1024
 
 Callback = Callable[[float, float], object]
@@ -44,7 +46,7 @@ def solve(
         same tour on any number of `threads`.
     initial: a tour to start from. The result is no longer, and an overloaded one is repaired.
     callback: called with (seconds, best length) several times a second and at the end. A true
-        reply ends the search with its best tour so far.
+        reply ends the search with its best tour so far. The length is infinite until there is one.
     """
     started = time.perf_counter()
     _check_instance(instance)
@@ -65,7 +67,7 @@ def solve(
 
             def watch(seconds: float, length: float, share: float) -> bool:
                 bar.show(share, f"{seconds:.1f} s, length {length:.8g}")
-                return bool(callback and math.isfinite(length) and callback(seconds, length))
+                return bool(callback and callback(seconds, length))
 
             limit = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
             options = (limit, iterations, seed, threads, initial)
@@ -94,7 +96,7 @@ def check_options(
         _arrays.whole("threads", threads, 1, _MOST_THREADS)
     if time_limit is iterations is initial is callback is None:
         return
-    if method not in ("search", "exact"):
+    if method not in SEARCHING:
         raise InputError(
             f'method "{method}" builds one tour and takes no time_limit, iterations, initial or '
             'callback; leave them out, or use method="search"'

@@ -9,7 +9,7 @@ pub const WORK_PER_ITERATION: u64 = 500;
 /// The bound's share of a time limit.
 const BOUND_SHARE_OF_TIME: f64 = 0.12;
 /// Its steps per unit of work per stop: it runs on one thread while the search runs on several.
-const BOUND_SHARE_OF_WORK: f64 = 0.04;
+const BOUND_SHARE_OF_WORK: f64 = 0.03;
 /// A guess at the work per second and thread, used until some has been timed.
 const USUAL_RATE: f64 = 5e6;
 

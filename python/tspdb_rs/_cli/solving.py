@@ -19,7 +19,7 @@ from .._io.reading import read, read_groups
 from .._io.tours import read_tour
 from .._many import solve_many
 from .._solution import Solution
-from .._solve import solve
+from .._solve import SEARCHING, solve
 from . import report
 from .arguments import reading_options
 
@@ -126,7 +126,7 @@ def _checked_outputs(
 def _ending_on_interrupt(options: dict[str, Any]) -> Iterator[None]:
     """The first Ctrl-C asks the search for its best tour so far, and a second gives up."""
     is_main = threading.current_thread() is threading.main_thread()
-    if options["method"] not in ("search", "exact") or not is_main:
+    if options["method"] not in SEARCHING or not is_main:
         yield
         return
     pressed = threading.Event()
