@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import tspdb_rs as tspdb
-from measure import machine, print_table
+from measure import duration, machine, print_table
 
 #: Customers, the largest amount, and the paper's mean of ten instances.
 SETTINGS = ((10, 10, 1.038), (30, 20, 1.080), (50, 20, 1.072), (100, 50, 1.046))
@@ -30,6 +30,12 @@ def rows(instances: int) -> Iterator[list[object]]:
         yield [customers, max_amount, mean, *paper, *(f"{t:.2f}" for t in times), about]
 
 
+def largest() -> Iterator[list[str]]:
+    for method, customers in (("cidb", 10_000), ("christofides", 2000)):
+        solution = tspdb.solve(tspdb.random_instance(customers, 50), method=method)
+        yield [method, f"{customers:,}", duration(solution.seconds)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=int, default=500)
@@ -38,6 +44,7 @@ def main() -> None:
     lengths = ["2MST / CIDB ± standard error", "paper", "standard error of ten"]
     times = ["time ratio, Rust", "time ratio, reference", "time ratio, paper"]
     print_table(["N", "U", *lengths, *times], rows(instances))
+    print_table(["method", "customers", "time"], largest())
 
 
 if __name__ == "__main__":
