@@ -13,10 +13,10 @@ const BOUND_SHARE_OF_WORK: f64 = 0.03;
 /// A guess at the work per second and thread, used until some has been timed.
 const USUAL_RATE: f64 = 5e6;
 
-/// Grows with the square of a small size, in step with a middling one, and slower beyond.
+/// Grows a little faster than a small size, in step with a middling one, and slower beyond.
 pub fn default_iterations(size: usize) -> u64 {
     let hundreds = size as f64 / 100.0;
-    (2000.0 * hundreds.powi(2).min(hundreds).min(10.0 * (hundreds / 10.0).powf(0.65))) as u64
+    (2000.0 * hundreds.powf(1.25).min(hundreds).min(10.0 * (hundreds / 10.0).powf(0.65))) as u64
 }
 
 /// The bound's part of this much work and time.

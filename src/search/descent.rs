@@ -18,6 +18,8 @@ pub struct Descent<'a, M> {
     pub tour: Tour,
     /// The cost of one unit of overload.
     pub price: f64,
+    /// How much of the present fine a chain may spend on longer legs, in the hope of ending it.
+    pub most_credit: i64,
     /// Steps taken and moves priced, a repeatable measure of time.
     pub work: u64,
     /// The stops from which a chain has yet to start.
@@ -33,7 +35,9 @@ struct Chain {
     t1: u32,
     free: u32,
     is_forward: bool,
+    /// With the credit added.
     gain: i64,
+    credit: i64,
 }
 
 /// The best way to go on that a step has seen: its gain, free end and exchange.
@@ -48,6 +52,7 @@ impl<'a, M: Metric> Descent<'a, M> {
             graph,
             tour: Tour::new(graph, stops),
             price,
+            most_credit: 0,
             work: 0,
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
@@ -101,7 +106,8 @@ impl<'a, M: Metric> Descent<'a, M> {
         if gain == FIXED {
             return Ok(());
         }
-        let mut chain = Chain { t1, free, is_forward, gain };
+        let credit = self.fine(self.tour.overload).min(self.most_credit);
+        let mut chain = Chain { t1, free, is_forward, gain: gain + credit, credit };
         self.path.reset(self.tour.position[free as usize], is_forward);
         if self.graph.is_directed() {
             self.try_reversals(chain)?;
@@ -236,7 +242,10 @@ impl<'a, M: Metric> Descent<'a, M> {
                 (at, place) = (next, self.tour.position[next as usize]);
             }
             if gain > 0 {
-                self.try_move(gain, Exchange::Flip(self.path.place(position).index))?;
+                self.try_move(
+                    gain - chain.credit,
+                    Exchange::Flip(self.path.place(position).index),
+                )?;
             }
         }
         Ok(())
@@ -250,7 +259,7 @@ impl<'a, M: Metric> Descent<'a, M> {
         let (from, to) =
             if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
         let gain = chain.gain - self.graph.cost(from, to);
-        if gain > 0 { self.try_move(gain, exchange) } else { Ok(()) }
+        if gain > 0 { self.try_move(gain - chain.credit, exchange) } else { Ok(()) }
     }
 
     /// Makes the move if its gain in cost outweighs what it adds to the fine.

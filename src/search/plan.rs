@@ -6,6 +6,7 @@ use super::budget::Budget;
 use super::graph::Graph;
 use super::greedy::greedy;
 use super::incumbent::Incumbent;
+use super::walk::Temper;
 use super::{population, sweeps};
 use crate::error::Result;
 use crate::metric::Metric;
@@ -34,8 +35,14 @@ pub fn follow<M: Metric>(
         return Ok(());
     }
     loop {
-        let (stops, work) =
-            population::walk_from(graph, &start, budget.left(), rng.u64(..), budget.control);
+        let (stops, work) = population::walk_from(
+            graph,
+            &start,
+            budget.left(),
+            Temper::Plain,
+            rng.u64(..),
+            budget.control,
+        );
         best.offer(&graph.metric, &stops);
         budget.spend(work);
         if budget.left() == 0 {

@@ -12,7 +12,7 @@ use super::graph::Graph;
 use super::greedy::greedy;
 use super::incumbent::{Incumbent, made_feasible};
 use super::tour::{Piece, Tour};
-use super::walk::{Kicks, Walk, usual_price};
+use super::walk::{Kicks, Temper, Walk, usual_price};
 use crate::control::Control;
 use crate::error::Result;
 use crate::metric::Metric;
@@ -59,6 +59,8 @@ pub fn evolve<M: Metric>(
     let walking =
         walking * (affordable(graph, budget) as f64 / MOST_MEMBERS as f64).clamp(1.0, 2.0);
     let mut members = Vec::from_iter(best.is_good.then(|| Tour::new(graph, &best.stops)));
+    let mut tempers =
+        [Temper::Plain, Temper::Strict, Temper::Plain, Temper::Mending].into_iter().cycle();
     let widest = if budget.is_timed() { control.threads } else { WAVE };
     let wave_of = |room: usize, members: usize| {
         // Even waves keep both of two threads busy.
@@ -67,9 +69,9 @@ pub fn evolve<M: Metric>(
     // The first wave is never empty, so that every population uses up some of the budget.
     let mut wave = wave_of(affordable(graph, budget), members.len()).max(1);
     while wave > 0 {
-        let seeds = (0..wave).map(|_| rng.u64(..)).collect();
-        let found = parallel::map(control.threads, seeds, |seed| {
-            founder(graph, walking as u64, seed, control)
+        let seeds = tempers.by_ref().take(wave).map(|temper| (temper, rng.u64(..))).collect();
+        let found = parallel::map(control.threads, seeds, |(temper, seed)| {
+            founder(graph, walking as u64, temper, seed, control)
         });
         for (stops, work) in found.into_iter().flatten() {
             best.offer(&graph.metric, &stops);
@@ -96,13 +98,14 @@ pub fn walk_from<M: Metric>(
     graph: &Graph<M>,
     start: &[u32],
     work: u64,
+    temper: Temper,
     seed: u64,
     control: &Control,
 ) -> (Vec<u32>, u64) {
     let all: Vec<u32> = (0..graph.size() as u32).collect();
     let mut walk = Walk::new(graph, start, usual_price(graph), seed, control);
     walk.descend_from(&all);
-    walk.kick(&all, Kicks { work, heat: WALK_HEAT });
+    walk.kick(&all, Kicks { work, heat: WALK_HEAT, temper });
     let last = walk.descent.tour.stops();
     let found =
         [walk.best.map(|best| best.1), Some(made_feasible(graph, last))].into_iter().flatten();
@@ -114,6 +117,7 @@ pub fn walk_from<M: Metric>(
 fn founder<M: Metric>(
     graph: &Graph<M>,
     work: u64,
+    temper: Temper,
     seed: u64,
     control: &Control,
 ) -> Result<(Vec<u32>, u64)> {
@@ -121,7 +125,7 @@ fn founder<M: Metric>(
     let start = greedy(graph, BLUR, &mut rng, control)?;
     // Coming from the feasible side and from the overloaded side leads to different tours.
     let start = if rng.bool() { made_feasible(graph, &start) } else { start };
-    Ok(walk_from(graph, &start, work, rng.u64(..), control))
+    Ok(walk_from(graph, &start, work, temper, rng.u64(..), control))
 }
 
 struct Population<'a, M> {

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::graph::Graph;
 use super::part::{Frame, Part};
-use super::walk::{Kicks, Walk, usual_price};
+use super::walk::{Kicks, Temper, Walk, usual_price};
 use crate::control::Control;
 use crate::metric::Metric;
 
@@ -166,7 +166,14 @@ impl<'a, M: Metric> Stretch<'a, M> {
         if treatment.work == 0 {
             walk.descend_from(&starts);
         } else {
-            walk.kick(&starts, Kicks { work: treatment.work * core.len() as u64, heat: HEAT });
+            walk.kick(
+                &starts,
+                Kicks {
+                    work: treatment.work * core.len() as u64,
+                    heat: HEAT,
+                    temper: Temper::Plain,
+                },
+            );
         }
         let tour = walk.best.map_or_else(|| walk.descent.tour.driven(&part.graph), |best| best.1);
         if treatment.work == 0 && tour != part.tour {

@@ -9,7 +9,7 @@ use super::graph::Graph;
 use super::part::{Frame, Part};
 use super::path::{Exchange, MOST_STEPS, Path};
 use super::tour::{Piece, Tour};
-use super::walk::{Kicks, Walk, usual_price};
+use super::walk::{Kicks, Temper, Walk, usual_price};
 use crate::bound::{Effort, Ends, Relaxation};
 use crate::control::Control;
 use crate::metric::Matrix;
@@ -188,7 +188,7 @@ proptest! {
         let part = Part::new(&whole, stretch, Frame { slack: whole.slack, is_closed }, places.clone(), number);
         let mut walk = Walk::new(&part.graph, &part.tour, usual_price(&part.graph), seed, &control);
         let before = walk.descent.tour.cost;
-        walk.kick(&(0..places.len() as u32).collect::<Vec<_>>(), Kicks { work: 3000, heat: 1.0 });
+        walk.kick(&(0..places.len() as u32).collect::<Vec<_>>(), Kicks { work: 3000, heat: 1.0, temper: Temper::Mending });
         let tour = &walk.descent.tour;
         let expanded = part.expand(stretch, &tour.driven(&part.graph));
         prop_assert_eq!(overload(&whole, &expanded), tour.overload);

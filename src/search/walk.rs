@@ -15,6 +15,9 @@ const WORK_PER_LOOK: u64 = 2000;
 const WORK_PER_KICK: u64 = 8;
 /// The factor by which a kick changes the price of overload, once that has settled.
 const PRICE_STEP: f64 = 1.02;
+/// The factor on the price in a strict descent, and the average legs that a mending chain may add.
+const STRICTNESS: f64 = 1000.0;
+const CREDIT: f64 = 1.5;
 /// Of this many random kicks, an overloaded tour takes the one that leaves the least overload.
 const KICKS_TO_CHOOSE_FROM: usize = 3;
 
@@ -26,12 +29,24 @@ pub fn usual_price<M: Metric>(graph: &Graph<M>) -> f64 {
     graph.spacing * count / sum
 }
 
+/// How a walk deals with overload. Each way reaches some tours that the others hardly ever do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Temper {
+    /// Only kicks lengthen the tour to lower its load. This is the fastest.
+    Plain,
+    /// Some descents hardly accept overload, and so stop at tours that a cheap price leads past.
+    Strict,
+    /// Chains may lengthen the tour a little to lower its load.
+    Mending,
+}
+
 #[derive(Clone, Copy)]
 pub struct Kicks {
     pub work: u64,
     /// At first, a result that is worse by this many average legs is kept about one time in three.
     /// The heat falls evenly to nothing.
     pub heat: f64,
+    pub temper: Temper,
 }
 
 pub struct Walk<'a, M> {
@@ -101,16 +116,24 @@ impl<'a, M: Metric> Walk<'a, M> {
     }
 
     /// Kicks near `stops`, which rise.
-    pub fn kick(&mut self, stops: &[u32], Kicks { work, heat }: Kicks) {
+    pub fn kick(&mut self, stops: &[u32], Kicks { work, heat, temper }: Kicks) {
         let (start, graph) = (self.descent.work, self.descent.graph);
         // Long tours meet the load at a low price, since they have many cheap ways to reorder.
         let usual = usual_price(graph);
         let (lowest, highest) = (usual * (12.0 / graph.size() as f64).min(0.05), usual * 1e9);
+        if temper == Temper::Mending {
+            self.descent.most_credit = (CREDIT * graph.spacing) as i64;
+        }
         while self.descent.work - start < work && !self.is_stopped {
             if let Some(pieces) = self.choose_kick(stops) {
                 self.descent.apply(&pieces);
             }
+            let price = self.descent.price;
+            if temper == Temper::Strict && self.rng.bool() {
+                self.descent.price *= STRICTNESS;
+            }
             self.settle(Some((self.kept.cost, self.kept.overload)));
+            self.descent.price = price;
             let left = 1.0 - ((self.descent.work - start) as f64 / work as f64).min(1.0);
             let tolerance = heat * left * graph.spacing * -self.rng.f64().max(1e-9).ln();
             let value = |tour: &Tour| tour.cost + self.descent.fine(tour.overload);
