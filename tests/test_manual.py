@@ -32,7 +32,7 @@ def test_the_readmes_program_prints_what_it_says(capsys):
     assert capsys.readouterr().out.split("\n")[:-1] == re.findall(r"print.*# (.*)", program)
 
 
-def test_sessions():
+def test_the_interactive_examples():
     text = "".join(blocks(ROOT / "docs" / "python.md", "pycon"))
     results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
     assert (results.failed, results.attempted > 0) == (0, True)
