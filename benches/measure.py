@@ -20,14 +20,23 @@ def machine() -> str:
     return f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def median_seconds(job: Callable[[], object], budget: float = 1.5) -> float:
-    """The median of at least three runs, and of as many more as fit the budget."""
+def in_turn(jobs: Sequence[Callable[[], object]], budget: float) -> list[float]:
+    """Each job's median time over at least three rounds, and as many more as fit the budget.
+
+    Taking turns lets a machine whose speed drifts treat all the jobs alike.
+    """
     times: list[float] = []
-    while len(times) < 3 or sum(times) < budget:
-        started = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - started)
-    return float(np.median(times))
+    deadline = time.perf_counter() + budget
+    while len(times) < 3 * len(jobs) or time.perf_counter() < deadline:
+        for job in jobs:
+            started = time.perf_counter()
+            job()
+            times.append(time.perf_counter() - started)
+    return [float(np.median(times[k :: len(jobs)])) for k in range(len(jobs))]
+
+
+def median_seconds(job: Callable[[], object], budget: float = 1.5) -> float:
+    return in_turn([job], budget)[0]
 
 
 def duration(seconds: float) -> str:

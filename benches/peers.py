@@ -96,6 +96,7 @@ def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Pat
         )
         axes.set_yscale("symlog", linthresh=0.1)
         axes.yaxis.set_major_formatter("{x:g}")
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
         axes.grid(alpha=0.3)
     panels[0].set_ylabel("% above the best known length")
     figure.legend(

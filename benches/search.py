@@ -23,6 +23,8 @@ def default() -> Iterator[list[str]]:
 
 
 def _interrupted_after(instance: tspdb.Instance, seconds: float) -> float:
+    # A shell starts background jobs with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     started = time.perf_counter()
     threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:

@@ -3,7 +3,7 @@
 import argparse
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import tspdb_rs as tspdb
-from measure import duration, machine, median_seconds, peak_megabytes, print_table
+from measure import duration, in_turn, machine, median_seconds, peak_megabytes, print_table
 
 Points = NDArray[np.float64]
 
@@ -20,13 +20,17 @@ def uniform(size: int) -> Points:
     return np.random.default_rng(size).uniform(0, 500, (size, 2))
 
 
-def job_seconds(points: Points) -> float:
+def whole_job(points: Points) -> Callable[[], object]:
     """`Instance` and `solve` together."""
     net = np.random.default_rng(0).integers(-50, 51, len(points))
     net[0] = 0
     out, back = np.maximum(-net, 0), np.maximum(net, 0)
     del net
-    return median_seconds(lambda: tspdb.solve(tspdb.Instance(points, out, back), method="2mst"))
+    return lambda: tspdb.solve(tspdb.Instance(points, out, back), method="2mst")
+
+
+def job_seconds(points: Points) -> float:
+    return median_seconds(whole_job(points))
 
 
 def scipy_tree(points: Points) -> Any:
@@ -44,14 +48,14 @@ def peers() -> Iterator[list[str]]:
 
     for size in (20, 1000, 100_000, 1_000_000):
         points = uniform(size)
-        ours, peer = job_seconds(points), median_seconds(partial(mst_euclid, points))
+        ours, peer = in_turn([whole_job(points), partial(mst_euclid, points)], 5)
         scipy = duration(median_seconds(partial(scipy_tree, points)))
         plain = partial(tspdb.reference.minimum_spanning_tree, points)
         reference = duration(median_seconds(plain)) if size <= 1000 else ""
         yield [f"{size:,}", duration(ours), duration(peer), f"{peer / ours:.1f}", scipy, reference]
     points = uniform(20_000)
-    ours = median_seconds(partial(tspdb.steps.minimum_spanning_tree, points, algorithm="prim"))
-    peer = median_seconds(partial(mst_euclid, points, algorithm="brute"))
+    prim = partial(tspdb.steps.minimum_spanning_tree, points, algorithm="prim")
+    ours, peer = in_turn([prim, partial(mst_euclid, points, algorithm="brute")], 5)
     yield ["20,000, Prim and brute force", duration(ours), duration(peer), f"{peer / ours:.1f}"]
 
 

@@ -201,6 +201,8 @@ def test_ctrl_c_raises_and_leaves_no_worker(job):
     def threads():
         return set(Path("/proc/self/task").iterdir())
 
+    # A shell starts background jobs with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     before = threads()
     timer = threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()

@@ -6,7 +6,7 @@ from ._arrays import Ints
 from ._errors import InputError, import_extra
 from ._instance import Instance
 
-#: The matching takes O(n³) and cannot be interrupted; at this size it takes several seconds.
+#: The matching takes O(n³) and cannot be interrupted; at this size it takes over ten seconds.
 MOST_CUSTOMERS = 2000
 
 
