@@ -73,7 +73,8 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
         for name, solution in solved.items():
             report.line(name, solution)
         report.total(list(solved.values()))
-    return [*(report.failure(errors[name], name) for name in routes if name in errors), 0][0]
+    codes = [report.failure(errors[name], name) for name in routes if name in errors]
+    return codes[0] if codes else 0
 
 
 def _read_routes(arguments: argparse.Namespace) -> dict[str, Instance | InputError]:

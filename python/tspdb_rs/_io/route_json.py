@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._instance import Instance
 from .._solution import Solution
 from .route_csv import check_name
+from .visits import labels
 
 FORMAT = "tspdb-solution"
 FORMAT_VERSION = 1
@@ -32,15 +33,15 @@ def summary(solution: Solution) -> dict[str, Any]:
 
 
 def document(solution: Solution) -> dict[str, Any]:
-    tour, names = solution.tour.tolist(), solution.instance.names
-    ids = solution.instance._source and solution.instance._source.ids
+    tour = solution.tour.tolist()
+    visited = {key: [own[row] for row in tour] for key, own in labels(solution.instance).items()}
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         **summary(solution),
         "tour": tour,
-        "ids": [ids[row] for row in tour] if ids else None,
-        "names": [names[row] for row in tour] if names else None,
+        "ids": visited.get("id"),
+        "names": visited.get("name"),
         "loads": solution.loads.tolist(),
         "legs": solution._legs().tolist(),
     }
