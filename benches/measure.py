@@ -1,5 +1,6 @@
 """What the benchmarks share: timing, tables, and a tour checker of their own."""
 
+import math
 import os
 import platform
 import time
@@ -60,17 +61,23 @@ def peak_megabytes() -> float:
     return next((int(s.split()[1]) * 1024 / 1e6 for s in lines if s.startswith("VmHWM")), np.nan)
 
 
-def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
-    """The length of a closed tour by numpy alone; NaN if it is incomplete or overloaded."""
+def is_feasible(instance: tspdb.Instance, tour: ArrayLike) -> bool:
+    """Whether a closed tour is complete and never overloaded, by numpy alone."""
     rows = np.asarray(tour)
     is_complete = np.array_equal(np.sort(rows[1:]), np.arange(len(instance)))
     if not is_complete or not rows[0] == rows[-1] == instance.depot:
-        return np.nan
+        return False
     loads = instance.delivery.sum() + np.cumsum((instance.backhaul - instance.delivery)[rows])
-    if loads.max() > instance.capacity:
+    return bool(loads.max() <= instance.capacity)
+
+
+def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
+    """The length of a closed tour by numpy alone; NaN if it is not feasible."""
+    rows = np.asarray(tour)
+    if not is_feasible(instance, rows):
         return np.nan
     if instance.matrix is not None:
-        return float(instance.matrix[rows[:-1], rows[1:]].sum())
+        return math.fsum(instance.matrix[rows[:-1], rows[1:]])
     assert instance.coords is not None
     legs = np.linalg.norm(np.diff(instance.coords[rows], axis=0), axis=1)
     rounded = {"euclidean": legs, "rounded": np.floor(legs + 0.5), "ceiling": np.ceil(legs)}

@@ -6,9 +6,12 @@ use std::time::Instant;
 
 use crate::error::{Fault, Result};
 
+/// Gives the seconds since a job began.
+type Clock = Box<dyn Fn() -> f64 + Send + Sync>;
+
 pub struct Control {
     pub threads: usize,
-    started: Instant,
+    clock: Clock,
     finishing: AtomicBool,
     aborted: AtomicBool,
     /// Set once there is a result to fall back on: the second at which further work must end.
@@ -20,9 +23,14 @@ pub struct Control {
 impl Control {
     /// Starts the clock. Without a number of threads, all cores are used.
     pub fn new(threads: Option<usize>) -> Self {
+        let started = Instant::now();
+        Self::with_clock(threads, Box::new(move || started.elapsed().as_secs_f64()))
+    }
+
+    pub fn with_clock(threads: Option<usize>, clock: Clock) -> Self {
         Self {
             threads: threads.unwrap_or_else(cores).max(1),
-            started: Instant::now(),
+            clock,
             finishing: AtomicBool::new(false),
             aborted: AtomicBool::new(false),
             deadline: OnceLock::new(),
@@ -32,7 +40,7 @@ impl Control {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.started.elapsed().as_secs_f64()
+        (self.clock)()
     }
 
     /// Asks for the best tour so far.

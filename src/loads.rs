@@ -1,6 +1,6 @@
 //! Amounts as whole numbers of a common unit, so that no rounding can overload the vehicle.
 
-use crate::error::{Fault, Result};
+use crate::error::{Fault, Result, Subject};
 
 /// Totals stay below this, so that sums and differences of a few loads cannot overflow.
 const LARGEST_TOTAL: i64 = 1 << 60;
@@ -43,32 +43,40 @@ const SIDES: [&str; 2] = ["delivery", "backhaul"];
 
 impl Loads {
     pub fn new(amounts: Amounts, goods: usize, capacity: Capacity, depot: usize) -> Result<Self> {
-        let mut loads = match amounts {
+        let loads = Self::tight(amounts, goods, depot).map_err(|e| e.about(Subject::Amounts))?;
+        loads.limited_to(capacity).map_err(|error| error.about(Subject::Capacity))
+    }
+
+    fn tight(amounts: Amounts, goods: usize, depot: usize) -> Result<Self> {
+        match amounts {
             Amounts::Whole(sides) => {
                 check_amounts(sides, goods, depot, |amount| amount as f64)?;
-                Self::count(sides, goods, 1.0, |amount| amount)?
+                Self::count(sides, goods, 1.0, |amount| amount)
             }
             Amounts::Real(sides) => {
                 check_amounts(sides, goods, depot, |amount| amount)?;
                 let scale = common_scale(sides)?;
-                Self::count(sides, goods, scale, |amount| nearest(amount * scale))?
+                Self::count(sides, goods, scale, |amount| nearest(amount * scale))
             }
-        };
-        let needed = loads.needed;
-        loads.capacity = loads.capacity_in_units(capacity, needed)?;
-        if loads.capacity < needed {
-            let side = if loads.start() == needed { "deliveries" } else { "backhauls" };
+        }
+    }
+
+    fn limited_to(mut self, capacity: Capacity) -> Result<Self> {
+        let needed = self.needed;
+        self.capacity = self.capacity_in_units(capacity, needed)?;
+        if self.capacity < needed {
+            let side = if self.start() == needed { "deliveries" } else { "backhauls" };
             let given = match capacity {
                 Capacity::Real(given) => given.to_string(),
-                _ => loads.show(loads.capacity),
+                _ => self.show(self.capacity),
             };
-            let needed = loads.show(needed);
+            let needed = self.show(needed);
             return Err(Fault::Infeasible.because(format!(
                 "{side} total {needed} but the capacity is {given}; \
                  raise it to at least {needed} or split the stops"
             )));
         }
-        Ok(loads)
+        Ok(self)
     }
 
     fn count<T: Copy>(

@@ -1,5 +1,6 @@
 import math
 import sys
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -7,7 +8,7 @@ from hypothesis import given
 import tspdb_rs as tspdb
 from checker import check, close, optimum
 from strategies import EVERY_METRIC, instances
-from tspdb_rs import _core, solve
+from tspdb_rs import _core, _exact, solve
 
 
 def by_branch_and_cut(instance):
@@ -58,6 +59,22 @@ def test_at_the_time_limit_the_best_tour_comes_with_the_best_bound(customers, li
     check(instance, solution)
     assert not solution.optimal
     assert solution.lower_bound >= solve(instance, method="2mst").lower_bound
+
+
+def test_a_proof_ends_when_its_clock_passes_the_limit(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(_exact, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    searches, search = [], _exact._Proof.search
+
+    def search_and_use_up_the_time(proof, seconds, *options):
+        searches.append(seconds)
+        search(proof, seconds, *options)
+        now[0] = 1000.0
+
+    monkeypatch.setattr(_exact._Proof, "search", search_and_use_up_the_time)
+    instance = tspdb.random_instance(40, 50)
+    solution = solve(instance, method="exact", time_limit=1000, iterations=0)
+    assert (searches, solution.optimal) == ([300], False)
 
 
 def test_a_hopeless_size_is_refused_without_a_time_limit():

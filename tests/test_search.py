@@ -47,7 +47,7 @@ def test_the_search_itself_finds_the_enumerated_optimum(instance):
 @given(instances(15, EVERY_METRIC, least=5), st.sampled_from([0, 3, 100]))
 def test_the_bound_is_never_above_the_optimum(instance, iterations):
     with contextlib.suppress(tspdb.InfeasibleError):
-        assert searched(instance, iterations).lower_bound <= solve(instance).length * (1 + 1e-12)
+        assert searched(instance, iterations).lower_bound <= solve(instance).length * (1 + 1e-14)
 
 
 @given(instances(200, least=17), st.sampled_from([0, 20, 400]))
@@ -58,7 +58,7 @@ def test_tours_are_feasible_and_no_longer_than_2mst(instance, iterations):
     assert solution.lower_bound >= doubled.lower_bound
 
 
-def test_every_budget_is_used_up():
+def test_every_small_budget_gives_a_feasible_tour():
     instance = tspdb.random_instance(20, 50)
     for iterations in range(150):
         check(instance, solve(instance, iterations=iterations, threads=1))
@@ -172,6 +172,24 @@ def test_the_callback_sees_progress_and_can_stop(method):
     assert list(seconds) == sorted(seconds)
     assert list(lengths) == sorted(lengths, reverse=True)
     assert lengths[-1] == solution.length
+
+
+@pytest.mark.parametrize("method", ["search", "exact"])
+@pytest.mark.parametrize("metric", ["rounded", "geo"])
+def test_the_callback_hears_only_of_tours_that_it_can_have(method, metric):
+    # Under "geo" the stops of one address are 1 apart, which the merged stops do not show.
+    plain, lengths = tspdb.random_instance(120, 50), []
+    coords = plain.coords[np.arange(121) // 2] / 10
+    instance = Instance._of(metric, coords, None, plain.delivery, plain.backhaul, "tight", 0, None)
+
+    def callback(_, length):
+        lengths.append(length)
+        return len(lengths) >= 12
+
+    iterations = 10**15 if method == "search" else 1000
+    solution = solve(instance, method=method, iterations=iterations, callback=callback)
+    assert min(lengths) == solution.length
+    assert all(length == math.inf or length.is_integer() for length in lengths)
 
 
 def test_an_error_in_the_callback_reaches_the_caller():

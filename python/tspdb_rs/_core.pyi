@@ -1,6 +1,6 @@
 """The native module. Its arrays have the right type, shape and order: see `_arrays`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Final, final
 
 from ._arrays import Amounts, Floats, Ints
@@ -9,6 +9,7 @@ __all__ = [
     "INSTANT_BY_SUBSETS",
     "MOST_BY_SUBSETS",
     "NO_TOUR_EXISTS",
+    "ROUNDING",
     "VERSION",
     "Model",
     "Problem",
@@ -24,6 +25,7 @@ __all__ = [
 INSTANT_BY_SUBSETS: Final[int]
 MOST_BY_SUBSETS: Final[int]
 NO_TOUR_EXISTS: Final[str]
+ROUNDING: Final[float]
 VERSION: Final[str]
 
 @final
@@ -73,8 +75,11 @@ class Model:
     @property
     def leg_count(self) -> int: ...
     def legs(self) -> list[tuple[int, int, float]]: ...
-    def violated(self, values: list[float]) -> list[tuple[list[int], int | None, int | None]]: ...
-    def tour(self, values: list[float]) -> Ints: ...
+    def violated(
+        self, values: Sequence[float]
+    ) -> list[tuple[list[int], int | None, int | None]]: ...
+    def legs_of(self, tour: Ints) -> list[int] | None: ...
+    def tour(self, values: Sequence[float]) -> Ints: ...
 
 def check_coordinates(coords: Floats, metric: str) -> None: ...
 def cores() -> int: ...

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from ._solution import Solution
@@ -14,6 +14,8 @@ class InputError(ValueError):
     """The input cannot be used. `row` is the location at fault, if there is one."""
 
     __module__ = "tspdb_rs"
+    #: The part of the instance at fault, as the core names it. A reader finds the place from it.
+    _subject: Literal["stop", "amounts", "matrix", "capacity"] = "stop"
 
     def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(message)
@@ -63,6 +65,11 @@ class InputWarning(UserWarning):
     """A file was read, but something in it was assumed or is not honoured."""
 
     __module__ = "tspdb_rs"
+
+
+def bug(what: str) -> RuntimeError:
+    """For a result that fails the package's own checks, and so must not be returned."""
+    return RuntimeError(f"{what}; this is a bug in tspdb-rs, so please report it with the input")
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from . import _core
 from ._arrays import Ints
-from ._errors import InfeasibleError, InputError, NoTourError, import_extra
+from ._errors import InfeasibleError, InputError, NoTourError, bug, import_extra
+from ._objective import Objective
 
 #: Called with seconds, the best length and the share done; a true reply asks for the end.
 Watcher = Callable[[float, float, float], bool]
@@ -14,6 +15,8 @@ Watcher = Callable[[float, float, float], bool]
 #: Beyond these sizes branch and cut has no hope, and the time is better spent on the search.
 MOST_CUSTOMERS = 2000
 _MOST_LEGS = 60_000
+#: Handing a leg to the solver takes about this long.
+_SECONDS_PER_LEG = 1e-5
 #: The search gets three times its usual effort, but at most this share of a time limit.
 _SEARCH_SHARE = 0.3
 
@@ -40,6 +43,12 @@ class _Proof:
         share = max(share, seconds / self.limit if self.limit else 1)
         self.is_stopped |= self._watch(seconds, min(length, self.length), share)
         return self.is_stopped
+
+    def keep(self, tour: Ints) -> None:
+        """Checks a tour of the solver's like anyone's."""
+        tour, length = self.problem.evaluate(tour)
+        if length <= self.length:
+            self.tour, self.length = tour, length
 
     def search(
         self,
@@ -90,15 +99,9 @@ def prove(
     proof.search(
         _SEARCH_SHARE * proof.limit, effort, seed, threads, initial, _core.INSTANT_BY_SUBSETS
     )
-    if _core.MOST_BY_SUBSETS < customers <= MOST_CUSTOMERS and proof.is_open():
-        model = _core.Model(problem, proof.length, 0.1 * proof.left())
-        proof.bound = max(proof.bound, model.bound)
-        if model.leg_count <= _MOST_LEGS:
-            _branch_and_cut(proof, model, size)
-        elif time_limit is None:
-            raise _hopeless(
-                f"{model.leg_count:,} legs that may be optimal (the limit is {_MOST_LEGS:,})"
-            )
+    is_due = _core.MOST_BY_SUBSETS < customers <= MOST_CUSTOMERS
+    while is_due and proof.is_open():
+        is_due = _branch_and_cut(proof, size)
     if proof.is_open() and (customers <= _core.MOST_BY_SUBSETS or time_limit is not None):
         proof.search(proof.left(), None, seed, threads, proof.tour, _core.MOST_BY_SUBSETS)
     if proof.tour is None:
@@ -106,19 +109,33 @@ def prove(
     return proof.tour, proof.length, proof.bound
 
 
-def _branch_and_cut(proof: _Proof, model: _core.Model, size: int) -> None:
+def _branch_and_cut(proof: _Proof, size: int) -> bool:
+    """True if it stopped at a tour so much shorter that the model is worth building anew."""
     from ._scip import branch_and_cut
 
-    values, bound = branch_and_cut(
-        model, size, proof.problem.symmetric, proof.length, proof.left, proof.look
-    )
-    if values is not None:
-        tour, length = proof.problem.evaluate(model.tour(values))
-        if length < proof.length:
-            proof.tour, proof.length = tour, length
-    proof.bound = max(proof.bound, min(bound, proof.length))
-    if proof.tour is None and math.isinf(bound):
+    model = _core.Model(proof.problem, proof.length, 0.1 * proof.left())
+    first = proof.bound = max(proof.bound, model.bound)
+    if model.leg_count > _MOST_LEGS and math.isinf(proof.limit):
+        raise _hopeless(
+            f"{model.leg_count:,} legs that may be optimal (the limit is {_MOST_LEGS:,})"
+        )
+    if not proof.is_open() or model.leg_count > min(_MOST_LEGS, proof.left() / _SECONDS_PER_LEG):
+        return False
+    # The model holds every tour that is no longer than the best, so its bound is one for all tours.
+    best = None if proof.tour is None else model.legs_of(proof.tour)
+    if best is None and proof.tour is not None:
+        raise bug("the bound ruled out a leg of the best tour")
+
+    def look(bound: float) -> bool:
+        share = (bound - first) / (proof.length - first) if first < bound <= proof.length else 0
+        return proof.look(proof.length, share)
+
+    objective = Objective(model.legs(), size, proof.problem.symmetric, model.whole, best)
+    bound, is_outgrown = branch_and_cut(model, objective, best, proof.keep, proof.left, look)
+    proof.bound = max(proof.bound, bound)
+    if math.isinf(bound):
         proof.failure = InfeasibleError(_core.NO_TOUR_EXISTS)
+    return is_outgrown
 
 
 def _hopeless(what: str) -> InputError:

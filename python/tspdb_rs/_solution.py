@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _arrays
 from ._arrays import Amounts, Floats, Ints
+from ._core import ROUNDING
+from ._errors import bug
 from ._instance import Instance
 
 if TYPE_CHECKING:
@@ -45,7 +47,8 @@ class Solution:
         """What is None is computed when it is first read; the bound is then the tree's length."""
         self = cls.__new__(cls)
         self._instance, self._method, self._seconds = instance, method, seconds
-        self._tour, self._length, self._lower_bound = _arrays.frozen(tour), length, lower_bound
+        self._tour, self._length = _arrays.frozen(tour), length
+        self._lower_bound = None if lower_bound is None else _checked_bound(lower_bound, length)
         self._loads = None if loads is None else _arrays.frozen(loads)
         return self
 
@@ -75,8 +78,8 @@ class Solution:
     def lower_bound(self) -> float:
         """No feasible tour is shorter."""
         if self._lower_bound is None:
-            self._lower_bound = self._instance._problem.tree_length()
-        return min(self._lower_bound, self._length)
+            self._lower_bound = _checked_bound(self._instance._problem.tree_length(), self._length)
+        return self._lower_bound
 
     @property
     def gap(self) -> float:
@@ -87,7 +90,10 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
-        """Whether the bound proves that no tour is shorter."""
+        """Whether the bound proves that no tour is shorter.
+
+        Unless all distances are whole numbers, lengths within a relative 1e-14 count as equal.
+        """
         return self.lower_bound == self._length
 
     @property
@@ -129,3 +135,10 @@ class Solution:
     def __reduce__(self) -> tuple[Any, ...]:
         found = (self._tour, self._length, self._lower_bound)
         return Solution._of, (self._instance, self._method, self._seconds, *found)
+
+
+def _checked_bound(bound: float, length: float) -> float:
+    """A bound may pass its tour's length by rounding. Beyond that it is false."""
+    if not bound <= length * (1 + ROUNDING):
+        raise bug(f"the lower bound {bound!r} exceeds the length {length!r} of a feasible tour")
+    return min(bound, length)

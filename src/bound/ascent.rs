@@ -111,7 +111,7 @@ fn count_legs(
     control: &Control,
 ) -> Result<f64> {
     let Relaxation { penalties, sparse, depot_legs, .. } = relaxation;
-    let (first, last, mut value) = depot_legs.cheapest(penalties);
+    let (first, last, mut value) = depot_legs.cheapest(penalties).pair();
     leaving.excess[1..].fill(-1.0);
     arriving.excess[1..].fill(-1.0);
     arriving.excess[first] += 1.0;

@@ -8,9 +8,15 @@
 
 mod ascent;
 mod clusters;
+mod depot;
+mod fixed_point;
 mod nearness;
 mod sparse;
+#[cfg(test)]
+mod tests;
 
+use depot::DepotLegs;
+pub use depot::Ends;
 pub use nearness::Nearness;
 pub use sparse::{Link, Sparse, rank};
 
@@ -18,75 +24,13 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::metric::{Metric, Pair, Penalties, accurate_sum};
 
-/// Which customers the load allows at the two ends of a tour.
-#[derive(Clone, Copy)]
-pub struct Ends<'a> {
-    pub net: &'a [i64],
-    /// The most net amount that the first stop may have, and the least that the last may.
-    highest_first: i64,
-    lowest_last: i64,
-}
+/// Distances that are not whole carry rounding errors of their own, so lengths that differ by no
+/// more than this share count as equal. It is about the least that a bound can be trusted to.
+pub const ROUNDING: f64 = 1e-14;
 
-impl<'a> Ends<'a> {
-    pub fn new(net: &'a [i64], slack: i64) -> Self {
-        Self { net, highest_first: slack, lowest_last: net.iter().sum::<i64>() - slack }
-    }
-
-    pub fn any(net: &'a [i64]) -> Self {
-        Self { net, highest_first: i64::MAX, lowest_last: i64::MIN }
-    }
-
-    #[inline(always)]
-    pub fn may_be_first(&self, customer: usize) -> bool {
-        self.net[customer] <= self.highest_first
-    }
-
-    #[inline(always)]
-    pub fn may_be_last(&self, customer: usize) -> bool {
-        self.net[customer] >= self.lowest_last
-    }
-}
-
-/// The cost from the depot to each location and back; infinite where the load forbids the leg.
-pub struct DepotLegs {
-    pub out: Vec<f64>,
-    pub home: Vec<f64>,
-}
-
-impl DepotLegs {
-    fn new(metric: &impl Metric, ends: Ends) -> Self {
-        let cost = |from, to, is_allowed: bool| {
-            if is_allowed && from != to { metric.cost(from, to) } else { f64::INFINITY }
-        };
-        Self {
-            out: (0..metric.size()).map(|v| cost(0, v, ends.may_be_first(v))).collect(),
-            home: (0..metric.size()).map(|v| cost(v, 0, ends.may_be_last(v))).collect(),
-        }
-    }
-
-    /// The cheapest first and last stops, which differ, and the penalised cost of their legs.
-    fn cheapest(&self, penalties: &Penalties) -> (usize, usize, f64) {
-        let two_cheapest = |costs: &[f64], penalties: &[f64]| {
-            let mut two = [(f64::INFINITY, 0); 2];
-            for (stop, (cost, penalty)) in costs.iter().zip(penalties).enumerate() {
-                let new = (cost + penalty, stop);
-                if new.0 < two[1].0 {
-                    two = if new.0 < two[0].0 { [new, two[0]] } else { [two[0], new] };
-                }
-            }
-            two
-        };
-        let firsts = two_cheapest(&self.out, &penalties.arriving);
-        let lasts = two_cheapest(&self.home, &penalties.leaving);
-        let (first, last) = if firsts[0].1 != lasts[0].1 {
-            (firsts[0], lasts[0])
-        } else if firsts[0].0 + lasts[1].0 <= firsts[1].0 + lasts[0].0 {
-            (firsts[0], lasts[1])
-        } else {
-            (firsts[1], lasts[0])
-        };
-        (first.1, last.1, first.0 + last.0)
-    }
+/// Whether a bound shows that no tour is shorter than `length`. Whole numbers get no allowance.
+pub fn is_proven(length: f64, bound: f64, is_whole: bool) -> bool {
+    bound >= if is_whole { length } else { length * (1.0 - ROUNDING) }
 }
 
 /// Penalties with the lightest tree that the complete graph has under them. If there was no time
@@ -94,13 +38,13 @@ impl DepotLegs {
 pub struct Relaxation {
     pub penalties: Penalties,
     pub tree: Vec<Pair>,
-    pub depot_legs: DepotLegs,
+    depot_legs: DepotLegs,
     pub sparse: Sparse,
     /// The length of an average leg, leaving out the few that are far longer than most.
     pub usual_leg: f64,
     /// No feasible tour is shorter, rounding errors included.
     pub value: f64,
-    /// The value, rounded up if every distance is whole.
+    /// The value, without its margin where that matters, and rounded up if distances are whole.
     pub bound: f64,
 }
 
@@ -132,8 +76,9 @@ impl Relaxation {
             // The last certificate takes about as long as the set-up.
             let seconds = (effort.seconds - 2.0 * set_up).max(0.3 * effort.seconds);
             ascent::ascend(&mut relaxation, metric, Effort { seconds, ..effort }, control)?;
+            let Self { penalties, tree, depot_legs, value, .. } = &relaxation;
+            relaxation.bound = sharpened(metric, penalties, tree, depot_legs, *value, control);
         }
-        relaxation.bound = rounded_up(metric, relaxation.value);
         Ok(relaxation)
     }
 
@@ -162,7 +107,9 @@ pub fn under(
     control: &Control,
 ) -> Result<f64> {
     let tree = metric.penalised_tree(penalties, &[], control)?;
-    Ok(rounded_up(metric, value(metric, penalties, &tree, &DepotLegs::new(metric, ends))))
+    let depot_legs = DepotLegs::new(metric, ends);
+    let value = value(metric, penalties, &tree, &depot_legs);
+    Ok(sharpened(metric, penalties, &tree, &depot_legs, value, control))
 }
 
 /// Of the lightest `tree` and the depot's legs, less the penalties and a margin for rounding.
@@ -173,12 +120,13 @@ fn value(
     depot_legs: &DepotLegs,
 ) -> f64 {
     let weights = tree.iter().map(|&pair| Link::new(metric, pair).lighter(penalties).0);
-    let all = || penalties.leaving.iter().chain(&penalties.arriving);
-    let value =
-        accurate_sum(weights.chain([depot_legs.cheapest(penalties).2]).chain(all().map(|p| -p)));
-    // Each weight, and each comparison of two, is off by a few roundings of its largest term.
-    let largest = all().fold(0.0, |largest: f64, penalty| largest.max(penalty.abs()));
-    value - 16.0 * f64::EPSILON * (value.abs() + 4.0 * largest * metric.size() as f64)
+    let all = penalties.leaving[1..].iter().chain(&penalties.arriving[1..]);
+    let (.., at_depot) = depot_legs.cheapest(penalties).pair();
+    let value = accurate_sum(weights.chain([at_depot]).chain(all.map(|p| -p)));
+    // Counted in roundings, of half an epsilon each: a tour's weights are off by 1 of their cost
+    // and 4 of the largest penalty each; the k-d tree may pass over an edge that is lighter by 5
+    // of the cost and 36 of that penalty; and the sums and this subtraction add 3 of the value.
+    value - 5.0 * f64::EPSILON * (value.abs() + 5.0 * penalties.largest() * metric.size() as f64)
 }
 
 fn usual_leg(metric: &impl Metric, tree: &[Pair]) -> f64 {
@@ -193,6 +141,31 @@ fn usual_leg(metric: &impl Metric, tree: &[Pair]) -> f64 {
     lengths.iter().map(|length| length.min(longest)).sum::<f64>() / count as f64
 }
 
-fn rounded_up(metric: &impl Metric, value: f64) -> f64 {
+/// The most that the `value` of a tree proves.
+fn sharpened(
+    metric: &impl Metric,
+    penalties: &Penalties,
+    tree: &[Pair],
+    depot_legs: &DepotLegs,
+    mut value: f64,
+    control: &Control,
+) -> f64 {
+    /// Whole numbers then take a few hundredths of a second.
+    const FIXED_POINT_UP_TO: usize = 2000;
+    // A tree that is a path is likely to be the optimal tour.
+    let is_path = || {
+        let mut degree = vec![0; metric.size()];
+        tree.iter().flat_map(|&(a, b)| [a, b]).all(|end| {
+            degree[end as usize] += 1;
+            degree[end as usize] <= 2
+        })
+    };
+    if metric.size() <= FIXED_POINT_UP_TO && is_path() {
+        let usual = value.max(penalties.largest());
+        let exact = fixed_point::value(metric, penalties, depot_legs, usual, control);
+        // Being cut short costs only the margin.
+        value = exact.map_or(value, |exact| exact.max(value));
+    }
+    // Whole legs add up to a whole length, and no error is left in the value that could gain a unit.
     if metric.is_whole() { value.ceil() } else { value }
 }

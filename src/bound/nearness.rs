@@ -1,5 +1,10 @@
 //! Helsgaun's α-nearness: by how much the bound rises when a leg must be used.
+//!
+//! The lightest tree that holds a given leg is the relaxation's, with that leg in place of the
+//! heaviest edge between its ends. The depot's two legs are chosen together, so forcing one may
+//! change the other.
 
+use super::depot::Cheapest;
 use super::{Link, Relaxation};
 use crate::metric::Metric;
 
@@ -7,8 +12,7 @@ pub struct Nearness<'a> {
     relaxation: &'a Relaxation,
     /// Kruskal's sets, never compressed: each stop's set joined `up.1` by an edge of weight `up.0`.
     up: Vec<(f64, u32)>,
-    /// The penalised costs of the cheapest first leg and the cheapest last leg.
-    cheapest: [f64; 2],
+    cheapest: Cheapest,
 }
 
 impl<'a> Nearness<'a> {
@@ -30,18 +34,7 @@ impl<'a> Nearness<'a> {
             up[sets[0]] = (weight, sets[1] as u32);
             members[sets[1]] += members[sets[0]];
         }
-        let lowest = |costs: &[f64], penalties: &[f64]| {
-            costs
-                .iter()
-                .zip(penalties)
-                .map(|(cost, penalty)| cost + penalty)
-                .fold(f64::INFINITY, f64::min)
-        };
-        let cheapest = [
-            lowest(&depot_legs.out, &penalties.arriving),
-            lowest(&depot_legs.home, &penalties.leaving),
-        ];
-        Self { relaxation, up, cheapest }
+        Self { relaxation, up, cheapest: depot_legs.cheapest(penalties) }
     }
 
     /// Of the leg from `a` to `b`, and of the leg back.
@@ -61,9 +54,16 @@ impl<'a> Nearness<'a> {
     /// Of a customer as the first stop, and as the last; infinite where the load forbids it.
     pub fn of_ends(&self, customer: usize) -> [f64; 2] {
         let Relaxation { penalties, depot_legs, .. } = self.relaxation;
-        [
-            depot_legs.out[customer] + penalties.arriving[customer] - self.cheapest[0],
-            depot_legs.home[customer] + penalties.leaving[customer] - self.cheapest[1],
-        ]
+        let (.., chosen) = self.cheapest.pair();
+        depot_legs.with(customer, penalties, &self.cheapest).map(|forced| forced - chosen)
+    }
+
+    /// No feasible tour that uses a leg of this nearness is shorter.
+    ///
+    /// The value's margin covers the errors in proportion to the penalties, and the one here those
+    /// in proportion to the leg. A relaxation that had no time for its tree has a value of 0 and
+    /// no penalties, and then the nearness is no more than the cost of the forced legs.
+    pub fn bound(&self, nearness: f64) -> f64 {
+        (self.relaxation.value + nearness) * (1.0 - 8.0 * f64::EPSILON)
     }
 }

@@ -4,6 +4,8 @@ mod flow;
 pub mod model;
 mod separation;
 pub mod subsets;
+#[cfg(test)]
+mod tests;
 
 pub const NO_TOUR_EXISTS: &str = "no tour exists: each stop has a way there and back, but every \
     order of the stops needs a missing link or overloads the vehicle; add links or raise the capacity";

@@ -32,6 +32,7 @@ pub struct Model {
     rows: Vec<u32>,
     net: Vec<i64>,
     slack: i64,
+    is_symmetric: bool,
 }
 
 impl Model {
@@ -49,12 +50,12 @@ impl Model {
         let effort = Effort { steps: 600, seconds };
         let relaxation = Relaxation::new(&metric, Ends::new(&net, slack), effort, control)?;
         let nearness = Nearness::new(&relaxation, &metric);
-        // The margin covers the rounding errors of the nearness.
-        let allowed = longest * (1.0 + 1e-9) - relaxation.value;
         let mut legs = vec![];
-        let mut keep = |from: usize, to: usize, nearness: f64| {
+        // A leg goes only if it is missing, the load forbids it, or every tour with it is longer.
+        let mut keep = |from: usize, to: usize, alpha: f64| {
             let length = metric.distance(from, to % end);
-            if nearness.is_finite() && nearness <= allowed && length.is_finite() {
+            let least = nearness.bound(alpha).max(length);
+            if least.is_finite() && least <= longest {
                 legs.push(Leg { from, to, length });
             }
         };
@@ -73,7 +74,14 @@ impl Model {
         }
         rows.push(rows[0]);
         net.push(0);
-        Ok(Self { legs, bound: relaxation.bound, rows, net, slack })
+        Ok(Self {
+            legs,
+            bound: relaxation.bound,
+            rows,
+            net,
+            slack,
+            is_symmetric: metric.is_symmetric(),
+        })
     }
 
     fn network(&self, values: impl Iterator<Item = f64>) -> Network {
@@ -84,6 +92,9 @@ impl Model {
     }
 
     /// Cuts that the values of the legs violate. Whole values violate none only if they are a tour.
+    ///
+    /// The values only choose the sets. What makes a cut hold for every feasible tour is counted in
+    /// whole numbers, so an error in the values can lose a cut but cannot make a false one.
     pub fn violated(&self, values: &[f64]) -> Vec<Cut> {
         let network = self.network(values.iter().copied());
         let loops = loops(&network);
@@ -109,6 +120,21 @@ impl Model {
         let across = Cut { legs: with_ends_in(1), least: Some(crossings), most: None };
         let forms = [Some(across), inside(true), inside(false)].into_iter().flatten();
         forms.min_by_key(|cut| cut.legs.len()).expect("there is a form")
+    }
+
+    /// The legs of a tour of rows, or None if one of them was left out.
+    pub fn legs_of(&self, tour: &[u32]) -> Option<Vec<usize>> {
+        let mut position = vec![0; tour.len()];
+        for (k, &row) in tour.iter().enumerate() {
+            position[row as usize] = k;
+        }
+        let end = tour.len();
+        let at = |node: usize| if node == end { end } else { position[self.rows[node] as usize] };
+        let is_used = |&Leg { from, to, .. }: &Leg| {
+            at(from) + 1 == at(to) || (self.is_symmetric && at(to) + 1 == at(from))
+        };
+        let used: Vec<usize> = (0..self.legs.len()).filter(|&k| is_used(&self.legs[k])).collect();
+        (used.len() == end).then_some(used)
     }
 
     /// The rows along whole values that violate no cut.

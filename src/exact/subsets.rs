@@ -2,30 +2,61 @@
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::metric::Metric;
+use crate::metric::{Metric, unit_of};
 
 /// The table then takes 168 MB.
 pub const MOST_CUSTOMERS: usize = 20;
 /// This many customers take a few milliseconds.
 pub const INSTANT_UP_TO: usize = 15;
 
+/// The length of a path that cannot be part of the answer. Two of these add up without overflow.
+const FAR: u64 = 1 << 62;
+/// A known tour is this many bits above the unit of length, and so is well below `FAR`.
+const BITS: i32 = 60;
+
 /// A shortest feasible tour from location 0; None if every tour needs a missing link.
+/// `0, 1, 2, ...` must be a feasible order.
+///
+/// Sums of floats would round at every leg, so legs are counted in whole units of a power of two.
+/// That is exact for whole distances and tours below 2^61. Otherwise a tour loses less than one
+/// unit per leg, and the units are made fine enough for that to stay below a float's last digit.
 pub fn shortest_tour(
     metric: &impl Metric,
     net: &[i64],
     slack: i64,
     control: &Control,
 ) -> Result<Option<Vec<u32>>> {
-    let count = metric.size() - 1;
-    assert!(count <= MOST_CUSTOMERS, "the table would not fit in memory");
-    if count == 0 {
+    assert!(metric.size() <= MOST_CUSTOMERS + 1, "the table would not fit in memory");
+    if metric.size() == 1 {
         return Ok(Some(vec![0]));
     }
-    // Bit k of a set is location k + 1. `arriving[to * count + from]` is a leg between two.
-    let arriving: Vec<f64> =
-        (0..count * count).map(|k| metric.distance(k % count + 1, k / count + 1)).collect();
-    // Entry `set * count + last`: the shortest feasible path through `set` that ends at `last`.
-    let mut shortest = vec![0.0; count << count];
+    let mut known = metric.tour_cost(&(0..metric.size() as u32).collect::<Vec<_>>());
+    loop {
+        let unit = unit_of(known, BITS);
+        let leg = |from, to| ((metric.distance(from, to) / unit) as u64).min(FAR);
+        let cells = (0..net.len()).flat_map(|to| (0..net.len()).map(move |from| leg(from, to)));
+        let Some(tour) = in_units(&cells.collect::<Vec<_>>(), net, slack, control)? else {
+            return Ok(None);
+        };
+        let length = metric.tour_length(&tour);
+        if 4.0 * length >= known || (metric.is_whole() && unit <= 1.0) {
+            return Ok(Some(tour));
+        }
+        known = length;
+    }
+}
+
+/// Entry `to * size + from` of `arriving` is a leg.
+fn in_units(
+    arriving: &[u64],
+    net: &[i64],
+    slack: i64,
+    control: &Control,
+) -> Result<Option<Vec<u32>>> {
+    let (size, count) = (net.len(), net.len() - 1);
+    // Bit k of a set is location k + 1. Entry `set * count + last` is the shortest feasible path
+    // through `set` that ends at `last`.
+    let mut shortest = vec![0; count << count];
     let mut is_reached = vec![false; 1 << count];
     for set in 1..1_usize << count {
         if set % 1024 == 0 {
@@ -35,24 +66,24 @@ pub fn shortest_tour(
             continue;
         }
         for last in members(set) {
-            let before = set ^ 1 << last;
+            let (before, legs) = (set ^ 1 << last, &arriving[(last + 1) * size..]);
             let length = if before == 0 {
-                metric.distance(0, last + 1)
+                legs[0]
             } else if is_reached[before] {
-                let (paths, legs) = (&shortest[before * count..], &arriving[last * count..]);
-                members(before).map(|k| paths[k] + legs[k]).fold(f64::INFINITY, lesser)
+                let paths = &shortest[before * count..];
+                members(before).map(|k| paths[k] + legs[k + 1]).fold(FAR, u64::min)
             } else {
-                f64::INFINITY
+                FAR
             };
             shortest[set * count + last] = length;
-            is_reached[set] |= length < f64::INFINITY;
+            is_reached[set] |= length < FAR;
         }
     }
     let (mut set, mut tour, mut after) = ((1 << count) - 1, vec![], 0);
     while set != 0 {
-        let through = |k: usize| shortest[set * count + k] + metric.distance(k + 1, after);
-        let last = members(set).min_by(|&a, &b| through(a).total_cmp(&through(b)));
-        let Some(last) = last.filter(|&last| is_reached[set] && through(last).is_finite()) else {
+        let through = |k: usize| shortest[set * count + k] + arriving[after * size + k + 1];
+        let last = members(set).min_by_key(|&k| through(k));
+        let Some(last) = last.filter(|&last| is_reached[set] && through(last) < FAR) else {
             return Ok(None);
         };
         (set, after) = (set ^ 1 << last, last + 1);
@@ -61,10 +92,6 @@ pub fn shortest_tour(
     tour.push(0);
     tour.reverse();
     Ok(Some(tour))
-}
-
-fn lesser(a: f64, b: f64) -> f64 {
-    if b < a { b } else { a }
 }
 
 fn members(set: usize) -> impl Iterator<Item = usize> {

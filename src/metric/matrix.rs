@@ -1,12 +1,14 @@
 //! Distances given cell by cell, perhaps asymmetric and with missing links.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use pulp::Arch;
 
-use super::{Metric, Pair, Penalties, pairs_of};
+use super::{ALL_WHOLE_FROM, Metric, Pair, Penalties, pairs_of};
 use crate::control::Control;
-use crate::error::{Fault, Result};
+use crate::error::{Fault, Result, Subject};
+use crate::spatial::scramble;
 use crate::tree::{self, Algorithm, Tree};
 
 /// Sums of cells, and of missing links priced above them, stay finite below this.
@@ -42,12 +44,13 @@ impl Matrix {
                 if (0.0..=LARGEST_CELL).contains(cell) {
                     *cell = cell.abs();
                     longest = longest.max(*cell);
-                    whole &= *cell as i64 as f64 == *cell;
+                    whole &= (*cell as i64 as f64 == *cell) | (*cell >= ALL_WHOLE_FROM);
                 } else if cell.is_nan() || *cell == f64::INFINITY {
                     *cell = f64::INFINITY;
                     complete = false;
                 } else {
-                    return Err(Fault::Input.at(from, unusable_cell(from, to, *cell)));
+                    let error = Fault::Input.at(from, unusable_cell(from, to, *cell));
+                    return Err(error.about(Subject::Matrix));
                 }
             }
         }
@@ -91,6 +94,25 @@ impl Matrix {
             }
         }
         Ok(())
+    }
+
+    /// For each of some locations, a hash of the distances from it and to it.
+    fn fingerprints(&self, locations: &[usize], control: &Control) -> Result<Vec<u64>> {
+        let with = |hash: u64, from, to| {
+            scramble(hash ^ self.distance(from, to).to_bits()).wrapping_add(1)
+        };
+        let mut hashes = Vec::with_capacity(locations.len());
+        for &from in locations {
+            control.proceed()?;
+            hashes.push((0..self.size()).fold(0, |hash, to| with(hash, from, to)));
+        }
+        for from in (0..self.size()).filter(|_| !self.symmetric) {
+            control.proceed()?;
+            for (hash, &to) in hashes.iter_mut().zip(locations) {
+                *hash = with(*hash, from, to);
+            }
+        }
+        Ok(hashes)
     }
 }
 
@@ -144,18 +166,30 @@ impl Metric for Matrix {
         false
     }
 
+    /// Rows with the same distances to and from everywhere, in O(n²) however many cells are 0.
     fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
+        // With links missing, an address may have to be passed more than once.
+        let size = if self.complete { self.size() } else { 0 };
+        let mut has_zero = vec![false; size];
+        for a in 0..size {
+            control.proceed()?;
+            for b in (0..a).filter(|&b| self.distance(a, b) == 0.0) {
+                (has_zero[a], has_zero[b]) = (true, true);
+            }
+        }
         let same = |a, b, other| {
             self.distance(a, other) == self.distance(b, other)
-                && self.distance(other, a) == self.distance(other, b)
+                && (self.symmetric || self.distance(other, a) == self.distance(other, b))
         };
-        let mut twins = vec![];
-        // With links missing, an address may have to be passed more than once.
-        for row in (0..self.size()).filter(|_| self.complete) {
+        let rows: Vec<usize> = (0..size).filter(|&row| has_zero[row]).collect();
+        let (mut twins, mut lowest) = (vec![], HashMap::<u64, Vec<usize>>::new());
+        for (&row, hash) in rows.iter().zip(self.fingerprints(&rows, control)?) {
             control.proceed()?;
-            let mut free = (0..row).filter(|&first| self.distance(row, first) == 0.0);
-            let first = free.find(|&first| (0..self.size()).all(|other| same(row, first, other)));
-            twins.extend(first.map(|first| (row as u32, first as u32)));
+            let alike = lowest.entry(hash).or_default();
+            match alike.iter().find(|&&first| (0..size).all(|other| same(row, first, other))) {
+                Some(&first) => twins.push((row as u32, first as u32)),
+                None => alike.push(row),
+            }
         }
         Ok(twins)
     }

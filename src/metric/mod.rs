@@ -2,6 +2,8 @@
 
 mod matrix;
 mod points;
+#[cfg(test)]
+mod tests;
 
 pub use matrix::Matrix;
 pub use points::{Points, Rule, squared_distance};
@@ -9,6 +11,9 @@ pub use points::{Points, Rule, squared_distance};
 use crate::control::Control;
 use crate::error::Result;
 use crate::tree::{Algorithm, Tree};
+
+/// Every float from here up is a whole number.
+const ALL_WHOLE_FROM: f64 = (1_u64 << 52) as f64;
 
 /// Two different locations, the lower first.
 pub type Pair = (u32, u32);
@@ -29,6 +34,10 @@ impl Penalties {
     #[inline(always)]
     pub fn on(&self, from: usize, to: usize) -> f64 {
         self.leaving[from] + self.arriving[to]
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.leaving.iter().chain(&self.arriving).fold(0.0, |most, penalty| most.max(penalty.abs()))
     }
 }
 
@@ -54,7 +63,8 @@ pub trait Metric: Send + Sync + Sized {
     /// Whether every distance is a whole number.
     fn is_whole(&self) -> bool;
 
-    /// Whether leaving out a stop is known never to lengthen a tour.
+    /// Whether leaving out a stop is known never to lengthen a tour: not at all if distances are
+    /// whole, and else by no more than their last digits. It may take a pass over the locations.
     fn is_triangular(&self) -> bool;
 
     /// (row, lowest row at the same address) for the rows that repeat an address.
@@ -122,6 +132,13 @@ fn pairs_of<const K: usize>(lists: &[[u32; K]], control: &Control) -> Result<Vec
         }
     }
     Ok(pairs)
+}
+
+/// The power of two that lies so many bits below the first bit of `length`, or the smallest float.
+/// Dividing by it is exact.
+pub fn unit_of(length: f64, bits: i32) -> f64 {
+    const EXPONENT: u64 = 0x7FF << 52;
+    (f64::from_bits(length.to_bits() & EXPONENT) / 2_f64.powi(bits)).max(f64::from_bits(1))
 }
 
 /// A sum in twice the working precision, so that the order of the terms does not show.

@@ -1,6 +1,6 @@
 //! Distances computed from coordinates.
 
-use super::{Metric, Pair, Penalties, accurate_sum, pairs_of};
+use super::{ALL_WHOLE_FROM, Metric, Pair, Penalties, accurate_sum, pairs_of};
 use crate::control::Control;
 use crate::error::{Fault, Result};
 use crate::spatial::KdTree;
@@ -45,7 +45,6 @@ pub fn squared_distance<const D: usize>(a: &[f64; D], b: &[f64; D]) -> f64 {
 /// `floor` for values that are not negative, without the library call of baseline x86-64.
 #[inline(always)]
 fn whole_part(value: f64) -> f64 {
-    const ALL_WHOLE_FROM: f64 = (1u64 << 52) as f64;
     if value < ALL_WHOLE_FROM { value as i64 as f64 } else { value }
 }
 
@@ -152,11 +151,20 @@ impl<const D: usize> Metric for Points<D> {
     }
 
     fn is_triangular(&self) -> bool {
-        // Rounding up keeps the triangle inequality, and any other rounding breaks it.
-        matches!(
-            self.rule,
-            Rule::Euclidean | Rule::GreatCircle | Rule::Ceiling | Rule::Att | Rule::Geo
-        )
+        /// Whole coordinates up to this have exact squares, whose roots are rounded the right way.
+        const EXACT_UP_TO: f64 = (1 << 22) as f64;
+        let reach =
+            || self.at.iter().map(|at| squared_distance(at, &self.at[0])).fold(0.0, f64::max);
+        let is_exact = |x: &f64| x.abs() <= EXACT_UP_TO && whole_part(x.abs()) == x.abs();
+        match self.rule {
+            // Squares that underflow must be as nothing beside the tour.
+            Rule::Euclidean => reach() > 1e-250,
+            // The arcsine loses digits toward opposite ends of the earth; this is 60° from one stop.
+            Rule::GreatCircle => (1e-250..=1.0).contains(&reach()),
+            // Rounding up keeps the inequality, unless an error lifts a whole root to the next.
+            Rule::Ceiling | Rule::Att => self.at.as_flattened().iter().all(is_exact),
+            _ => false,
+        }
     }
 
     fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {

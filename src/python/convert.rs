@@ -6,7 +6,7 @@ use numpy::{Element, PyArray1, PyReadonlyArray, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 
-use crate::error::{Error, Fault};
+use crate::error::{Error, Fault, Subject};
 use crate::loads::{Amounts, Capacity, Loads};
 use crate::metric::Rule;
 
@@ -21,11 +21,19 @@ impl From<Error> for PyErr {
             Fault::Tour => "TourError",
             Fault::Aborted => return PyKeyboardInterrupt::new_err(()),
         };
-        Python::attach(|py| {
-            let errors = py.import("tspdb_rs._errors");
-            let raised = errors.and_then(|e| e.call_method1(class, (error.message, error.row)));
-            raised.map_or_else(|failure| failure, PyErr::from_value)
-        })
+        let subject = match error.subject {
+            Subject::Stop => "stop",
+            Subject::Amounts => "amounts",
+            Subject::Matrix => "matrix",
+            Subject::Capacity => "capacity",
+        };
+        let raised = Python::attach(|py| {
+            let errors = py.import("tspdb_rs._errors")?;
+            let raised = errors.call_method1(class, (error.message, error.row))?;
+            raised.setattr("_subject", subject)?;
+            Ok(Self::from_value(raised))
+        });
+        raised.unwrap_or_else(|failure| failure)
     }
 }
 

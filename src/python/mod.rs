@@ -23,6 +23,8 @@ mod _core {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
+    const ROUNDING: f64 = crate::bound::ROUNDING;
+    #[pymodule_export]
     const MOST_BY_SUBSETS: usize = crate::exact::subsets::MOST_CUSTOMERS;
     #[pymodule_export]
     const INSTANT_BY_SUBSETS: usize = crate::exact::subsets::INSTANT_UP_TO;

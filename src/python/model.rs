@@ -1,8 +1,9 @@
 //! The integer program, for `tspdb_rs._exact`.
 
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use super::convert::{Rows, closed};
+use super::convert::{Rows, cells, closed};
 use super::problem::PyProblem;
 use super::watch;
 use crate::control::Control;
@@ -55,6 +56,12 @@ impl PyModel {
     ) -> Vec<(Vec<usize>, Option<usize>, Option<usize>)> {
         let cuts = py.detach(|| self.model.violated(&values));
         cuts.into_iter().map(|cut| (cut.legs, cut.least, cut.most)).collect()
+    }
+
+    /// The variables of a valid closed tour, unless one of its legs was left out.
+    fn legs_of(&self, tour: PyReadonlyArray1<i64>) -> PyResult<Option<Vec<usize>>> {
+        let rows: Vec<u32> = cells(&tour)?.iter().map(|&row| row as u32).collect();
+        Ok(self.model.legs_of(&rows[..rows.len() - 1]))
     }
 
     fn tour<'py>(&self, py: Python<'py>, values: Vec<f64>) -> Rows<'py> {

@@ -52,6 +52,11 @@ impl<'a> Budget<'a> {
         self.control.report_share(self.share());
     }
 
+    #[cfg(test)]
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
     /// How much is used up, from 0 to 1.
     pub fn share(&self) -> f64 {
         let by_work = self.spent as f64 / self.work.max(1) as f64;

@@ -1,15 +1,18 @@
 //! The best feasible tour of the sites so far.
 
 use super::graph::Graph;
+use crate::bound::is_proven;
 use crate::construct::attach::attach_depot;
 use crate::control::Control;
 use crate::metric::Metric;
 
-/// A bound this close to a length that is not whole differs from it by rounding alone.
-const ROUNDING: f64 = 1e-12;
-
-pub fn is_proven(length: f64, bound: f64, is_whole: bool) -> bool {
-    bound >= if is_whole { length } else { length * (1.0 - ROUNDING) }
+/// How the tours of the sites stand for tours of the user's rows.
+#[derive(Clone, Copy)]
+pub struct Standing {
+    /// What the legs inside the sites add to every tour.
+    pub inside: f64,
+    /// No tour of the rows is shorter.
+    pub bound: f64,
 }
 
 pub struct Incumbent<'a> {
@@ -18,8 +21,8 @@ pub struct Incumbent<'a> {
     pub is_good: bool,
     /// With missing links at their cost, so that fewer of them is better.
     cost: f64,
-    /// None for towns, whose tours are shorter than any of the rows.
-    bound: Option<f64>,
+    /// None for towns, whose tours do not tell the length of any tour of the rows.
+    standing: Option<Standing>,
     control: &'a Control,
 }
 
@@ -28,10 +31,10 @@ impl<'a> Incumbent<'a> {
         metric: &impl Metric,
         stops: Vec<u32>,
         is_good: bool,
-        bound: Option<f64>,
+        standing: Option<Standing>,
         control: &'a Control,
     ) -> Self {
-        Self { cost: metric.tour_cost(&stops), stops, is_good, bound, control }
+        Self { cost: metric.tour_cost(&stops), stops, is_good, standing, control }
     }
 
     /// Keeps a feasible tour if it is shorter, and ends the search once the bound is met.
@@ -40,9 +43,9 @@ impl<'a> Incumbent<'a> {
         let cost = if length.is_finite() { length } else { metric.tour_cost(stops) };
         if cost < self.cost {
             (self.stops, self.cost) = (stops.to_vec(), cost);
-            if let Some(bound) = self.bound {
-                self.control.report(length);
-                if is_proven(length, bound, metric.is_whole()) {
+            if let Some(Standing { inside, bound }) = self.standing {
+                self.control.report(length + inside);
+                if is_proven(length + inside, bound, metric.is_whole()) {
                     self.control.finish();
                 }
             }

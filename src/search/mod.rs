@@ -11,6 +11,8 @@ mod greedy;
 mod incumbent;
 mod kick;
 mod landmarks;
+#[cfg(test)]
+mod outcome_tests;
 mod part;
 mod path;
 mod plan;
@@ -28,10 +30,10 @@ pub use budget::default_iterations;
 use budget::{Budget, WORK_PER_ITERATION, bound_effort};
 use fastrand::Rng;
 use graph::Graph;
-use incumbent::{Incumbent, is_proven};
+use incumbent::{Incumbent, Standing};
 use sites::Sites;
 
-use crate::bound::{self, Effort, Ends, Relaxation};
+use crate::bound::{self, Effort, Ends, Relaxation, is_proven};
 use crate::construct::{attach::attach_depot, two_mst::two_mst};
 use crate::control::Control;
 use crate::error::{Fault, Result};
@@ -63,17 +65,28 @@ pub struct Options {
 pub struct Found {
     pub tour: Vec<u32>,
     pub length: f64,
+    /// At least the length if the tour is proven optimal. It is never lowered to the length, so
+    /// that the caller can see a false one.
     pub bound: f64,
 }
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
-    with_metric!(&problem.geometry, metric => {
-        let (tour, tree, bound) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
-        let length = metric.tour_length(&tour);
-        control.report(length);
-        let (by_tree, found) = (tour.clone(), Found { tour, length, bound });
-        Search { problem, metric, options, control, by_tree, found }.run(tree)
-    })
+    with_metric!(&problem.geometry, metric => search_by(metric, problem, options, control))
+}
+
+/// `metric` has the problem's distances.
+fn search_by(
+    metric: &impl Metric,
+    problem: &Problem,
+    options: &Options,
+    control: &Control,
+) -> Result<Found> {
+    // A tour less one leg is a spanning tree, so the lightest tree is the first bound.
+    let (tour, tree, bound) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
+    let length = metric.tour_length(&tour);
+    control.report(length);
+    let (by_tree, found) = (tour.clone(), Found { tour, length, bound });
+    Search { problem, metric, options, control, by_tree, found }.run(tree)
 }
 
 struct Search<'a, M> {
@@ -123,8 +136,10 @@ impl<M: Metric> Search<'_, M> {
             }
         }
         let length = problem.accept(&self.found.tour, control.threads)?;
-        let bound = if self.is_proven() { length } else { self.found.bound };
-        Ok(Found { length, bound, ..self.found })
+        if self.is_proven() {
+            self.raise_bound(length);
+        }
+        Ok(Found { length, ..self.found })
     }
 
     fn is_proven(&self) -> bool {
@@ -177,8 +192,10 @@ impl<M: Metric> Search<'_, M> {
     fn search(&mut self, sites: &Sites, level: Level, work: u64, deadline: f64) -> Result<()> {
         let (control, slack) = (self.control, self.problem.loads.slack());
         let metric = self.metric.subset(&sites.places);
-        // Only the triangle inequality makes a bound for merged sites one for their rows.
-        let is_binding = sites.twins() == 0 || (metric.is_triangular() && level != Level::Towns);
+        // Leaving out all rows of an address but one delivery and one backhaul turns any tour into
+        // one of the sites. Only the triangle inequality makes that no longer, and so makes a bound
+        // for the sites one for their rows. The rows of a town are not at one address.
+        let is_binding = sites.twins() == 0 || (level != Level::Towns && metric.is_triangular());
         let is_small = metric.size() <= self.by_subsets();
         if is_small {
             match subsets::shortest_tour(&metric, &sites.net, slack, control)? {
@@ -189,6 +206,7 @@ impl<M: Metric> Search<'_, M> {
                         return Ok(());
                     }
                 }
+                // Rows are merged into addresses only where no link is missing.
                 None if level == Level::Towns => {}
                 None => return Err(Fault::Infeasible.because(NO_TOUR_EXISTS)),
             }
@@ -212,9 +230,10 @@ impl<M: Metric> Search<'_, M> {
         )?;
         drop(relaxation);
         let is_good = level == Level::AddressesOfTowns || self.found.length < GOOD_UP_TO * bound;
-        let (start, bound) =
-            (sites.sites_of(&self.found.tour), (level != Level::Towns).then_some(bound));
-        let mut best = Incumbent::new(&graph.metric, start, is_good, bound, control);
+        let standing =
+            (level != Level::Towns).then(|| Standing { inside: sites.inside(self.metric), bound });
+        let start = sites.sites_of(&self.found.tour);
+        let mut best = Incumbent::new(&graph.metric, start, is_good, standing, control);
         let (mut budget, mut rng) =
             (Budget::new(work, deadline, control), Rng::with_seed(self.options.seed));
         let result = plan::follow(&graph, &mut best, &mut budget, &mut rng);
@@ -242,6 +261,7 @@ impl<M: Metric> Search<'_, M> {
         let bound = if is_binding {
             relaxation.bound
         } else {
+            // Any penalties give a bound, so the sites' are tried on the rows themselves.
             let (rows, all) =
                 (self.metric.subset(&self.by_tree), Sites::unmerged(&loads.net, &self.by_tree));
             let penalties = sites.spread(&relaxation.penalties, &self.by_tree);

@@ -1,12 +1,15 @@
 //! The stops that the search moves: one address's deliveries count as one, and so its backhauls.
 //!
 //! Unloading all at the first visit and loading all at the last never raises the load, so under
-//! the triangle inequality merging loses nothing. Sites are numbered along a first tour, which
-//! puts the depot at 0 and neighbours in space near each other in memory.
+//! the triangle inequality merging loses nothing. Without it a second visit can be a short cut, and
+//! what is proven of the sites says nothing of the rows.
+//!
+//! Sites are numbered along a first tour, which puts the depot at 0 and neighbours in space near
+//! each other in memory.
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::metric::Penalties;
+use crate::metric::{Metric, Penalties};
 
 pub struct Sites {
     /// The row at which each site counts as lying; two sites of one address have the same.
@@ -90,6 +93,13 @@ impl Sites {
     /// How many rows were merged away.
     pub fn twins(&self) -> usize {
         self.site_of.len() - self.rows.len()
+    }
+
+    /// The length of the legs inside the sites. TSPLIB's `GEO` puts 1 between stops at one address.
+    pub fn inside(&self, metric: &impl Metric) -> f64 {
+        let legs = (0..self.rows.len() as u32)
+            .flat_map(|site| self.members(site).zip(self.members(site).skip(1)));
+        legs.map(|(from, to)| metric.distance(from as usize, to as usize)).sum()
     }
 
     pub fn rows_of(&self, tour: &[u32]) -> Vec<u32> {

@@ -185,7 +185,8 @@ fn may_repeat<const D: usize>(points: &[Point<D>]) -> bool {
     })
 }
 
-fn scramble(value: u64) -> u64 {
+/// A quick hash that gives different values for different bits.
+pub fn scramble(value: u64) -> u64 {
     (value ^ value >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 

@@ -88,6 +88,23 @@ def test_a_fleet_file_suggests_a_tight_capacity(file):
     assert read(path, capacity="tight").capacity == 4
 
 
+@pytest.mark.parametrize(
+    ("subject", "place"),
+    [("amounts", ', line 11 ("3"):'), ("stop", ', line 6 ("3"):'), ("matrix", ":")],
+)
+def test_an_errors_place_follows_its_subject_and_not_its_words(file, monkeypatch, subject, place):
+    def refuse(*_):
+        error = InputError("matrix cell, delivery, amounts", 2)
+        error._subject = subject
+        raise error
+
+    monkeypatch.setattr(tspdb.Instance, "_of", refuse)
+    path = file(SQUARE + LKH)
+    with pytest.raises(InputError) as raised:
+        read(path)
+    assert str(raised.value).startswith(f"{path}{place} matrix cell")
+
+
 def test_another_depot(file):
     assert (
         read(file(SQUARE + "DEPOT_SECTION\n3\n")).depot == read(file(SQUARE), depot="3").depot == 2
@@ -121,6 +138,8 @@ def test_a_constraint_that_is_not_honoured_is_named(file, text, constraint):
         (SQUARE + LKH.replace("0 3 0", "0 VRPSPD"), 'line 11: .* "VRPSPD", which is not a number'),
         (SQUARE + LKH.replace("0 3 0", "0 3"), "line 11: .* needs 7 numbers in a row, not 6"),
         (SQUARE + LKH.replace("0 3 0", "0 -3 0"), "line 11 .* backhaul of -3"),
+        (SQUARE + LKH.replace("0 0 0\n", "0 0 5\n"), "line 9 .* is the depot but has"),
+        (SQUARE + LKH.replace("0 3 0", "0 2e18 0"), "line 11 .* would overflow"),
         (SQUARE.replace("3 4 3", "2 4 3"), "line 6: .* node 2 twice"),
         (SQUARE.replace("3 4 3", "7 4 3"), "line 6: .* ids run from 1 to 4"),
         (SQUARE.replace("3 4 3", "3 4e999 3"), "line 6 .* inf"),

@@ -119,12 +119,11 @@ class Stops:
 
     def _traced(self, error: InputError, rows: list[int] | None) -> InputError:
         message, where = str(error), str(self.path)
-        if message.startswith("matrix cell"):
+        if error._subject == "matrix":
             where = str(self.matrix_path or self.path)
         elif error.row is not None:
-            is_amount = "delivery" in message or "backhaul" in message or "amounts" in message
-            lines = self.amount_lines if is_amount else self.lines
+            lines = self.amount_lines if error._subject == "amounts" else self.lines
             where += ", " + self._describe(rows[error.row] if rows else error.row, lines)
-        elif isinstance(error, InfeasibleError):
+        elif error._subject == "capacity" and isinstance(error, InfeasibleError):
             message += " (one vehicle cannot carry it all; --capacity tight gives it just enough)"
         return type(error)(f"{where}: {message}", error.row)
