@@ -6,20 +6,31 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import cases
 import tspdb_rs as tspdb
-from measure import checked_length, duration, machine, median_seconds, peak_megabytes, print_table
+from measure import (
+    checked_length,
+    duration,
+    in_turn,
+    machine,
+    median_seconds,
+    peak_megabytes,
+    print_table,
+)
 
 
 def default() -> Iterator[list[str]]:
+    """One thread and all cores take turns after a first call, so that neither starts cold."""
     for customers in (8, 20, 50, 100, 1000, 10_000, 100_000):
-        instance = tspdb.random_instance(customers, 50)
-        one, both = (tspdb.solve(instance, threads=threads) for threads in (1, None))
-        yield [f"{customers:,}", duration(one.seconds), duration(both.seconds), f"{both.gap:.2%}"]
+        solve = partial(tspdb.solve, tspdb.random_instance(customers, 50))
+        gap = solve().gap
+        seconds = in_turn([partial(solve, threads=1), solve], 1.5)
+        yield [f"{customers:,}", *map(duration, seconds), f"{gap:.2%}"]
 
 
 def _interrupted_after(instance: tspdb.Instance, seconds: float) -> float:
