@@ -185,3 +185,26 @@ impl Problem {
         Ok(length)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use crate::testing::{self, orders, seeded, tours};
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn exactly_the_feasible_tours_pass(size in 2..7_usize, seed: u64) {
+            let problem = testing::problem(size, &mut fastrand::Rng::with_seed(seed));
+            let feasible = tours(&problem);
+            for order in orders(size) {
+                let length = feasible.iter().find(|tour| tour.1 == order).map(|tour| tour.0);
+                prop_assert_eq!(problem.measure(&order).ok(), length);
+                prop_assert_eq!(problem.accept(&order, 1).ok(), length);
+                prop_assert!(problem.accept(&order[..size - 1], 1).is_err());
+            }
+        }
+    }
+}

@@ -118,6 +118,17 @@ def test_the_objective_against_enumeration(instance, rng):
         assert objective.dual_bound(duals, [(0, 1)] * len(prices)) <= cost
         fixed = [(int(leg in legs[tour]),) * 2 for leg in range(len(prices))]
         assert objective.dual_bound(duals, fixed) == cost
+        for sides in ((0, None), (None, 9), (0, 9)):
+            slack = [(rng.normal(0, 1e5), Row(legs[tour][:2], [1, 2], *sides))]
+            assert objective.dual_bound(slack, fixed) <= cost
+
+
+def test_the_solver_does_not_see_what_every_tour_pays():
+    legs = [(0, 1, 10.0), (0, 2, 40.0), (1, 2, 20.0), (1, 3, 30.0), (2, 3, 30.0)]
+    shifted = [(a, b, length + 1e15) for a, b, length in legs]
+    plain, moved = (Objective(own, 3, True, True, [1, 2, 3]) for own in (legs, shifted))
+    assert moved.solver_costs() == plain.solver_costs()
+    assert sum(moved.solver_costs()[1:4]) == pytest.approx(1e6)
 
 
 def test_a_bound_rises_to_the_next_possible_length_and_no_further():
@@ -173,14 +184,16 @@ def test_a_second_visit_to_an_address_can_be_a_short_cut():
     assert (solution.length, solution.optimal) == (20, True)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_bound_for_towns_holds_for_their_stops(seed):
-    # The search orders the towns first. Each town's backhauls could be taken in two visits.
-    rng, loads = np.random.default_rng(seed), tspdb.random_instance(27, 50, seed=seed)
-    coords = rng.uniform(0, 500, (7, 2))[np.arange(28) // 4] + rng.random((28, 2))
-    instance = Instance(coords, loads.delivery, loads.backhaul)
-    weak, exact = solve(instance, iterations=0), solve(instance, method="exact")
-    assert weak.lower_bound <= exact.length
+def test_what_is_proven_of_towns_is_not_claimed_of_their_stops():
+    # Six towns along a road are passed twice, since the last takes nearly all the deliveries. Each
+    # lies where its first stop does, well off the road, and only one of the two passes needs that.
+    town, stop = np.divmod(np.arange(30), 5)
+    coords = np.c_[100 * (town + 1) + 0.1 * stop, 12 * (stop == 0) * (-1) ** town]
+    delivery, backhaul = (stop < 2) * np.where(town == 5, 100, 1), (stop >= 2) * 11
+    instance = Instance(np.r_[[(0, 0)], coords], np.r_[0, delivery], np.r_[0, backhaul])
+    rows = np.arange(1, 31)
+    there_and_back = tspdb.evaluate(instance, [0, *rows[stop < 2], *rows[stop >= 2][::-1]])
+    assert solve(instance, iterations=0).lower_bound <= there_and_back.length
 
 
 @pytest.mark.parametrize("seed", range(24))

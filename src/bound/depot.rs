@@ -19,6 +19,7 @@ impl<'a> Ends<'a> {
         Self { net, highest_first: slack, lowest_last: net.iter().sum::<i64>() - slack }
     }
 
+    #[cfg(test)]
     pub fn any(net: &'a [i64]) -> Self {
         Self { net, highest_first: i64::MAX, lowest_last: i64::MIN }
     }

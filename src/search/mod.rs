@@ -192,9 +192,9 @@ impl<M: Metric> Search<'_, M> {
     fn search(&mut self, sites: &Sites, level: Level, work: u64, deadline: f64) -> Result<()> {
         let (control, slack) = (self.control, self.problem.loads.slack());
         let metric = self.metric.subset(&sites.places);
-        // Leaving out all rows of an address but one delivery and one backhaul turns any tour into
-        // one of the sites. Only the triangle inequality makes that no longer, and so makes a bound
-        // for the sites one for their rows. The rows of a town are not at one address.
+        // Serving an address's deliveries at its first visit and its backhauls at its last turns any
+        // tour into a feasible one of the sites. Only the triangle inequality makes that no longer,
+        // and so makes a bound for the sites one for their rows. A town is not one address.
         let is_binding = sites.twins() == 0 || (level != Level::Towns && metric.is_triangular());
         let is_small = metric.size() <= self.by_subsets();
         if is_small {
@@ -251,12 +251,7 @@ impl<M: Metric> Search<'_, M> {
         effort: Effort,
     ) -> Result<Relaxation> {
         let (control, loads) = (self.control, &self.problem.loads);
-        // A tour may begin or end with a part of a site, whatever the load of the whole site.
-        let ends = if sites.twins() == 0 {
-            Ends::new(&sites.net, loads.slack())
-        } else {
-            Ends::any(&sites.net)
-        };
+        let ends = Ends::new(&sites.net, loads.slack());
         let relaxation = Relaxation::new(metric, ends, effort, control)?;
         let bound = if is_binding {
             relaxation.bound
