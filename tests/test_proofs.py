@@ -185,15 +185,19 @@ def test_a_second_visit_to_an_address_can_be_a_short_cut():
 
 
 def test_what_is_proven_of_towns_is_not_claimed_of_their_stops():
-    # Six towns along a road are passed twice, since the last takes nearly all the deliveries. Each
-    # lies where its first stop does, well off the road, and only one of the two passes needs that.
-    town, stop = np.divmod(np.arange(30), 5)
-    coords = np.c_[100 * (town + 1) + 0.1 * stop, 12 * (stop == 0) * (-1) ** town]
-    delivery, backhaul = (stop < 2) * np.where(town == 5, 100, 1), (stop >= 2) * 11
-    instance = Instance(np.r_[[(0, 0)], coords], np.r_[0, delivery], np.r_[0, backhaul])
-    rows = np.arange(1, 31)
-    there_and_back = tspdb.evaluate(instance, [0, *rows[stop < 2], *rows[stop >= 2][::-1]])
-    assert solve(instance, iterations=0).lower_bound <= there_and_back.length
+    # The load makes the tour pass some of six towns twice. A town counts as lying at its first stop,
+    # which is off its centre, and only one of the two passes needs to go there.
+    rng, (town, stop) = np.random.default_rng(352), np.divmod(np.arange(30), 5)
+    centres, totals = rng.uniform(0, 500, (6, 2)), rng.integers(1, 9, (2, 6)) ** 2
+    totals = totals * totals.sum(axis=1).max() // totals.sum(axis=1, keepdims=True)
+    offsets = np.where(stop[:, None] == 0, rng.normal(0, 12, (30, 2)), 0.01 * stop[:, None])
+    coords = centres[town] + offsets
+    delivery, backhaul = (np.r_[0, (stop == side) * totals[side, town]] for side in (0, 1))
+    stops, towns = (
+        Instance(np.r_[[(250, 250)], at], delivery, backhaul) for at in (coords, coords[5 * town])
+    )
+    optimum = solve(stops, method="exact").length
+    assert solve(stops, iterations=0).lower_bound <= optimum < solve(towns).lower_bound - 20
 
 
 @pytest.mark.parametrize("seed", range(24))
