@@ -185,7 +185,7 @@ def test_a_second_visit_to_an_address_can_be_a_short_cut():
 
 
 def test_what_is_proven_of_towns_is_not_claimed_of_their_stops():
-    # The load makes the tour pass some of six towns twice. A town counts as lying at its first stop,
+    # The load makes the tour pass some towns twice. A town counts as lying at its first stop,
     # which is off its centre, and only one of the two passes needs to go there.
     rng, (town, stop) = np.random.default_rng(352), np.divmod(np.arange(30), 5)
     centres, totals = rng.uniform(0, 500, (6, 2)), rng.integers(1, 9, (2, 6)) ** 2
