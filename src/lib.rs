@@ -6,10 +6,9 @@ mod bound;
 pub mod construct;
 pub mod control;
 mod disjoint_sets;
+pub mod distance;
 pub mod error;
 pub mod exact;
-pub mod loads;
-pub mod metric;
 mod parallel;
 pub mod problem;
 #[cfg(feature = "python")]

@@ -4,8 +4,8 @@ use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::bound::ROUNDING;
-use crate::loads::{Amounts, Capacity, Loads};
-use crate::metric::{Metric, Rule};
+use crate::distance::{Metric, Rule};
+use crate::problem::loads::{Amounts, Capacity, Loads};
 use crate::problem::{Geometry, Problem};
 use crate::with_metric;
 

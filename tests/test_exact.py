@@ -14,8 +14,8 @@ from tspdb_rs import _core, _exact, solve
 def by_branch_and_cut(instance):
     """From no better a start than the 2MST tour, so that the MIP has to find the optimum."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_core, "MOST_BY_SUBSETS", 0)
-        patch.setattr(_core, "INSTANT_BY_SUBSETS", 0)
+        patch.setattr(_core, "MAX_BY_DYNAMIC_PROGRAM", 0)
+        patch.setattr(_core, "INSTANT_BY_DYNAMIC_PROGRAM", 0)
         return solve(instance, method="exact", iterations=0)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import tspdb_rs as tspdb
 from checker import check, close, distance, length, optimum
 from strategies import EVERY_METRIC, TRIANGULAR, generators, instances
-from tspdb_rs._christofides import MOST_CUSTOMERS, _lightest_matching, christofides_cycle
+from tspdb_rs._christofides import MAX_CUSTOMERS, _lightest_matching, christofides_cycle
 
 ROUNDING = 1 + 1e-9
 
@@ -101,7 +101,7 @@ def test_christofides_cycle_is_within_half_of_the_best(instance):
 
 def test_christofides_refuses_at_once():
     one_way = tspdb.Instance.from_matrix([[0, 1], [2, 0]], [0, 0], [0, 0])
-    for instance in (one_way, tspdb.random_instance(MOST_CUSTOMERS + 1, 5)):
+    for instance in (one_way, tspdb.random_instance(MAX_CUSTOMERS + 1, 5)):
         with pytest.raises(tspdb.InputError, match='use method="search"'):
             tspdb.solve(instance, method="christofides")
 

@@ -19,7 +19,7 @@ Ints = NDArray[np.int64]
 Amounts = NDArray[np.int64] | NDArray[np.float64]
 
 #: The side of the largest matrix; it takes 7.2 GB.
-MOST_MATRIX_ROWS = 30_000
+MAX_MATRIX_ROWS = 30_000
 
 
 def _numbers(name: str, given: ArrayLike) -> NDArray[Any]:
@@ -67,7 +67,7 @@ def coordinates(given: ArrayLike) -> Floats:
 
 
 def check_matrix_size(side: int) -> None:
-    limit = MOST_MATRIX_ROWS
+    limit = MAX_MATRIX_ROWS
     if side > 1000 and hasattr(os, "sysconf"):
         # The caller's matrix and the core's copy are in memory together.
         limit = min(

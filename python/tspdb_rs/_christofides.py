@@ -7,16 +7,16 @@ from ._errors import InputError, import_extra
 from ._instance import Instance
 
 #: The matching takes O(n³) and cannot be interrupted; at this size it takes over ten seconds.
-MOST_CUSTOMERS = 2000
+MAX_CUSTOMERS = 2000
 
 
 def christofides_cycle(instance: Instance) -> Ints:
     customers = np.delete(np.arange(len(instance), dtype=np.int64), instance.depot)
     if not instance._problem.symmetric:
         raise InputError('method "christofides" needs symmetric distances; use method="search"')
-    if len(customers) > MOST_CUSTOMERS:
+    if len(customers) > MAX_CUSTOMERS:
         raise InputError(
-            f'method "christofides" takes up to {MOST_CUSTOMERS:,} customers, not '
+            f'method "christofides" takes up to {MAX_CUSTOMERS:,} customers, not '
             f'{len(customers):,}; use method="search", or "2mst" for speed'
         )
     if len(customers) == 0:

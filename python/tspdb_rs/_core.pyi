@@ -6,8 +6,8 @@ from typing import Final, final
 from ._arrays import Amounts, Floats, Ints
 
 __all__ = [
-    "INSTANT_BY_SUBSETS",
-    "MOST_BY_SUBSETS",
+    "INSTANT_BY_DYNAMIC_PROGRAM",
+    "MAX_BY_DYNAMIC_PROGRAM",
     "NO_TOUR_EXISTS",
     "ROUNDING",
     "VERSION",
@@ -22,8 +22,8 @@ __all__ = [
     "traverse",
 ]
 
-INSTANT_BY_SUBSETS: Final[int]
-MOST_BY_SUBSETS: Final[int]
+INSTANT_BY_DYNAMIC_PROGRAM: Final[int]
+MAX_BY_DYNAMIC_PROGRAM: Final[int]
 NO_TOUR_EXISTS: Final[str]
 ROUNDING: Final[float]
 VERSION: Final[str]
@@ -62,7 +62,7 @@ class Problem:
         threads: int | None,
         initial: Ints | None,
         watcher: Callable[[float, float, float], bool] | None,
-        by_subsets: int,
+        by_dynamic_program: int,
     ) -> tuple[Ints, float, float]: ...
 
 @final

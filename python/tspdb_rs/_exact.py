@@ -13,8 +13,8 @@ from ._objective import Objective
 Watcher = Callable[[float, float, float], bool]
 
 #: Beyond these sizes branch and cut has no hope, and the time is better spent on the search.
-MOST_CUSTOMERS = 2000
-_MOST_LEGS = 60_000
+MAX_CUSTOMERS = 2000
+_MAX_LEGS = 60_000
 #: Handing a leg to the solver takes about this long.
 _SECONDS_PER_LEG = 1e-5
 #: The search gets three times its usual effort, but at most this share of a time limit.
@@ -57,7 +57,7 @@ class _Proof:
         seed: int,
         threads: int | None,
         start: Ints | None,
-        by_subsets: int,
+        by_dynamic_program: int,
     ) -> None:
         limit = None if math.isinf(seconds) else seconds
         try:
@@ -68,7 +68,7 @@ class _Proof:
                 threads,
                 start,
                 lambda _, best, __: self.look(best),
-                by_subsets,
+                by_dynamic_program,
             )
         except NoTourError as error:
             self.failure = error
@@ -89,21 +89,21 @@ def prove(
     watch: Watcher,
 ) -> tuple[Ints, float, float]:
     proof, customers = _Proof(problem, time_limit, watch), size - 1
-    if customers > MOST_CUSTOMERS and time_limit is None:
-        raise _hopeless(f"{customers:,} customers (the limit is {MOST_CUSTOMERS:,})")
-    if customers > _core.MOST_BY_SUBSETS:
+    if customers > MAX_CUSTOMERS and time_limit is None:
+        raise _hopeless(f"{customers:,} customers (the limit is {MAX_CUSTOMERS:,})")
+    if customers > _core.MAX_BY_DYNAMIC_PROGRAM:
         import_extra(
-            "pyscipopt", "exact", f'method "exact" above {_core.MOST_BY_SUBSETS} customers'
+            "pyscipopt", "exact", f'method "exact" above {_core.MAX_BY_DYNAMIC_PROGRAM} customers'
         )
     effort = 3 * _core.default_iterations(size) if iterations is None else iterations
     proof.search(
-        _SEARCH_SHARE * proof.limit, effort, seed, threads, initial, _core.INSTANT_BY_SUBSETS
+        _SEARCH_SHARE * proof.limit, effort, seed, threads, initial, _core.INSTANT_BY_DYNAMIC_PROGRAM
     )
-    is_due = _core.MOST_BY_SUBSETS < customers <= MOST_CUSTOMERS
+    is_due = _core.MAX_BY_DYNAMIC_PROGRAM < customers <= MAX_CUSTOMERS
     while is_due and proof.is_open():
         is_due = _branch_and_cut(proof, size)
-    if proof.is_open() and (customers <= _core.MOST_BY_SUBSETS or time_limit is not None):
-        proof.search(proof.left(), None, seed, threads, proof.tour, _core.MOST_BY_SUBSETS)
+    if proof.is_open() and (customers <= _core.MAX_BY_DYNAMIC_PROGRAM or time_limit is not None):
+        proof.search(proof.left(), None, seed, threads, proof.tour, _core.MAX_BY_DYNAMIC_PROGRAM)
     if proof.tour is None:
         raise proof.failure or AssertionError("no tour, and no reason")
     return proof.tour, proof.length, proof.bound
@@ -115,11 +115,11 @@ def _branch_and_cut(proof: _Proof, size: int) -> bool:
 
     model = _core.Model(proof.problem, proof.length, 0.1 * proof.left())
     first = proof.bound = max(proof.bound, model.bound)
-    if model.leg_count > _MOST_LEGS and math.isinf(proof.limit):
+    if model.leg_count > _MAX_LEGS and math.isinf(proof.limit):
         raise _hopeless(
-            f"{model.leg_count:,} legs that may be optimal (the limit is {_MOST_LEGS:,})"
+            f"{model.leg_count:,} legs that may be optimal (the limit is {_MAX_LEGS:,})"
         )
-    if not proof.is_open() or model.leg_count > min(_MOST_LEGS, proof.left() / _SECONDS_PER_LEG):
+    if not proof.is_open() or model.leg_count > min(_MAX_LEGS, proof.left() / _SECONDS_PER_LEG):
         return False
     # The model holds every tour that is no longer than the best, so its bound is one for all tours.
     best = None if proof.tour is None else model.legs_of(proof.tour)

@@ -7,7 +7,7 @@ from ._errors import InputError
 from ._instance import Instance
 
 _SIDE = 500.0
-_MOST_CUSTOMERS = 100_000_000
+_MAX_CUSTOMERS = 100_000_000
 
 
 def random_instance(customers: int, max_amount: int, *, seed: int = 0) -> Instance:
@@ -17,7 +17,7 @@ def random_instance(customers: int, max_amount: int, *, seed: int = 0) -> Instan
     the totals so far differ by more than `max_amount`. The last customer levels the totals, so
     its amount may be 0 or up to twice `max_amount`.
     """
-    customers = _arrays.whole("customers", customers, 0, _MOST_CUSTOMERS)
+    customers = _arrays.whole("customers", customers, 0, _MAX_CUSTOMERS)
     max_amount = _arrays.whole("max_amount", max_amount, 1, 2**32)
     rng = np.random.default_rng(_arrays.whole("seed", seed, 0, 2**64 - 1))
     coords = rng.uniform(0, _SIDE, (customers + 1, 2))

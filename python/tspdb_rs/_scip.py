@@ -19,7 +19,7 @@ from ._arrays import Ints
 from ._objective import Objective, Row
 
 #: After this many tours that the arithmetic cannot tell from the best, the proof is given up.
-_MOST_TIES = 200
+_MAX_TIES = 200
 _POLL_SECONDS = 0.025
 #: SCIP's infinity.
 _INFINITE = 1e20
@@ -62,7 +62,7 @@ class _Tours(pyscipopt.Conshdlr):
     def lower_limit(self) -> None:
         if self.best is not None:
             goal, doubt = self.objective.goal(self.best), self.objective.doubt
-            limit = goal + doubt if self.ties < _MOST_TIES else goal - doubt
+            limit = goal + doubt if self.ties < _MAX_TIES else goal - doubt
             if self.limit is None or limit < self.limit:
                 self.limit = limit
                 self.model.setObjlimit(self.objective.to_solver(limit))

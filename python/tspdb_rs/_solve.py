@@ -19,7 +19,7 @@ from ._solution import Solution
 METHODS = ("search", "2mst", "cidb", "christofides", "exact")
 #: The methods that improve a tour for as long as they may.
 SEARCHING = ("search", "exact")
-_MOST_THREADS = 1024
+_MAX_THREADS = 1024
 
 Callback = Callable[[float, float], object]
 
@@ -73,7 +73,7 @@ def solve(
             options = (limit, iterations, seed, threads, initial)
             if method == "search":
                 watcher = watch if callback or progress else None
-                found = problem.search(*options, watcher, _core.INSTANT_BY_SUBSETS)
+                found = problem.search(*options, watcher, _core.INSTANT_BY_DYNAMIC_PROGRAM)
             else:
                 found = prove(problem, len(instance), *options, watch)
             watch(time.perf_counter() - started, found[1], 1.0)
@@ -93,7 +93,7 @@ def check_options(
     _arrays.check_choice("method", method, METHODS)
     _arrays.whole("seed", seed, 0, 2**64 - 1)
     if threads is not None:
-        _arrays.whole("threads", threads, 1, _MOST_THREADS)
+        _arrays.whole("threads", threads, 1, _MAX_THREADS)
     if time_limit is iterations is initial is callback is None:
         return
     if method not in SEARCHING:

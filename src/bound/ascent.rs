@@ -3,8 +3,8 @@
 use super::clusters::Clusters;
 use super::{Effort, Relaxation};
 use crate::control::Control;
+use crate::distance::{Metric, Penalties};
 use crate::error::Result;
-use crate::metric::{Metric, Penalties};
 
 /// The shares of the ascent after which the complete graph is asked for edges that are lacking.
 const PRICED_AT: [f64; 5] = [0.1, 0.2, 0.35, 0.5, 0.7];
@@ -17,7 +17,7 @@ const MOMENTUM: f64 = 0.8;
 /// The weight of the latest pull beside the velocity, which damps overshooting.
 const DIRECT_PULL: f64 = 0.3;
 /// A stop's excess counts up to this, so that a hub does not fly off.
-const MOST_EXCESS: f64 = 3.0;
+const MAX_EXCESS: f64 = 3.0;
 
 /// The penalties on leaving, or those on arriving, in motion.
 struct Side {
@@ -140,7 +140,7 @@ impl Side {
     ) {
         let pulls = self.excess.iter().zip(spacing).zip(clusters.pull(&self.excess));
         let pulls =
-            pulls.map(|((excess, spacing), together)| excess.min(MOST_EXCESS) * spacing + together);
+            pulls.map(|((excess, spacing), together)| excess.min(MAX_EXCESS) * spacing + together);
         for ((penalty, velocity), pull) in penalties.iter_mut().zip(&mut self.velocity).zip(pulls) {
             *velocity = MOMENTUM * *velocity + (1.0 - MOMENTUM) * pull;
             *penalty += stride * (*velocity + DIRECT_PULL * pull);

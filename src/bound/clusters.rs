@@ -6,10 +6,10 @@
 
 use super::Link;
 use crate::disjoint_sets::DisjointSets;
-use crate::metric::{Metric, Pair};
+use crate::distance::{Metric, Pair};
 
 /// A cluster's excess counts up to this, so that large ones do not swing wildly.
-const MOST_EXCESS: f64 = 2.0;
+const MAX_EXCESS: f64 = 2.0;
 
 pub struct Clusters {
     /// The stops and then the clusters, each before the cluster that takes it in.
@@ -50,7 +50,7 @@ impl Clusters {
         }
         sums[parent.len()] = 0.0;
         for (own, (&above, gap)) in parent.iter().zip(gap).enumerate().rev() {
-            sums[own] = sums[above as usize] + *gap * sums[own].clamp(-MOST_EXCESS, MOST_EXCESS);
+            sums[own] = sums[above as usize] + *gap * sums[own].clamp(-MAX_EXCESS, MAX_EXCESS);
         }
         &sums[..excess.len()]
     }

@@ -1,6 +1,6 @@
 //! The two legs at the depot, which the relaxation chooses apart from its tree.
 
-use crate::metric::{Metric, Penalties};
+use crate::distance::{Metric, Penalties};
 
 /// Which customers the load allows at the two ends of a tour.
 ///

@@ -5,8 +5,8 @@
 
 use super::depot::DepotLegs;
 use crate::control::Control;
+use crate::distance::{Metric, Penalties, unit_of};
 use crate::error::Result;
-use crate::metric::{Metric, Penalties, unit_of};
 
 /// `usual` is this many bits above the unit, and no leg counts as more than `DEAREST`.
 const BITS: i32 = 80;

@@ -21,8 +21,8 @@ pub use nearness::Nearness;
 pub use sparse::{Link, Sparse, rank};
 
 use crate::control::Control;
+use crate::distance::{Metric, Pair, Penalties, accurate_sum};
 use crate::error::Result;
-use crate::metric::{Metric, Pair, Penalties, accurate_sum};
 
 /// Distances that are not whole carry rounding errors of their own, so lengths that differ by no
 /// more than this share count as equal. It is about the least that a bound can be trusted to.

@@ -6,7 +6,7 @@
 
 use super::depot::Cheapest;
 use super::{Link, Relaxation};
-use crate::metric::Metric;
+use crate::distance::Metric;
 
 pub struct Nearness<'a> {
     relaxation: &'a Relaxation,

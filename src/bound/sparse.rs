@@ -2,8 +2,8 @@
 
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
+use crate::distance::{Metric, Pair, Penalties};
 use crate::error::Result;
-use crate::metric::{Metric, Pair, Penalties};
 
 /// Links handled between two looks at the clock.
 const BATCH: usize = 1 << 16;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::*;
-use crate::metric::{Points, Rule};
+use crate::distance::{Points, Rule};
 use crate::problem::Problem;
 use crate::testing::{self, fits, orders, pick, seeded, tours};
 use crate::with_metric;

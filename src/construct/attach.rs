@@ -1,6 +1,6 @@
 //! Mosheiov's construction: any cycle of the customers has an arc that can take the depot.
 
-use crate::metric::Metric;
+use crate::distance::Metric;
 
 /// The shortest feasible tour made by putting the depot into an arc of `cycle`, in O(n).
 /// Ties go to the cycle's own direction, then to the earliest first stop.

@@ -1,8 +1,8 @@
 //! Cheapest insertion in about O(n²), where rescanning every arc at every step takes O(n³).
 
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::error::Result;
-use crate::metric::Metric;
 
 /// A customer outside the cycle, with its cheapest insertion.
 struct Waiting {

@@ -1,8 +1,8 @@
 //! Algorithm 3.1 of Anily and Mosheiov (1994). Step 1 is [`Metric::spanning_tree`].
 
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::error::Result;
-use crate::metric::Metric;
 use crate::tree::{Algorithm, Tree};
 
 /// The 2MST tour, its tree, and the length of that.

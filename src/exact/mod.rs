@@ -1,9 +1,9 @@
 //! Proving a tour optimal: by dynamic programming, or by cuts for a MIP solver.
 
+pub mod dynamic_program;
 mod flow;
 pub mod model;
 mod separation;
-pub mod subsets;
 #[cfg(test)]
 mod tests;
 

@@ -8,8 +8,8 @@ use super::separation::{Set, loops, overloads};
 use crate::bound::{Effort, Ends, Link, Nearness, Relaxation};
 use crate::construct::two_mst::two_mst;
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::error::Result;
-use crate::metric::Metric;
 use crate::problem::Problem;
 
 pub struct Leg {

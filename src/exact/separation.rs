@@ -7,10 +7,10 @@
 use super::flow::{Network, Side};
 
 /// Smaller violations move the bound too little to be worth a row.
-const LEAST_VIOLATION: f64 = 0.02;
+const MIN_VIOLATION: f64 = 0.02;
 /// The most load cuts per call, and the most minimum cuts spent on finding them.
-const MOST_CUTS: usize = 12;
-const MOST_FLOWS: usize = 6000;
+const MAX_CUTS: usize = 12;
+const MAX_FLOWS: usize = 6000;
 
 pub type Set = Vec<bool>;
 
@@ -24,7 +24,7 @@ pub fn loops(network: &Network) -> Vec<Set> {
         sides[customer] = Side::Source;
         if !is_covered[customer]
             && let Some((_, set)) =
-                network.cut(&sides, &mut network.capacity.clone(), 2.0 - LEAST_VIOLATION)
+                network.cut(&sides, &mut network.capacity.clone(), 2.0 - MIN_VIOLATION)
         {
             is_covered.iter_mut().zip(&set).for_each(|(is_covered, is_in)| *is_covered |= is_in);
             sets.push(set);
@@ -60,7 +60,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// A set must be crossed less than this to be kept.
     fn bar(&self) -> f64 {
-        self.found.get(MOST_CUTS - 1).map_or(3.0, |found| found.0) - LEAST_VIOLATION
+        self.found.get(MAX_CUTS - 1).map_or(3.0, |found| found.0) - MIN_VIOLATION
     }
 
     fn offer(&mut self, crossings: f64, set: &Set) {
@@ -70,7 +70,7 @@ impl Search<'_> {
         {
             let place = self.found.partition_point(|found| found.0 <= crossings);
             self.found.insert(place, (crossings, set.clone()));
-            self.found.truncate(MOST_CUTS);
+            self.found.truncate(MAX_CUTS);
         }
     }
 
@@ -100,7 +100,7 @@ impl Search<'_> {
             Side::Free => net.max(0),
             Side::Sink => 0,
         };
-        if self.flows >= MOST_FLOWS
+        if self.flows >= MAX_FLOWS
             || self.net.iter().zip(&*sides).map(may_count).sum::<i64>() <= self.slack
         {
             return;

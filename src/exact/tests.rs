@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
+use super::dynamic_program::shortest_tour;
 use super::model::{Cut, Model};
-use super::subsets::shortest_tour;
 use crate::control::Control;
-use crate::metric::Metric;
+use crate::distance::Metric;
 use crate::problem::Problem;
 use crate::testing::{self, fits, orders, pick, seeded, tours};
 use crate::with_metric;
@@ -102,7 +102,7 @@ fn the_model_leaves_most_legs_out() {
     let mut rng = Rng::with_seed(1);
     let angles = (0..30).map(|k| (f64::from(k) + rng.f64()) * std::f64::consts::TAU / 30.0);
     let cells: Vec<f64> = angles.flat_map(|angle| [angle.cos(), angle.sin()]).collect();
-    let geometry = crate::problem::Geometry::new(&cells, 2, Some(crate::metric::Rule::Euclidean));
+    let geometry = crate::problem::Geometry::new(&cells, 2, Some(crate::distance::Rule::Euclidean));
     let problem =
         Problem { geometry: geometry.unwrap(), loads: testing::loads(30, &mut rng), depot: 0 };
     let (circle, mut crossing) = ((0..30).collect::<Vec<_>>(), (0..30).collect::<Vec<_>>());

@@ -6,9 +6,9 @@ use numpy::{Element, PyArray1, PyReadonlyArray, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 
+use crate::distance::Rule;
 use crate::error::{Error, Fault, Subject};
-use crate::loads::{Amounts, Capacity, Loads};
-use crate::metric::Rule;
+use crate::problem::loads::{Amounts, Capacity, Loads};
 
 pub type Rows<'py> = Bound<'py, PyArray1<i64>>;
 

@@ -25,9 +25,9 @@ mod _core {
     #[pymodule_export]
     const ROUNDING: f64 = crate::bound::ROUNDING;
     #[pymodule_export]
-    const MOST_BY_SUBSETS: usize = crate::exact::subsets::MOST_CUSTOMERS;
+    const MAX_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::MAX_CUSTOMERS;
     #[pymodule_export]
-    const INSTANT_BY_SUBSETS: usize = crate::exact::subsets::INSTANT_UP_TO;
+    const INSTANT_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::INSTANT_UP_TO;
     #[pymodule_export]
     const NO_TOUR_EXISTS: &str = crate::exact::NO_TOUR_EXISTS;
 

@@ -7,8 +7,8 @@ use super::convert::{Rows, cells, closed};
 use super::problem::PyProblem;
 use super::watch;
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::exact::model::Model;
-use crate::metric::Metric;
 use crate::with_metric;
 
 #[pyclass(frozen, name = "Model", module = "tspdb_rs._core")]

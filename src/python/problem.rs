@@ -9,8 +9,8 @@ use super::convert::{self, Rows, cells, closed};
 use super::watch;
 use crate::construct::{attach::attach_depot, insertion::cheapest_insertion, two_mst::two_mst};
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::error::Result;
-use crate::metric::Metric;
 use crate::problem::{Geometry, Problem};
 use crate::search::{Options, search};
 use crate::tree::Algorithm;
@@ -175,7 +175,7 @@ impl PyProblem {
         threads: Option<usize>,
         initial: Option<PyReadonlyArray1<i64>>,
         watcher: Option<Py<PyAny>>,
-        by_subsets: usize,
+        by_dynamic_program: usize,
     ) -> PyResult<(Rows<'py>, f64, f64)> {
         let (problem, control) = (&self.0, Control::new(threads));
         let initial = initial.as_ref().map(cells).transpose()?;
@@ -184,7 +184,7 @@ impl PyProblem {
             let initial = initial.map(|rows| problem.tour_from(rows)).transpose()?;
             search(
                 problem,
-                &Options { time_limit, iterations, seed, initial, by_subsets },
+                &Options { time_limit, iterations, seed, initial, by_dynamic_program },
                 &control,
             )
         })?;

@@ -8,9 +8,9 @@ use super::convert::{self, Rows, cells, closed};
 use super::watch;
 use crate::construct::two_mst;
 use crate::control::Control;
-use crate::loads::{Capacity, Loads};
-use crate::metric::{Metric, Rule};
+use crate::distance::{Metric, Rule};
 use crate::problem::Geometry;
+use crate::problem::loads::{Capacity, Loads};
 use crate::tree::{Algorithm, Tree};
 use crate::with_metric;
 

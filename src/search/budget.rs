@@ -2,9 +2,9 @@
 
 use crate::bound::Effort;
 use crate::control::Control;
-use crate::metric::Metric;
+use crate::distance::Metric;
 
-/// The work of one iteration, which is about one kick and the descent after it.
+/// The work of one iteration, which is about one double bridge and the local search after it.
 pub const WORK_PER_ITERATION: u64 = 500;
 /// The bound's share of a time limit.
 const BOUND_SHARE_OF_TIME: f64 = 0.12;

@@ -1,15 +1,15 @@
-//! The best feasible tour of the sites so far.
+//! The best feasible tour of the nodes so far.
 
-use super::graph::Graph;
 use crate::bound::is_proven;
 use crate::construct::attach::attach_depot;
 use crate::control::Control;
-use crate::metric::Metric;
+use crate::distance::Metric;
+use crate::search::tour::problem_data::ProblemData;
 
-/// How the tours of the sites stand for tours of the user's rows.
+/// How the tours of the nodes stand for tours of the user's rows.
 #[derive(Clone, Copy)]
 pub struct Standing {
-    /// What the legs inside the sites add to every tour.
+    /// What the legs inside the nodes add to every tour.
     pub inside: f64,
     /// No tour of the rows is shorter.
     pub bound: f64,
@@ -21,7 +21,7 @@ pub struct Incumbent<'a> {
     pub is_good: bool,
     /// With missing links at their cost, so that fewer of them is better.
     cost: f64,
-    /// None for towns, whose tours do not tell the length of any tour of the rows.
+    /// None for clusters, whose tours do not tell the length of any tour of the rows.
     standing: Option<Standing>,
     control: &'a Control,
 }
@@ -54,6 +54,6 @@ impl<'a> Incumbent<'a> {
 }
 
 /// The same cycle of customers, with the depot in the cheapest place that the load allows.
-pub fn made_feasible<M: Metric>(graph: &Graph<M>, stops: &[u32]) -> Vec<u32> {
-    attach_depot(&graph.metric, &graph.net, graph.slack.unwrap_or(i64::MAX), 0, &stops[1..])
+pub fn repair<M: Metric>(data: &ProblemData<M>, stops: &[u32]) -> Vec<u32> {
+    attach_depot(&data.metric, &data.net, data.slack.unwrap_or(i64::MAX), 0, &stops[1..])
 }

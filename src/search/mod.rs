@@ -3,42 +3,26 @@
 //! The bound comes first, since its penalties choose the legs worth trying. `plan` does the rest.
 
 mod budget;
-mod census;
-mod crossover;
-mod descent;
-mod graph;
-mod greedy;
 mod incumbent;
-mod kick;
-mod landmarks;
-#[cfg(test)]
-mod outcome_tests;
-mod part;
-mod path;
-mod plan;
-mod population;
-mod sites;
-mod stretch;
-mod sweeps;
 #[cfg(test)]
 mod tests;
 mod tour;
-mod towns;
-mod walk;
 
+use crate::search::budget::{Budget, WORK_PER_ITERATION, bound_effort};
+use crate::search::incumbent::{Incumbent, Standing};
+use crate::search::tour::decompose::contraction::Contraction;
+use crate::search::tour::problem_data::ProblemData;
 pub use budget::default_iterations;
-use budget::{Budget, WORK_PER_ITERATION, bound_effort};
 use fastrand::Rng;
-use graph::Graph;
-use incumbent::{Incumbent, Standing};
-use sites::Sites;
+use tour::decompose::clusters;
+use tour::strategy;
 
 use crate::bound::{self, Effort, Ends, Relaxation, is_proven};
 use crate::construct::{attach::attach_depot, two_mst::two_mst};
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::error::{Fault, Result};
-use crate::exact::{NO_TOUR_EXISTS, subsets};
-use crate::metric::Metric;
+use crate::exact::{NO_TOUR_EXISTS, dynamic_program};
 use crate::problem::Problem;
 use crate::tree::Tree;
 use crate::with_metric;
@@ -47,8 +31,8 @@ use crate::with_metric;
 const PASSES_TO_START: f64 = 3.0;
 const PASSES_TO_FINISH: f64 = 0.7;
 
-/// The most of the work and the time that goes into the order of towns.
-const TOWN_SHARE: f64 = 0.35;
+/// The most of the work and the time that goes into the order of clusters.
+const CLUSTER_SHARE: f64 = 0.35;
 /// A greedy tour is about this many times as long as the bound, so a shorter one is worth keeping.
 const GOOD_UP_TO: f64 = 1.12;
 
@@ -59,7 +43,7 @@ pub struct Options {
     /// A tour of all rows, perhaps overloaded.
     pub initial: Option<Vec<u32>>,
     /// Up to this many customers, dynamic programming takes the place of the search.
-    pub by_subsets: usize,
+    pub by_dynamic_program: usize,
 }
 
 pub struct Found {
@@ -94,17 +78,17 @@ struct Search<'a, M> {
     metric: &'a M,
     options: &'a Options,
     control: &'a Control,
-    /// The 2MST tour, along which sites are numbered.
+    /// The 2MST tour, along which nodes are numbered.
     by_tree: Vec<u32>,
     found: Found,
 }
 
-/// What one search over some sites stands for.
+/// What one search over some nodes stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Level {
-    Towns,
+    Clusters,
     Addresses,
-    AddressesOfTowns,
+    AddressesOfClusters,
 }
 
 impl<M: Metric> Search<'_, M> {
@@ -126,7 +110,7 @@ impl<M: Metric> Search<'_, M> {
             ));
         }
         let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
-        let is_tiny = problem.size() <= subsets::INSTANT_UP_TO + 1;
+        let is_tiny = problem.size() <= dynamic_program::INSTANT_UP_TO + 1;
         let deadline = if is_tiny { f64::INFINITY } else { limit - PASSES_TO_FINISH * pass };
         control.end_by(deadline);
         if deadline > PASSES_TO_START * pass && !self.is_proven() {
@@ -159,55 +143,65 @@ impl<M: Metric> Search<'_, M> {
         self.found.bound = self.found.bound.max(bound);
     }
 
-    /// The most sites that dynamic programming takes.
-    fn by_subsets(&self) -> usize {
-        self.options.by_subsets.clamp(3, subsets::MOST_CUSTOMERS) + 1
+    /// The most nodes that dynamic programming takes.
+    fn by_dynamic_program(&self) -> usize {
+        self.options.by_dynamic_program.clamp(3, dynamic_program::MAX_CUSTOMERS) + 1
     }
 
     fn improve(&mut self, tree: Tree, deadline: f64) -> Result<()> {
         let (control, net) = (self.control, &self.problem.loads.net);
-        if self.by_tree.len() <= self.by_subsets() {
+        if self.by_tree.len() <= self.by_dynamic_program() {
             return self.search(
-                &Sites::unmerged(net, &self.by_tree),
+                &Contraction::unmerged(net, &self.by_tree),
                 Level::Addresses,
                 0,
                 deadline,
             );
         }
-        let towns = towns::find(self.metric, &tree);
+        let clusters = clusters::find(self.metric, &tree);
         drop(tree);
-        let addresses = Sites::merged(net, &self.by_tree, self.metric.twins(control)?, control)?;
+        let addresses =
+            Contraction::merged(net, &self.by_tree, self.metric.duplicates(control)?, control)?;
         let work = self.work(addresses.places.len());
-        let Some(towns) = towns.filter(|_| addresses.places.len() > self.by_subsets()) else {
+        let Some(clusters) =
+            clusters.filter(|_| addresses.places.len() > self.by_dynamic_program())
+        else {
             return self.search(&addresses, Level::Addresses, work, deadline);
         };
-        let towns = Sites::merged(net, &self.by_tree, towns, control)?;
-        let ample = 4 * default_iterations(towns.places.len()) * WORK_PER_ITERATION;
-        let (share, now) = (ample.min((TOWN_SHARE * work as f64) as u64), control.seconds());
-        self.search(&towns, Level::Towns, share, now + TOWN_SHARE * (deadline - now))?;
-        self.search(&addresses, Level::AddressesOfTowns, work - share, deadline)
+        let clusters = Contraction::merged(net, &self.by_tree, clusters, control)?;
+        let ample = 4 * default_iterations(clusters.places.len()) * WORK_PER_ITERATION;
+        let (share, now) = (ample.min((CLUSTER_SHARE * work as f64) as u64), control.seconds());
+        self.search(&clusters, Level::Clusters, share, now + CLUSTER_SHARE * (deadline - now))?;
+        self.search(&addresses, Level::AddressesOfClusters, work - share, deadline)
     }
 
-    /// Raises the bound and shortens the tour by ordering `sites`.
-    fn search(&mut self, sites: &Sites, level: Level, work: u64, deadline: f64) -> Result<()> {
+    /// Raises the bound and shortens the tour by ordering `nodes`.
+    fn search(
+        &mut self,
+        contraction: &Contraction,
+        level: Level,
+        work: u64,
+        deadline: f64,
+    ) -> Result<()> {
         let (control, slack) = (self.control, self.problem.loads.slack());
-        let metric = self.metric.subset(&sites.places);
+        let metric = self.metric.subset(&contraction.places);
         // Serving an address's deliveries at its first visit and its backhauls at its last turns any
-        // tour into a feasible one of the sites. Only the triangle inequality makes that no longer,
-        // and so makes a bound for the sites one for their rows. A town is not one address.
-        let is_binding = sites.twins() == 0 || (level != Level::Towns && metric.is_triangular());
-        let is_small = metric.size() <= self.by_subsets();
+        // tour into a feasible one of the nodes. Only the triangle inequality makes that no longer,
+        // and so makes a bound for the nodes one for their rows. A cluster is not one address.
+        let is_binding =
+            contraction.duplicates() == 0 || (level != Level::Clusters && metric.is_triangular());
+        let is_small = metric.size() <= self.by_dynamic_program();
         if is_small {
-            match subsets::shortest_tour(&metric, &sites.net, slack, control)? {
+            match dynamic_program::shortest_tour(&metric, &contraction.net, slack, control)? {
                 Some(tour) => {
-                    self.offer(sites.rows_of(&tour));
+                    self.offer(contraction.expand(&tour));
                     if is_binding {
                         self.raise_bound(metric.tour_length(&tour));
                         return Ok(());
                     }
                 }
                 // Rows are merged into addresses only where no link is missing.
-                None if level == Level::Towns => {}
+                None if level == Level::Clusters => {}
                 None => return Err(Fault::Infeasible.because(NO_TOUR_EXISTS)),
             }
         }
@@ -215,51 +209,53 @@ impl<M: Metric> Search<'_, M> {
             return Ok(());
         }
         let effort = bound_effort(&metric, work, deadline - control.seconds());
-        let relaxation = self.relax(&metric, sites, is_binding, effort)?;
+        let relaxation = self.relax(&metric, contraction, is_binding, effort)?;
         if is_small {
             return Ok(());
         }
         let bound = self.found.bound;
-        let graph = Graph::new(
+        let data = ProblemData::new(
             metric,
-            sites.net.clone(),
+            contraction.net.clone(),
             slack,
             bound.max(relaxation.bound),
             &relaxation,
             control,
         )?;
         drop(relaxation);
-        let is_good = level == Level::AddressesOfTowns || self.found.length < GOOD_UP_TO * bound;
-        let standing =
-            (level != Level::Towns).then(|| Standing { inside: sites.inside(self.metric), bound });
-        let start = sites.sites_of(&self.found.tour);
-        let mut best = Incumbent::new(&graph.metric, start, is_good, standing, control);
+        let is_good = level == Level::AddressesOfClusters || self.found.length < GOOD_UP_TO * bound;
+        let standing = (level != Level::Clusters)
+            .then(|| Standing { inside: contraction.inside(self.metric), bound });
+        let start = contraction.contract(&self.found.tour);
+        let mut best = Incumbent::new(&data.metric, start, is_good, standing, control);
         let (mut budget, mut rng) =
             (Budget::new(work, deadline, control), Rng::with_seed(self.options.seed));
-        let result = plan::follow(&graph, &mut best, &mut budget, &mut rng);
+        let result = strategy::improve(&data, &mut best, &mut budget, &mut rng);
         control.check_wanted()?;
-        self.offer(sites.rows_of(&best.stops));
+        self.offer(contraction.expand(&best.stops));
         result
     }
 
-    /// Finds penalties for the sites, and raises the bound by them.
+    /// Finds penalties for the nodes, and raises the bound by them.
     fn relax(
         &mut self,
         metric: &M,
-        sites: &Sites,
+        contraction: &Contraction,
         is_binding: bool,
         effort: Effort,
     ) -> Result<Relaxation> {
         let (control, loads) = (self.control, &self.problem.loads);
-        let ends = Ends::new(&sites.net, loads.slack());
+        let ends = Ends::new(&contraction.net, loads.slack());
         let relaxation = Relaxation::new(metric, ends, effort, control)?;
         let bound = if is_binding {
             relaxation.bound
         } else {
-            // Any penalties give a bound, so the sites' are tried on the rows themselves.
-            let (rows, all) =
-                (self.metric.subset(&self.by_tree), Sites::unmerged(&loads.net, &self.by_tree));
-            let penalties = sites.spread(&relaxation.penalties, &self.by_tree);
+            // Any penalties give a bound, so the nodes' are tried on the rows themselves.
+            let (rows, all) = (
+                self.metric.subset(&self.by_tree),
+                Contraction::unmerged(&loads.net, &self.by_tree),
+            );
+            let penalties = contraction.spread(&relaxation.penalties, &self.by_tree);
             bound::under(&rows, Ends::new(&all.net, loads.slack()), &penalties, control)?
         };
         self.raise_bound(bound);

@@ -1,198 +1,143 @@
-//! The search's parts against plain recomputation. Debug builds also assert, at every move that is
-//! made, that its predicted gain and overload are the ones that result.
+//! The whole search: what it claims and reports, and when it stops.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::crossover::{Child, alternating_cycles};
-use super::graph::Graph;
-use super::part::{Frame, Part};
-use super::path::{Exchange, MOST_STEPS, Path};
-use super::tour::{Piece, Tour};
-use super::walk::{Kicks, Temper, Walk, usual_price};
-use crate::bound::{Effort, Ends, Relaxation};
-use crate::control::Control;
-use crate::metric::Matrix;
-use crate::testing::seeded;
+use super::*;
+use crate::distance::{Pair, Penalties, Points, Rule};
+use crate::problem::Geometry;
+use crate::testing::{self, allowed, pick, seeded, tours};
+use crate::tree::Algorithm;
 
-/// Random costs and amounts under the tightest capacity.
-fn graph(size: usize, is_symmetric: bool, rng: &mut Rng) -> Graph<Matrix> {
-    let random: Vec<f64> = (0..size * size).map(|_| f64::from(rng.u32(1..100))).collect();
-    let mirrored = |k: usize| random[(k / size).min(k % size) * size + (k / size).max(k % size)];
-    let cells =
-        if is_symmetric { (0..size * size).map(mirrored).collect() } else { random.clone() };
-    let net: Vec<i64> = (0..size).map(|stop| if stop == 0 { 0 } else { rng.i64(-9..=9) }).collect();
-    let (matrix, control) = (Matrix::new(cells, size).unwrap(), Control::new(Some(1)));
-    let effort = Effort { steps: 10, seconds: f64::INFINITY };
-    let relaxation = Relaxation::new(&matrix, Ends::any(&net), effort, &control).unwrap();
-    let slack = net.iter().sum::<i64>().max(0);
-    Graph::new(matrix, net, slack, relaxation.bound, &relaxation, &control).unwrap()
-}
-
-fn shuffled(size: usize, rng: &mut Rng) -> Vec<u32> {
-    let mut stops: Vec<u32> = (0..size as u32).collect();
-    rng.shuffle(&mut stops[1..]);
-    stops
-}
-
-fn cost(graph: &Graph<Matrix>, stops: &[u32]) -> i64 {
-    (0..stops.len()).map(|k| graph.cost(stops[k], stops[(k + 1) % stops.len()])).sum()
-}
-
-/// Driving the stops in the order given.
-fn overload(graph: &Graph<Matrix>, stops: &[u32]) -> i64 {
-    let levels = stops.iter().scan(0, |level, &stop| {
-        *level += graph.net[stop as usize];
-        Some(*level)
-    });
-    graph.slack.map_or(0, |slack| (levels.max().unwrap() - slack).max(0))
-}
-
-fn from_depot(mut cycle: Vec<u32>) -> Vec<u32> {
-    let depot = cycle.iter().position(|&stop| stop == 0).unwrap();
-    cycle.rotate_left(depot);
-    cycle
-}
-
-fn turned(stops: &[u32]) -> Vec<u32> {
-    from_depot(stops.iter().rev().copied().collect())
-}
-
-/// The tour is the cycle `expected`, and all that it has cached is true.
-fn assert_is(graph: &Graph<Matrix>, tour: &Tour, expected: &[u32]) {
-    let ways = [expected.to_vec(), turned(expected)];
-    let ways = &ways[..if graph.is_directed() { 1 } else { 2 }];
-    assert!(ways.iter().any(|way| way == tour.stops()));
-    assert_eq!(tour.cost, cost(graph, expected));
-    assert_eq!(Some(tour.overload), ways.iter().map(|way| overload(graph, way)).min());
-    assert_eq!(overload(graph, &tour.driven(graph)), tour.overload);
-    let fresh = Tour::new(graph, tour.stops());
-    assert_eq!((&tour.position, &tour.legs), (&fresh.position, &fresh.legs));
-}
-
-/// Random cuts, with the stretches between them shuffled and turned; and the list that results.
-fn random_move(tour: &Tour, rng: &mut Rng) -> (Vec<Piece>, Vec<u32>) {
-    let size = tour.size() as u32;
-    let mut cuts: Vec<u32> = (0..rng.usize(1..7)).map(|_| rng.u32(..size)).collect();
-    cuts.sort_unstable();
-    cuts.dedup();
-    let ends = cuts.iter().zip(cuts.iter().cycle().skip(1));
-    let mut pieces: Vec<_> = ends
-        .map(|(&cut, &high)| Piece { low: (cut + 1) % size, high, is_reversed: rng.bool() })
-        .collect();
-    rng.shuffle(&mut pieces);
-    let stops = pieces.iter().flat_map(|piece| {
-        let positions =
-            (0..=(piece.high + size - piece.low) % size).map(|k| (piece.low + k) % size);
-        let mut stops: Vec<u32> = positions.map(|k| tour.order[k as usize]).collect();
-        if piece.is_reversed {
-            stops.reverse();
-        }
-        stops
-    });
-    let expected = from_depot(stops.collect());
-    tour.arrange(&mut pieces);
-    (pieces, expected)
-}
+const UNLIMITED: Options =
+    Options { time_limit: None, iterations: None, seed: 0, initial: None, by_dynamic_program: 0 };
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(3000))]
 
+    /// With few enough nodes for the dynamic program or too many, merged or not.
     #[test]
-    fn a_tour_follows_a_plain_list(size in 5..90_usize, is_symmetric: bool, seed: u64) {
+    fn claims_and_reports_hold_for_the_rows(size in 5..9_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
-        let graph = graph(size, is_symmetric, &mut rng);
-        let mut tour = Tour::new(&graph, &shuffled(size, &mut rng));
-        let mut kept = tour.clone();
-        for _ in 0..30 {
-            let (pieces, expected) = random_move(&tour, &mut rng);
-            let predicted = tour.overload_of(&graph, &pieces, i64::MAX).unwrap();
-            prop_assert_eq!(tour.overload_of(&graph, &pieces, 3).is_some(), predicted <= 3);
-            tour.apply(&graph, &pieces);
-            assert_is(&graph, &tour, &expected);
-            prop_assert_eq!(tour.overload, predicted);
-            match rng.u32(..4) {
-                0 => kept.copy_changes(&mut tour),
-                1 => tour.copy_changes(&mut kept),
-                _ => continue,
+        let (problem, control) = (testing::problem(size, &mut rng), Control::new(Some(1)));
+        let iterations = Some(pick(&[0, 3, 40], &mut rng));
+        let options = Options { iterations, by_dynamic_program: pick(&[0, size - 2], &mut rng), ..UNLIMITED };
+        let tours = tours(&problem);
+        match search(&problem, &options, &control) {
+            Ok(found) => {
+                prop_assert!(tours.contains(&(found.length, found.tour)));
+                prop_assert!(found.bound <= allowed(&problem, tours[0].0));
+                prop_assert_eq!(control.best_length(), found.length);
             }
-            assert_is(&graph, &tour, kept.stops());
+            Err(error) if error.fault == Fault::Infeasible => prop_assert!(tours.is_empty()),
+            Err(error) => prop_assert_eq!(error.fault, Fault::NoTour),
         }
     }
+}
 
-    #[test]
-    fn a_path_follows_a_plain_list(size in 5..40_usize, is_forward: bool, seed: u64) {
-        let mut rng = Rng::with_seed(seed);
-        let graph = graph(size, true, &mut rng);
-        let mut tour = Tour::new(&graph, &shuffled(size, &mut rng));
-        let (origin, mut path) = (rng.usize(..size), Path::new(size));
-        path.reset(origin as u32, is_forward);
-        let position = |k: usize| if is_forward { origin + k } else { origin + size - k } % size;
-        let mut list: Vec<u32> = (0..size).map(|k| tour.order[position(k)]).collect();
-        for _ in 0..MOST_STEPS {
-            for (index, &stop) in list.iter().enumerate() {
-                prop_assert_eq!(path.place(tour.position[stop as usize]).index as usize, index);
-            }
-            let end = rng.usize(2..size);
-            let middle = rng.usize(1..end);
-            path.exchange(match rng.u32(..3) {
-                0 => {
-                    list[..end].reverse();
-                    list[..end - 1 - (middle - 1)].reverse();
-                    Exchange::FlipTwice(end as u32, middle as u32 - 1)
-                }
-                1 => {
-                    list[..end].rotate_left(middle);
-                    Exchange::Swap(middle as u32, end as u32)
-                }
-                _ => {
-                    list[..middle].reverse();
-                    list[middle..end].reverse();
-                    Exchange::FlipBoth(middle as u32, end as u32)
-                }
-            });
-        }
-        let mut pieces = vec![];
-        path.close(&tour, &mut pieces);
-        tour.apply(&graph, &pieces);
-        assert_is(&graph, &tour, &from_depot(list));
-    }
+fn scattered(size: usize) -> (Points<2>, Problem) {
+    let mut rng = Rng::with_seed(1);
+    let points =
+        Points { at: (0..size).map(|_| [rng.f64(), rng.f64()]).collect(), rule: Rule::Euclidean };
+    let loads = std::iter::repeat_with(|| testing::loads(size, &mut rng))
+        .find(|loads| loads.slack() == 0 && loads.needed > 0);
+    (points.clone(), Problem { geometry: Geometry::Plane(points), loads: loads.unwrap(), depot: 0 })
+}
 
-    #[test]
-    fn a_child_is_a_tour_of_the_predicted_cost(size in 5..60_usize, is_symmetric: bool, seed: u64) {
-        let mut rng = Rng::with_seed(seed);
-        let graph = graph(size, is_symmetric, &mut rng);
-        let [mother, father] = [(); 2].map(|()| Tour::new(&graph, &shuffled(size, &mut rng)));
-        let cycles = alternating_cycles(&mother, &father, graph.is_directed(), &mut rng);
-        let mut child = Child::new(&graph, &mother);
-        for count in 1..=cycles.len() {
-            child.assemble(&cycles[..count]);
-            mother.arrange(&mut child.pieces);
-            let mut tour = mother.clone();
-            tour.apply(&graph, &child.pieces);
-            prop_assert_eq!(cost(&graph, tour.stops()), mother.cost + child.change);
-            if count == cycles.len() {
-                assert_is(&graph, &tour, father.stops());
-            }
+#[test]
+fn every_budget_is_used_up_and_hardly_exceeded() {
+    for (size, budgets) in [(21, (0..150).step_by(1)), (3000, (400..3000).step_by(1200))] {
+        let ((points, problem), control) = (scattered(size), Control::new(Some(1)));
+        let (net, slack) = (problem.loads.net, 0);
+        let effort = Effort { steps: 10, seconds: f64::INFINITY };
+        let relaxation = Relaxation::new(&points, Ends::any(&net), effort, &control).unwrap();
+        let data =
+            ProblemData::new(points, net, slack, relaxation.bound, &relaxation, &control).unwrap();
+        for work in budgets.map(|iterations| iterations * WORK_PER_ITERATION) {
+            let mut best =
+                Incumbent::new(&data.metric, (0..size as u32).collect(), false, None, &control);
+            let mut budget = Budget::new(work, f64::INFINITY, &control);
+            strategy::improve(&data, &mut best, &mut budget, &mut Rng::with_seed(0)).unwrap();
+            // The first local search is always made, and the last generation or round is finished.
+            let most = work + work / 10 + 100 * size as u64;
+            assert!((work..=most).contains(&budget.spent()), "{} of {work}", budget.spent());
         }
     }
+}
 
-    #[test]
-    fn a_part_predicts_the_whole(size in 12..70_usize, is_symmetric: bool, is_closed: bool, seed: u64) {
-        let mut rng = Rng::with_seed(seed);
-        let (whole, control) = (graph(size, is_symmetric, &mut rng), Control::new(Some(1)));
-        let stops = shuffled(size, &mut rng);
-        let (stretch, rest) = stops.split_at(if is_closed { size } else { size - 2 });
-        let places: Vec<u32> = (0..stretch.len() as u32).filter(|&k| k < 2 || rng.u32(..4) > 0).collect();
-        let number = |stop| places.iter().position(|&k| stretch[k as usize] == stop).map(|k| k as u32);
-        let part = Part::new(&whole, stretch, Frame { slack: whole.slack, is_closed }, places.clone(), number);
-        let mut walk = Walk::new(&part.graph, &part.tour, usual_price(&part.graph), seed, &control);
-        let before = walk.descent.tour.cost;
-        walk.kick(&(0..places.len() as u32).collect::<Vec<_>>(), Kicks { work: 3000, heat: 1.0, temper: Temper::Mending });
-        let tour = &walk.descent.tour;
-        let expanded = part.expand(stretch, &tour.driven(&part.graph));
-        prop_assert_eq!(overload(&whole, &expanded), tour.overload);
-        let after = [&expanded, rest].concat();
-        prop_assert_eq!(cost(&whole, &after) - cost(&whole, &stops), tour.cost - before);
+/// Points that count how often they are measured, which stands in for time.
+struct Counted(Points<2>, Arc<AtomicU64>);
+
+impl Metric for Counted {
+    const PENALTIES_CHANGE_NEARNESS: bool = false;
+
+    fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    fn distance(&self, from: usize, to: usize) -> f64 {
+        assert!(self.1.fetch_add(1, Relaxed) < 10 * TICKS_PER_SECOND, "the search does not stop");
+        self.0.distance(from, to)
+    }
+
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
+    fn is_whole(&self) -> bool {
+        false
+    }
+
+    fn is_triangular(&self) -> bool {
+        true
+    }
+
+    fn duplicates(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
+        self.0.duplicates(control)
+    }
+
+    fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
+        self.0.near_pairs(penalties, control)
+    }
+
+    fn penalised_tree(
+        &self,
+        at: &Penalties,
+        likely: &[Pair],
+        control: &Control,
+    ) -> Result<Vec<Pair>> {
+        self.0.penalised_tree(at, likely, control)
+    }
+
+    fn subset(&self, rows: &[u32]) -> Self {
+        Self(self.0.subset(rows), Arc::clone(&self.1))
+    }
+
+    fn spanning_tree(&self, root: usize, by: Algorithm, control: &Control) -> Result<(Tree, f64)> {
+        self.0.spanning_tree(root, by, control)
+    }
+}
+
+const TICKS_PER_SECOND: u64 = 5_000_000;
+
+#[test]
+fn the_search_runs_until_its_time_limit_and_no_longer() {
+    // One walk, a population, and rounds over parts.
+    for (size, limit) in [(300, 0.02), (60, 0.3), (3000, 0.5)] {
+        for iterations in [None, Some(u64::MAX)] {
+            let ((points, problem), ticks) = (scattered(size), Arc::new(AtomicU64::new(0)));
+            let metric = Counted(points, Arc::clone(&ticks));
+            let clock = move || ticks.fetch_add(1, Relaxed) as f64 / TICKS_PER_SECOND as f64;
+            let control = Control::with_clock(Some(1), Box::new(clock));
+            let options = Options { time_limit: Some(limit), iterations, ..UNLIMITED };
+            let found = search_by(&metric, &problem, &options, &control).unwrap();
+            assert!(found.bound < found.length, "a proof would have ended it early");
+            // A look at the clock is due every few thousand distances, and the tour is then measured.
+            let late = (control.seconds() - limit) * TICKS_PER_SECOND as f64;
+            assert!((0.0..10_000.0 + 20.0 * size as f64).contains(&late), "{size}: {late}");
+        }
     }
 }

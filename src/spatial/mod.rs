@@ -1,7 +1,7 @@
 //! A k-d tree in two or three dimensions.
 
 mod nearest;
-mod surroundings;
+mod quadrants;
 
 use std::ops::Range;
 
@@ -150,27 +150,28 @@ impl<const D: usize> KdTree<D> {
     }
 
     /// (row, lowest row at the same place) for every row that repeats a place.
-    pub fn twins(&self) -> Vec<(u32, u32)> {
+    pub fn duplicates(&self) -> Vec<(u32, u32)> {
         let is_one_place = |node: &Node<D>| node.bounds.low == node.bounds.high;
-        let mut twins = vec![];
+        let mut duplicates = vec![];
         // Equal points are split apart only inside a node that holds nothing else.
         for node in self.highest(is_one_place) {
             let node = &self.nodes[node];
             let points = &self.points[node.range()];
             if is_one_place(node) {
                 let lowest = points.iter().fold(u32::MAX, |lowest, p| lowest.min(p.row));
-                twins.extend(points.iter().filter(|p| p.row != lowest).map(|p| (p.row, lowest)));
+                duplicates
+                    .extend(points.iter().filter(|p| p.row != lowest).map(|p| (p.row, lowest)));
             } else if may_repeat(points) {
                 for point in points {
                     let same = points.iter().filter(|other| other.at == point.at);
                     let lowest = same.fold(point.row, |lowest, other| lowest.min(other.row));
                     if lowest != point.row {
-                        twins.push((point.row, lowest));
+                        duplicates.push((point.row, lowest));
                     }
                 }
             }
         }
-        twins
+        duplicates
     }
 }
 

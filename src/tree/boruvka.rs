@@ -12,8 +12,8 @@ use pulp::Arch;
 use super::Edge;
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
+use crate::distance::squared_distance;
 use crate::error::Result;
-use crate::metric::squared_distance;
 use crate::parallel;
 use crate::spatial::{Bounds, KdTree, Ranked, coarse, from_coarse};
 
@@ -36,26 +36,26 @@ pub fn span<const D: usize>(
 ) -> Result<(Vec<u32>, Vec<Edge>)> {
     let mut index = KdTree::new(at, control);
     control.proceed()?;
-    let twins = index.twins();
-    if !twins.is_empty() {
-        let mut is_twin = vec![false; at.len()];
-        for &(twin, _) in &twins {
-            is_twin[twin as usize] = true;
+    let duplicates = index.duplicates();
+    if !duplicates.is_empty() {
+        let mut is_duplicate = vec![false; at.len()];
+        for &(duplicate, _) in &duplicates {
+            is_duplicate[duplicate as usize] = true;
         }
-        index.points.retain(|point| !is_twin[point.row as usize]);
+        index.points.retain(|point| !is_duplicate[point.row as usize]);
         index = KdTree::of(index.points, control);
     }
     let mut edges = span_distinct(&index, arch, control)?;
     let mut rows: Vec<u32> = index.points.iter().map(|point| point.row).collect();
-    if !twins.is_empty() {
-        hang_twins(&twins, &mut rows, &mut edges, at);
+    if !duplicates.is_empty() {
+        hang_duplicates(&duplicates, &mut rows, &mut edges, at);
     }
     Ok((rows, edges))
 }
 
 /// A row that repeats a place is a leaf on the lowest row at no distance from it.
-fn hang_twins<const D: usize>(
-    twins: &[(u32, u32)],
+fn hang_duplicates<const D: usize>(
+    duplicates: &[(u32, u32)],
     rows: &mut Vec<u32>,
     edges: &mut Vec<Edge>,
     at: &[[f64; D]],
@@ -73,9 +73,9 @@ fn hang_twins<const D: usize>(
             }
         }
     }
-    for &(twin, first) in twins {
+    for &(duplicate, first) in duplicates {
         edges.push(Edge { weight: 0.0, a: holder[first as usize], b: rows.len() as u32 });
-        rows.push(twin);
+        rows.push(duplicate);
     }
 }
 

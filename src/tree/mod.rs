@@ -11,8 +11,8 @@ use pulp::Arch;
 pub use rooted::Tree;
 
 use crate::control::Control;
+use crate::distance::accurate_sum;
 use crate::error::Result;
-use crate::metric::accurate_sum;
 
 /// The size from which the spatial tree is faster than Prim's (`benches/tree.py crossover`).
 const SPATIAL_FROM: usize = 128;
@@ -64,7 +64,7 @@ mod tests {
 
     use super::*;
     use crate::disjoint_sets::DisjointSets;
-    use crate::metric::squared_distance;
+    use crate::distance::squared_distance;
     use crate::testing::seeded;
 
     fn kruskal<const D: usize>(at: &[[f64; D]]) -> Vec<(u32, u32)> {

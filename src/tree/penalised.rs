@@ -6,8 +6,8 @@
 use super::Edge;
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
+use crate::distance::{Pair, Points, Rule};
 use crate::error::Result;
-use crate::metric::{Pair, Points, Rule};
 use crate::parallel;
 use crate::spatial::{Bounds, KdTree, Point};
 
@@ -187,7 +187,7 @@ mod tests {
     use pulp::Arch;
 
     use super::*;
-    use crate::metric::Metric;
+    use crate::distance::Metric;
     use crate::testing::seeded;
     use crate::tree::prim;
 

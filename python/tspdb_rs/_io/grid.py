@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, import_extra
-from .text import MOST_BYTES, place, quoted
+from .text import MAX_BYTES, place, quoted
 
 #: Rows that may stand above the header.
-MOST_TITLE_ROWS = 50
+MAX_TITLE_ROWS = 50
 
 Row = list[str]
 #: Says how much a row looks like the one sought; 0 for not at all.
@@ -58,7 +58,7 @@ def from_text(text: str, path: Path, score: Score) -> Grid:
     def best_score(separator: str) -> int:
         head = _split(text[:1_000_000], path, separator, strict=False)
         try:
-            return max((score(row) for _, row in islice(head, MOST_TITLE_ROWS)), default=0)
+            return max((score(row) for _, row in islice(head, MAX_TITLE_ROWS)), default=0)
         except InputError:
             return 0
 
@@ -93,7 +93,7 @@ def _split(text: str, path: Path, separator: str, strict: bool) -> Iterator[tupl
 def from_workbook(data: bytes, path: Path, score: Score, sheet: str | None) -> Grid:
     """The named sheet, or the only one with a row that scores."""
     grids = _sheets(data, path, sheet)
-    fitting = [n for n, grid in grids.items() if any(map(score, grid.rows[:MOST_TITLE_ROWS]))]
+    fitting = [n for n, grid in grids.items() if any(map(score, grid.rows[:MAX_TITLE_ROWS]))]
     if len(fitting) > 1:
         sheets = " and ".join(map(quoted, fitting))
         raise InputError(f"{path}: the sheets {sheets} each hold a table; choose one with --sheet")
@@ -105,7 +105,7 @@ def _sheets(data: bytes, path: Path, sheet: str | None) -> dict[str, Grid]:
     try:
         if (
             sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > MOST_BYTES
+            > MAX_BYTES
         ):
             raise InputError(f"{path}: unpacks to more than the limit of 2 GB; save it as CSV")
         with warnings.catch_warnings():

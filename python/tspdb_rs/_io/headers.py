@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 
 from .._errors import InputError
-from .grid import MOST_TITLE_ROWS, Grid, Row
+from .grid import MAX_TITLE_ROWS, Grid, Row
 from .numbers import is_number
 from .text import place, quoted
 
@@ -97,7 +97,7 @@ def score(row: Row, chosen: Columns, needs_coordinates: bool) -> int:
 
 def find(grid: Grid, chosen: Columns, needs_coordinates: bool) -> tuple[Row, int, dict[str, int]]:
     """The header, the first row of data, and the column of each role."""
-    head = grid.rows[:MOST_TITLE_ROWS]
+    head = grid.rows[:MAX_TITLE_ROWS]
     if not head:
         raise InputError(f"{grid.path}: the table is empty")
     at = max(

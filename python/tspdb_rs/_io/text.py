@@ -9,7 +9,7 @@ from pathlib import Path
 from .._errors import InputError, InputWarning
 
 #: Ten million stops take about a sixth of this.
-MOST_BYTES = 2 * 2**30
+MAX_BYTES = 2 * 2**30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,12 +53,12 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
             chunks: list[bytes] = []
             size = os.fstat(file.fileno()).st_size
             # A pipe has no size, so it is measured as it is read.
-            while size <= MOST_BYTES and (chunk := file.read(2**24)):
+            while size <= MAX_BYTES and (chunk := file.read(2**24)):
                 chunks.append(chunk)
                 size = max(size, 2**24 * (len(chunks) - 1) + len(chunk))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from error
-    if size > MOST_BYTES:
+    if size > MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of 2 GB; split it, or use numpy arrays")
     return b"".join(chunks)
 

@@ -11,7 +11,7 @@ from .stops import Stops
 from .text import place, warn
 from .tsplib_syntax import Document
 
-MOST_NODES = 100_000_000
+MAX_NODES = 100_000_000
 
 _METRICS = {
     **dict.fromkeys(("EUC_2D", "EUC_3D"), "rounded"),
@@ -109,8 +109,8 @@ def _size(document: Document) -> int:
     size = document.number("DIMENSION")
     if size is None:
         raise InputError(f"{document.path}: DIMENSION is missing; give the number of nodes")
-    if not 1 <= size <= MOST_NODES or size != int(size):
-        raise document.fault("DIMENSION", f"is not a whole number from 1 to {MOST_NODES:,}")
+    if not 1 <= size <= MAX_NODES or size != int(size):
+        raise document.fault("DIMENSION", f"is not a whole number from 1 to {MAX_NODES:,}")
     return int(size)
 
 

@@ -2,55 +2,55 @@
 //!
 //! Unloading all at the first visit and loading all at the last never raises the load, so under
 //! the triangle inequality merging loses nothing. Without it a second visit can be a short cut, and
-//! what is proven of the sites says nothing of the rows.
+//! what is proven of the nodes says nothing of the rows.
 //!
-//! Sites are numbered along a first tour, which puts the depot at 0 and neighbours in space near
+//! Nodes are numbered along a first tour, which puts the depot at 0 and neighbours in space near
 //! each other in memory.
 
 use crate::control::Control;
+use crate::distance::{Metric, Penalties};
 use crate::error::Result;
-use crate::metric::{Metric, Penalties};
 
-pub struct Sites {
-    /// The row at which each site counts as lying; two sites of one address have the same.
+pub struct Contraction {
+    /// The row at which each node counts as lying; two nodes of one address have the same.
     pub places: Vec<u32>,
-    /// One row of each site.
+    /// One row of each node.
     rows: Vec<u32>,
     pub net: Vec<i64>,
-    /// The next row of the same site, round in a circle.
+    /// The next row of the same node, round in a circle.
     next_row: Vec<u32>,
-    site_of: Vec<u32>,
+    node_of: Vec<u32>,
 }
 
-impl Sites {
-    /// A site for every row along `tour`.
+impl Contraction {
+    /// A node for every row along `tour`.
     pub fn unmerged(net: &[i64], tour: &[u32]) -> Self {
-        let mut site_of = vec![0; tour.len()];
-        for (&row, site) in tour.iter().zip(0..) {
-            site_of[row as usize] = site;
+        let mut node_of = vec![0; tour.len()];
+        for (&row, node) in tour.iter().zip(0..) {
+            node_of[row as usize] = node;
         }
         let (net, next_row) =
             (tour.iter().map(|&row| net[row as usize]).collect(), (0..tour.len() as u32).collect());
-        Self { places: tour.to_vec(), rows: tour.to_vec(), net, next_row, site_of }
+        Self { places: tour.to_vec(), rows: tour.to_vec(), net, next_row, node_of }
     }
 
-    /// Along `tour`, which is feasible. `twins` has (row, lowest row) for rows that count as one place.
+    /// Along `tour`, which is feasible. `duplicates` has (row, lowest row) for rows that count as one place.
     pub fn merged(
         net: &[i64],
         tour: &[u32],
-        twins: Vec<(u32, u32)>,
+        duplicates: Vec<(u32, u32)>,
         control: &Control,
     ) -> Result<Self> {
         const NONE: u32 = u32::MAX;
-        if twins.is_empty() {
+        if duplicates.is_empty() {
             return Ok(Self::unmerged(net, tour));
         }
         let mut address: Vec<u32> = (0..tour.len() as u32).collect();
-        for (row, first) in twins {
+        for (row, first) in duplicates {
             address[row as usize] = first;
         }
         let mut leaders = vec![[NONE; 2]; tour.len()];
-        let (mut next_row, mut site_of) = (address.clone(), vec![0; tour.len()]);
+        let (mut next_row, mut node_of) = (address.clone(), vec![0; tour.len()]);
         let mut leader_of = address.clone();
         // Each row goes in right behind its leader, so going backward keeps the tour's order.
         for &row in tour.iter().rev() {
@@ -71,55 +71,56 @@ impl Sites {
         let rows = condensed(tour, |row| leader_of[row as usize], |row| net[row as usize] > 0);
         let mut places: Vec<u32> = rows.iter().map(|&row| address[row as usize]).collect();
         places[0] = tour[0];
-        let mut sites = Self { places, net: vec![0; rows.len()], rows, next_row, site_of: vec![] };
-        for site in 0..sites.rows.len() as u32 {
+        let mut contraction =
+            Self { places, net: vec![0; rows.len()], rows, next_row, node_of: vec![] };
+        for node in 0..contraction.rows.len() as u32 {
             let mut sum = 0;
-            for row in sites.members(site) {
-                site_of[row as usize] = site;
+            for row in contraction.members(node) {
+                node_of[row as usize] = node;
                 sum += net[row as usize];
             }
-            sites.net[site as usize] = sum;
+            contraction.net[node as usize] = sum;
         }
-        Ok(Self { site_of, ..sites })
+        Ok(Self { node_of, ..contraction })
     }
 
-    fn members(&self, site: u32) -> impl Iterator<Item = u32> {
-        let first = self.rows[site as usize];
+    fn members(&self, node: u32) -> impl Iterator<Item = u32> {
+        let first = self.rows[node as usize];
         std::iter::successors(Some(first), move |&row| {
             Some(self.next_row[row as usize]).filter(|&next| next != first)
         })
     }
 
     /// How many rows were merged away.
-    pub fn twins(&self) -> usize {
-        self.site_of.len() - self.rows.len()
+    pub fn duplicates(&self) -> usize {
+        self.node_of.len() - self.rows.len()
     }
 
-    /// The length of the legs inside the sites. TSPLIB's `GEO` puts 1 between stops at one address.
+    /// The length of the legs inside the nodes. TSPLIB's `GEO` puts 1 between stops at one address.
     pub fn inside(&self, metric: &impl Metric) -> f64 {
         let legs = (0..self.rows.len() as u32)
-            .flat_map(|site| self.members(site).zip(self.members(site).skip(1)));
+            .flat_map(|node| self.members(node).zip(self.members(node).skip(1)));
         legs.map(|(from, to)| metric.distance(from as usize, to as usize)).sum()
     }
 
-    pub fn rows_of(&self, tour: &[u32]) -> Vec<u32> {
-        if self.twins() == 0 {
-            return tour.iter().map(|&site| self.rows[site as usize]).collect();
+    pub fn expand(&self, tour: &[u32]) -> Vec<u32> {
+        if self.duplicates() == 0 {
+            return tour.iter().map(|&node| self.rows[node as usize]).collect();
         }
-        tour.iter().flat_map(|&site| self.members(site)).collect()
+        tour.iter().flat_map(|&node| self.members(node)).collect()
     }
 
-    /// Gives each of `rows` the penalties of its site.
+    /// Gives each of `rows` the penalties of its node.
     pub fn spread(&self, penalties: &Penalties, rows: &[u32]) -> Penalties {
         let by_row = |side: &[f64]| {
-            rows.iter().map(|&row| side[self.site_of[row as usize] as usize]).collect()
+            rows.iter().map(|&row| side[self.node_of[row as usize] as usize]).collect()
         };
         Penalties { leaving: by_row(&penalties.leaving), arriving: by_row(&penalties.arriving) }
     }
 
-    /// A tour of the sites whose load is nowhere higher than that of this tour of rows.
-    pub fn sites_of(&self, tour: &[u32]) -> Vec<u32> {
-        condensed(tour, |row| self.site_of[row as usize], |site| self.net[site as usize] > 0)
+    /// A tour of the nodes whose load is nowhere higher than that of this tour of rows.
+    pub fn contract(&self, tour: &[u32]) -> Vec<u32> {
+        condensed(tour, |row| self.node_of[row as usize], |node| self.net[node as usize] > 0)
     }
 }
 

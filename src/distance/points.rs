@@ -167,13 +167,13 @@ impl<const D: usize> Metric for Points<D> {
         }
     }
 
-    fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
+    fn duplicates(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
         let index = KdTree::new(&self.at, control);
-        control.proceed().map(|()| index.twins())
+        control.proceed().map(|()| index.duplicates())
     }
 
     fn near_pairs(&self, _: &Penalties, control: &Control) -> Result<Vec<Pair>> {
-        pairs_of(&KdTree::new(&self.at, control).surroundings(control)?, control)
+        pairs_of(&KdTree::new(&self.at, control).quadrant_neighbours(control)?, control)
     }
 
     fn penalised_tree(

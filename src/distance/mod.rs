@@ -68,7 +68,7 @@ pub trait Metric: Send + Sync + Sized {
     fn is_triangular(&self) -> bool;
 
     /// (row, lowest row at the same address) for the rows that repeat an address.
-    fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>>;
+    fn duplicates(&self, control: &Control) -> Result<Vec<(u32, u32)>>;
 
     /// About ten near neighbours of each location, each pair once.
     fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>>;

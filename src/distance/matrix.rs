@@ -167,7 +167,7 @@ impl Metric for Matrix {
     }
 
     /// Rows with the same distances to and from everywhere, in O(n²) however many cells are 0.
-    fn twins(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
+    fn duplicates(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
         // With links missing, an address may have to be passed more than once.
         let size = if self.complete { self.size() } else { 0 };
         let mut has_zero = vec![false; size];
@@ -182,16 +182,16 @@ impl Metric for Matrix {
                 && (self.symmetric || self.distance(other, a) == self.distance(other, b))
         };
         let rows: Vec<usize> = (0..size).filter(|&row| has_zero[row]).collect();
-        let (mut twins, mut lowest) = (vec![], HashMap::<u64, Vec<usize>>::new());
+        let (mut duplicates, mut lowest) = (vec![], HashMap::<u64, Vec<usize>>::new());
         for (&row, hash) in rows.iter().zip(self.fingerprints(&rows, control)?) {
             control.proceed()?;
             let alike = lowest.entry(hash).or_default();
             match alike.iter().find(|&&first| (0..size).all(|other| same(row, first, other))) {
-                Some(&first) => twins.push((row as u32, first as u32)),
+                Some(&first) => duplicates.push((row as u32, first as u32)),
                 None => alike.push(row),
             }
         }
-        Ok(twins)
+        Ok(duplicates)
     }
 
     fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {

@@ -6,32 +6,32 @@
 
 use fastrand::Rng;
 
-use super::graph::Graph;
-use super::tour::{Piece, Tour};
-use crate::metric::Metric;
+use crate::distance::Metric;
+use crate::search::tour::problem_data::ProblemData;
+use crate::search::tour::representation::{Segment, Tour};
 
 const NONE: u32 = u32::MAX;
 
 /// Stops round a cycle whose legs are the mother's and the father's in turn, hers first.
-pub type Cycle = Vec<u32>;
+pub type AbCycle = Vec<u32>;
 
 /// Splits the legs that only one parent has into short alternating cycles.
-pub fn alternating_cycles(
-    mother: &Tour,
-    father: &Tour,
+pub fn ab_cycles(
+    parent_a: &Tour,
+    parent_b: &Tour,
     is_directed: bool,
     rng: &mut Rng,
-) -> Vec<Cycle> {
+) -> Vec<AbCycle> {
     let around = |tour: &Tour, stop: usize| {
         [true, false].map(|after| tour.beside(tour.position[stop], after).0)
     };
     // By stop and parent: the other ends of the legs that are not yet in a cycle.
-    let (mut unused, mut starts) = (Vec::with_capacity(mother.size()), vec![]);
-    for stop in 0..mother.size() {
-        let (hers, his) = (around(mother, stop), around(father, stop));
+    let (mut unused, mut starts) = (Vec::with_capacity(parent_a.size()), vec![]);
+    for stop in 0..parent_a.size() {
+        let (hers, his) = (around(parent_a, stop), around(parent_b, stop));
         let unless = |stop: u32, is_shared: bool| if is_shared { NONE } else { stop };
         let own = if is_directed {
-            // Her legs are followed forward and his backward, so that no stretch is reversed.
+            // Her legs are followed forward and his backward, so that no segment is reversed.
             [[unless(hers[0], hers[0] == his[0]), NONE], [unless(his[1], hers[1] == his[1]), NONE]]
         } else {
             [hers.map(|s| unless(s, his.contains(&s))), his.map(|s| unless(s, hers.contains(&s)))]
@@ -41,7 +41,7 @@ pub fn alternating_cycles(
     }
     rng.shuffle(&mut starts);
     // By stop and parent: where the trail last left it by a leg of that parent.
-    let mut seen = vec![[NONE; 2]; mother.size()];
+    let mut seen = vec![[NONE; 2]; parent_a.size()];
     let (mut cycles, mut trail) = (vec![], vec![]);
     for mut stop in starts {
         while !trail.is_empty() || unused[stop as usize][0] != [NONE; 2] {
@@ -68,39 +68,39 @@ pub fn alternating_cycles(
 }
 
 pub struct Child<'a, M> {
-    graph: &'a Graph<M>,
-    mother: &'a Tour,
+    data: &'a ProblemData<M>,
+    parent_a: &'a Tour,
     /// By end: the end that it is joined to, and the cost of that leg.
     mate: Vec<(u32, i64)>,
     /// The positions after which the mother's leg is gone.
     cuts: Vec<u32>,
-    /// The stretches between the cuts, loop after loop; one loop in a finished child.
-    pub pieces: Vec<Piece>,
+    /// The segments between the cuts, loop after loop; one loop in a finished child.
+    pub segments: Vec<Segment>,
     /// Its cost less its mother's.
     pub change: i64,
     pub work: u64,
-    /// By end of a stretch: the stretch's other end.
+    /// By end of a segment: the segment's other end.
     across: Vec<u32>,
     /// By position: the last `round` in which it was traced, and in which it was in the loop.
     traced: Vec<u32>,
-    in_loop: Vec<u32>,
+    in_subtour: Vec<u32>,
     round: u32,
 }
 
 impl<'a, M: Metric> Child<'a, M> {
-    pub fn new(graph: &'a Graph<M>, mother: &'a Tour) -> Self {
-        let size = mother.size();
+    pub fn new(data: &'a ProblemData<M>, parent_a: &'a Tour) -> Self {
+        let size = parent_a.size();
         let mut child = Self {
-            graph,
-            mother,
+            data,
+            parent_a,
             mate: vec![(0, 0); 2 * size],
             cuts: (0..size as u32).collect(),
-            pieces: vec![],
+            segments: vec![],
             change: 0,
             work: 0,
             across: vec![0; 2 * size],
             traced: vec![0; size],
-            in_loop: vec![0; size],
+            in_subtour: vec![0; size],
             round: 0,
         };
         child.undo();
@@ -109,13 +109,13 @@ impl<'a, M: Metric> Child<'a, M> {
 
     fn undo(&mut self) {
         for cut in std::mem::take(&mut self.cuts) {
-            self.pair(2 * cut + 1, 2 * self.after(cut), self.mother.legs[cut as usize]);
+            self.pair(2 * cut + 1, 2 * self.after(cut), self.parent_a.legs[cut as usize]);
         }
         self.change = 0;
     }
 
     fn after(&self, position: u32) -> u32 {
-        if position as usize + 1 == self.mother.size() { 0 } else { position + 1 }
+        if position as usize + 1 == self.parent_a.size() { 0 } else { position + 1 }
     }
 
     fn pair(&mut self, a: u32, b: u32, cost: i64) {
@@ -125,7 +125,7 @@ impl<'a, M: Metric> Child<'a, M> {
     #[inline(always)]
     fn cost(&self, a: u32, b: u32) -> i64 {
         let (from, to) = if a % 2 == 1 { (a, b) } else { (b, a) };
-        self.graph.cost(self.mother.order[from as usize / 2], self.mother.order[to as usize / 2])
+        self.data.cost(self.parent_a.order[from as usize / 2], self.parent_a.order[to as usize / 2])
     }
 
     fn join(&mut self, a: u32, b: u32) {
@@ -138,7 +138,7 @@ impl<'a, M: Metric> Child<'a, M> {
     fn cut(&mut self, end: u32) -> u32 {
         let (other, cost) = self.mate[end as usize];
         self.change -= cost;
-        let position = if end % 2 == 1 { end / 2 } else { self.mother.before(end / 2) };
+        let position = if end % 2 == 1 { end / 2 } else { self.parent_a.before(end / 2) };
         if let Err(place) = self.cuts.binary_search(&position) {
             self.cuts.insert(place, position);
         }
@@ -146,13 +146,13 @@ impl<'a, M: Metric> Child<'a, M> {
     }
 
     /// Becomes the child that takes the father's legs in these cycles.
-    pub fn assemble(&mut self, cycles: &[Cycle]) {
+    pub fn assemble(&mut self, cycles: &[AbCycle]) {
         self.undo();
-        let mother = self.mother;
+        let parent_a = self.parent_a;
         for cycle in cycles {
             let end = |k: usize| {
-                let position = mother.position[cycle[k] as usize];
-                2 * position + u32::from(mother.beside(position, true).0 == cycle[k ^ 1])
+                let position = parent_a.position[cycle[k] as usize];
+                2 * position + u32::from(parent_a.beside(position, true).0 == cycle[k ^ 1])
             };
             for k in (0..cycle.len()).step_by(2) {
                 self.cut(end(k));
@@ -161,7 +161,7 @@ impl<'a, M: Metric> Child<'a, M> {
                 self.join(end(k), end((k + 1) % cycle.len()));
             }
         }
-        while let Some(smallest) = self.smallest_loop() {
+        while let Some(smallest) = self.smallest_subtour() {
             let (own, other) = self.cheapest_bridge(smallest);
             let (own_mate, other_mate) = (self.cut(own), self.cut(other));
             self.join(own, other);
@@ -169,9 +169,9 @@ impl<'a, M: Metric> Child<'a, M> {
         }
     }
 
-    /// Lists the pieces. If they form several loops, returns those of the one with fewest stops.
-    fn smallest_loop(&mut self) -> Option<std::ops::Range<usize>> {
-        let size = self.mother.size() as u32;
+    /// Lists the segments. If they form several loops, returns those of the one with fewest stops.
+    fn smallest_subtour(&mut self) -> Option<std::ops::Range<usize>> {
+        let size = self.parent_a.size() as u32;
         self.round += 1;
         self.work += 1 + self.cuts.len() as u64 / 6;
         let mut previous = self.cuts[self.cuts.len() - 1];
@@ -180,35 +180,35 @@ impl<'a, M: Metric> Child<'a, M> {
             (self.across[entry as usize], self.across[exit as usize]) = (exit, entry);
             previous = cut;
         }
-        self.pieces.clear();
+        self.segments.clear();
         let mut smallest = (size, 0..0);
         for &cut in &self.cuts {
-            let (first, mut stops) = (self.pieces.len(), 0);
+            let (first, mut stops) = (self.segments.len(), 0);
             let mut entry = self.across[2 * cut as usize + 1];
             while self.traced[entry as usize / 2] != self.round {
                 let (exit, is_reversed) = (self.across[entry as usize], entry % 2 == 1);
                 let (low, high) =
                     if is_reversed { (exit / 2, entry / 2) } else { (entry / 2, exit / 2) };
                 (self.traced[low as usize], self.traced[high as usize]) = (self.round, self.round);
-                self.pieces.push(Piece { low, high, is_reversed });
+                self.segments.push(Segment { low, high, is_reversed });
                 stops += 1 + high + if low > high { size } else { 0 } - low;
                 entry = self.mate[exit as usize].0;
             }
             if (1..smallest.0).contains(&stops) {
-                smallest = (stops, first..self.pieces.len());
+                smallest = (stops, first..self.segments.len());
             }
         }
         (smallest.0 < size).then_some(smallest.1)
     }
 
     /// An end in the loop and one outside it that are cheapest to join, along with their mates.
-    fn cheapest_bridge(&mut self, pieces: std::ops::Range<usize>) -> (u32, u32) {
-        let (graph, mother, size) = (self.graph, self.mother, self.mother.size() as u32);
-        let ranges = self.pieces[pieces].iter().flat_map(|&Piece { low, high, .. }| {
+    fn cheapest_bridge(&mut self, segments: std::ops::Range<usize>) -> (u32, u32) {
+        let (data, parent_a, size) = (self.data, self.parent_a, self.parent_a.size() as u32);
+        let ranges = self.segments[segments].iter().flat_map(|&Segment { low, high, .. }| {
             if low <= high { [low..high + 1, 0..0] } else { [low..size, 0..high + 1] }
         });
         for range in ranges.clone() {
-            self.in_loop[range.start as usize..range.end as usize].fill(self.round);
+            self.in_subtour[range.start as usize..range.end as usize].fill(self.round);
             self.work += range.len() as u64 / 4;
         }
         let mut best = (i64::MAX, 0, 0);
@@ -226,14 +226,14 @@ impl<'a, M: Metric> Child<'a, M> {
         };
         let mut is_found = false;
         for position in ranges.clone().flatten() {
-            for side in 0..graph.candidates.len() as u32 {
-                for leg in graph.legs(mother.order[position as usize], side == 1) {
+            for side in 0..data.candidates.len() as u32 {
+                for leg in data.legs(parent_a.order[position as usize], side == 1) {
                     let (own, other) =
-                        (2 * position + 1 - side, 2 * mother.position[leg.stop as usize] + side);
-                    if self.in_loop[other as usize / 2] != self.round {
+                        (2 * position + 1 - side, 2 * parent_a.position[leg.stop as usize] + side);
+                    if self.in_subtour[other as usize / 2] != self.round {
                         is_found = true;
                         weigh(own, other, leg.cost);
-                        if !graph.is_directed() {
+                        if !data.is_directed() {
                             for (a, b) in [(0, 1), (1, 0), (1, 1)] {
                                 weigh(own ^ a, other ^ b, leg.cost);
                             }
@@ -244,7 +244,9 @@ impl<'a, M: Metric> Child<'a, M> {
         }
         if !is_found {
             for own in ranges.flatten().take(4).map(|position| 2 * position + 1) {
-                for other in (0..size).filter(|&other| self.in_loop[other as usize] != self.round) {
+                for other in
+                    (0..size).filter(|&other| self.in_subtour[other as usize] != self.round)
+                {
                     weigh(own, 2 * other, self.cost(own, 2 * other));
                 }
             }

@@ -1,25 +1,25 @@
 //! A tour in arrays, with summaries of its load that price any rearrangement without walking it.
 //!
-//! Every move is a list of [`Piece`]s of the present tour in their new order. Large instances are
+//! Every move is a list of [`Segment`]s of the present tour in their new order. Large instances are
 //! searched part by part, so the arrays stay short enough to rewrite.
 
 use std::ops::Range;
 
-use super::graph::{FIXED, Graph};
-use crate::metric::Metric;
+use super::problem_data::{FIXED, ProblemData};
+use crate::distance::Metric;
 
 /// Levels per summary.
 const BLOCK: usize = 16;
 
 /// The positions from `low` to `high`; before [`Tour::arrange`] they may run past the end.
 #[derive(Clone, Copy, Debug)]
-pub struct Piece {
+pub struct Segment {
     pub low: u32,
     pub high: u32,
     pub is_reversed: bool,
 }
 
-/// The lowest and the highest level of some stretch.
+/// The lowest and the highest level of some segment.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Swing {
     pub low: i64,
@@ -62,10 +62,10 @@ pub struct Tour {
 }
 
 impl Tour {
-    pub fn new<M: Metric>(graph: &Graph<M>, stops: &[u32]) -> Self {
+    pub fn new<M: Metric>(data: &ProblemData<M>, stops: &[u32]) -> Self {
         let size = stops.len();
         let order: Vec<u32> = stops.iter().chain(&stops[..1]).copied().collect();
-        let legs: Vec<i64> = order.windows(2).map(|leg| graph.cost(leg[0], leg[1])).collect();
+        let legs: Vec<i64> = order.windows(2).map(|leg| data.cost(leg[0], leg[1])).collect();
         let mut tour = Self {
             cost: legs.iter().filter(|&&leg| leg != FIXED).sum(),
             order,
@@ -73,10 +73,10 @@ impl Tour {
             position: vec![0; size],
             level: vec![0; size + 1],
             swings: vec![Swing::NONE; size / BLOCK + 1],
-            is_directed: graph.is_directed(),
+            is_directed: data.is_directed(),
             ..Self::default()
         };
-        tour.refresh(graph, 0..size);
+        tour.refresh(data, 0..size);
         tour
     }
 
@@ -89,10 +89,9 @@ impl Tour {
     }
 
     /// The stops in the direction that suits the load better.
-    pub fn driven<M: Metric>(&self, graph: &Graph<M>) -> Vec<u32> {
+    pub fn driven<M: Metric>(&self, data: &ProblemData<M>) -> Vec<u32> {
         let mut stops = self.stops().to_vec();
-        if graph.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload)
-        {
+        if data.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload) {
             stops[1..].reverse();
         }
         stops
@@ -110,70 +109,71 @@ impl Tour {
         position.checked_sub(1).unwrap_or(self.size() as u32 - 1)
     }
 
-    /// Turns a cycle of pieces into a list that starts at the depot and never runs past the end.
-    pub fn arrange(&self, pieces: &mut Vec<Piece>) {
-        let has_depot = |piece: &Piece| piece.low == 0 || piece.low > piece.high;
-        let mut first = pieces.iter().position(has_depot).expect("the pieces cover the tour");
-        if pieces[first].is_reversed && !self.is_directed {
-            pieces.reverse();
-            for piece in &mut *pieces {
-                piece.is_reversed ^= true;
+    /// Turns a cycle of segments into a list that starts at the depot and never runs past the end.
+    pub fn arrange(&self, segments: &mut Vec<Segment>) {
+        let has_depot = |segment: &Segment| segment.low == 0 || segment.low > segment.high;
+        let mut first = segments.iter().position(has_depot).expect("the segments cover the tour");
+        if segments[first].is_reversed && !self.is_directed {
+            segments.reverse();
+            for segment in &mut *segments {
+                segment.is_reversed ^= true;
             }
-            first = pieces.len() - 1 - first;
+            first = segments.len() - 1 - first;
         }
-        pieces.rotate_left(first);
-        let whole = pieces[0];
-        let tail = (whole.low > 0).then_some(Piece { high: self.size() as u32 - 1, ..whole });
+        segments.rotate_left(first);
+        let whole = segments[0];
+        let tail = (whole.low > 0).then_some(Segment { high: self.size() as u32 - 1, ..whole });
         if whole.is_reversed {
-            pieces[0] = Piece { low: 0, high: 0, is_reversed: false };
-            pieces.splice(1..1, tail);
-            pieces.extend((whole.high > 0).then_some(Piece { low: 1, ..whole }));
+            segments[0] = Segment { low: 0, high: 0, is_reversed: false };
+            segments.splice(1..1, tail);
+            segments.extend((whole.high > 0).then_some(Segment { low: 1, ..whole }));
         } else {
-            pieces[0].low = 0;
-            pieces.extend(tail);
+            segments[0].low = 0;
+            segments.extend(tail);
         }
     }
 
-    /// The overload of the arranged pieces, unless it is above `most`.
+    /// The overload of the arranged segments, unless it is above `most`.
     pub fn overload_of<M: Metric>(
         &self,
-        graph: &Graph<M>,
-        pieces: &[Piece],
+        data: &ProblemData<M>,
+        segments: &[Segment],
         most: i64,
     ) -> Option<i64> {
-        if graph.slack.is_none() {
+        if data.slack.is_none() {
             return Some(0);
         }
-        let ends =
-            |piece: &Piece| (self.level[piece.low as usize], self.level[piece.high as usize + 1]);
-        // The levels between the pieces are free to look at, and often settle it.
+        let ends = |segment: &Segment| {
+            (self.level[segment.low as usize], self.level[segment.high as usize + 1])
+        };
+        // The levels between the segments are free to look at, and often settle it.
         let (mut level, mut swing) = (0, Swing::NONE);
-        for (before, after) in pieces.iter().map(ends) {
+        for (before, after) in segments.iter().map(ends) {
             level += after - before;
             swing = swing.with(level, level);
         }
         level = 0;
-        for piece in pieces {
-            if self.overload_at(graph, swing) > most {
+        for segment in segments {
+            if self.overload_at(data, swing) > most {
                 return None;
             }
-            let (before, after) = ends(piece);
-            let Swing { low, high } = self.swing(piece.low as usize, piece.high as usize + 1);
-            swing = if piece.is_reversed {
+            let (before, after) = ends(segment);
+            let Swing { low, high } = self.swing(segment.low as usize, segment.high as usize + 1);
+            swing = if segment.is_reversed {
                 swing.with(level + after - high, level + after - low)
             } else {
                 swing.with(level + low - before, level + high - before)
             };
             level += after - before;
         }
-        Some(self.overload_at(graph, swing)).filter(|&overload| overload <= most)
+        Some(self.overload_at(data, swing)).filter(|&overload| overload <= most)
     }
 
     #[inline(always)]
-    fn overload_at<M: Metric>(&self, graph: &Graph<M>, swing: Swing) -> i64 {
+    fn overload_at<M: Metric>(&self, data: &ProblemData<M>, swing: Swing) -> i64 {
         let backward =
-            if graph.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
-        graph.slack.map_or(0, |slack| (swing.high.min(backward) - slack).max(0))
+            if data.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
+        data.slack.map_or(0, |slack| (swing.high.min(backward) - slack).max(0))
     }
 
     /// Of the levels from `first` to `last`.
@@ -190,33 +190,33 @@ impl Tour {
         self.swings[blocks].iter().fold(rims, |all, block| all.with(block.low, block.high))
     }
 
-    /// Makes the arranged pieces the tour, and returns how many stops it had to move.
-    pub fn apply<M: Metric>(&mut self, graph: &Graph<M>, pieces: &[Piece]) -> usize {
-        let (size, last) = (self.size(), pieces[pieces.len() - 1]);
-        let stays = pieces.len() > 1 && last.high as usize == size - 1 && !last.is_reversed;
-        let moved = &pieces[1..pieces.len() - usize::from(stays)];
-        let span = pieces[0].high as usize + 1..if stays { last.low as usize } else { size };
+    /// Makes the arranged segments the tour, and returns how many stops it had to move.
+    pub fn apply<M: Metric>(&mut self, data: &ProblemData<M>, segments: &[Segment]) -> usize {
+        let (size, last) = (self.size(), segments[segments.len() - 1]);
+        let stays = segments.len() > 1 && last.high as usize == size - 1 && !last.is_reversed;
+        let moved = &segments[1..segments.len() - usize::from(stays)];
+        let span = segments[0].high as usize + 1..if stays { last.low as usize } else { size };
         let (mut order, mut legs) = std::mem::take(&mut self.spare);
         order.clear();
         legs.clear();
         let mut previous = self.order[span.start - 1];
-        for piece in moved {
-            let (low, high, first) = (piece.low as usize, piece.high as usize, order.len());
+        for segment in moved {
+            let (low, high, first) = (segment.low as usize, segment.high as usize, order.len());
             order.extend_from_slice(&self.order[low..=high]);
-            if piece.is_reversed {
+            if segment.is_reversed {
                 order[first..].reverse();
             }
-            legs.push(graph.cost(previous, order[first]));
-            if !piece.is_reversed {
+            legs.push(data.cost(previous, order[first]));
+            if !segment.is_reversed {
                 legs.extend_from_slice(&self.legs[low..high]);
-            } else if graph.is_directed() {
-                legs.extend(order[first..].windows(2).map(|leg| graph.cost(leg[0], leg[1])));
+            } else if data.is_directed() {
+                legs.extend(order[first..].windows(2).map(|leg| data.cost(leg[0], leg[1])));
             } else {
                 legs.extend(self.legs[low..high].iter().rev());
             }
             previous = order[order.len() - 1];
         }
-        legs.push(graph.cost(previous, self.order[span.end]));
+        legs.push(data.cost(previous, self.order[span.end]));
         // The fixed legs are in both sums, so that wrapping leaves the difference exact.
         let sum = |legs: &[i64]| legs.iter().fold(0_i64, |sum, &leg| sum.wrapping_add(leg));
         let old_legs = &mut self.legs[span.start - 1..span.end];
@@ -224,29 +224,29 @@ impl Tour {
         old_legs.copy_from_slice(&legs);
         self.order[span.clone()].copy_from_slice(&order);
         self.spare = (order, legs);
-        self.refresh(graph, span.clone());
+        self.refresh(data, span.clone());
         let known = if self.changed.is_empty() { &span } else { &self.changed };
         self.changed = known.start.min(span.start)..known.end.max(span.end);
         span.len()
     }
 
     /// Brings everything that follows from `order` and `legs` up to date.
-    fn refresh<M: Metric>(&mut self, graph: &Graph<M>, span: Range<usize>) {
+    fn refresh<M: Metric>(&mut self, data: &ProblemData<M>, span: Range<usize>) {
         let stops = &self.order[span.clone()];
         for (&stop, position) in stops.iter().zip(span.start as u32..) {
             self.position[stop as usize] = position;
         }
-        if graph.slack.is_some() {
+        if data.slack.is_some() {
             let mut level = self.level[span.start];
             for (&stop, after) in stops.iter().zip(&mut self.level[span.start + 1..]) {
-                level += graph.net[stop as usize];
+                level += data.net[stop as usize];
                 *after = level;
             }
             let blocks = self.level.chunks(BLOCK).zip(&mut self.swings);
             for (levels, swing) in blocks.take(span.end / BLOCK + 1).skip(span.start / BLOCK) {
                 *swing = Swing { low: levels[0], high: levels[0] }.over(levels);
             }
-            self.overload = self.overload_at(graph, self.swing(0, self.size()));
+            self.overload = self.overload_at(data, self.swing(0, self.size()));
         }
     }
 

@@ -6,8 +6,8 @@ use pulp::Arch;
 
 use super::{Bounds, KdTree};
 use crate::control::Control;
+use crate::distance::squared_distance;
 use crate::error::Result;
-use crate::metric::squared_distance;
 use crate::parallel;
 
 const NEAREST: usize = 8;
@@ -40,7 +40,7 @@ impl<const D: usize> Quadrant<D> {
 
 impl<const D: usize> KdTree<D> {
     /// The list of each row.
-    pub fn surroundings(&self, control: &Control) -> Result<Vec<List>> {
+    pub fn quadrant_neighbours(&self, control: &Control) -> Result<Vec<List>> {
         control.proceed()?;
         let Bounds { low, high } = self.nodes[0].bounds;
         let mut axes: [usize; D] = std::array::from_fn(|axis| axis);

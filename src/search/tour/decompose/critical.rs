@@ -1,13 +1,13 @@
-//! The places that decide the order of a whole tour, which no compact part holds together: the
+//! The places that decide the order of a whole tour, which no compact subproblem holds together: the
 //! ends of the longest legs and, for the load, the depot and the places where the tour passes
-//! close to a far stretch of itself.
+//! close to a far sub-path of itself.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 
-use super::stretch::Shared;
-use crate::metric::Metric;
+use super::sub_path::Shared;
+use crate::distance::Metric;
 
 /// How many long legs and how many close passes count.
 const EACH: usize = 40;
@@ -16,16 +16,15 @@ const ROUND_END: usize = 4;
 const ROUND_PASS: usize = 10;
 const ROUND_DEPOT: usize = 100;
 
-/// Makes the landmarks' stops pending, and returns about how many they are.
+/// Makes the critical stops' stops pending, and returns about how many they are.
 pub fn mark<M: Metric>(shared: &Shared<M>, stops: &[u32], is_loaded: bool, rng: &mut Rng) -> usize {
-    let (graph, size) = (shared.graph, stops.len());
+    let (data, size) = (shared.data, stops.len());
     let mut centres = vec![];
     if is_loaded {
         centres.extend([0, stops[1], stops[size - 1]].map(|stop| (stop, ROUND_DEPOT)));
         let position = |stop: u32| shared.position[stop as usize].load(Relaxed);
         let furthest = |&stop: &u32| {
-            graph
-                .legs(stop, false)
+            data.legs(stop, false)
                 .iter()
                 .map(|leg| position(leg.stop).abs_diff(position(stop)))
                 .max()
@@ -36,7 +35,7 @@ pub fn mark<M: Metric>(shared: &Shared<M>, stops: &[u32], is_loaded: bool, rng: 
             centres.extend(sample.max_by_key(furthest).map(|stop| (stop, ROUND_PASS)));
         }
     }
-    let length = |leg: &[u32]| graph.metric.cost(leg[0] as usize, leg[1] as usize) as f32;
+    let length = |leg: &[u32]| data.metric.cost(leg[0] as usize, leg[1] as usize) as f32;
     let mut legs: Vec<_> = stops.windows(2).map(|leg| (length(leg), [leg[0], leg[1]])).collect();
     let (longest, ..) = legs.select_nth_unstable_by(EACH.min(size / 2), |a, b| b.0.total_cmp(&a.0));
     centres.extend(longest.iter().flat_map(|leg| leg.1).map(|stop| (stop, ROUND_END)));
@@ -48,7 +47,7 @@ fn mark_round<M: Metric>(shared: &Shared<M>, centre: u32, count: usize) -> usize
     let (mut marked, mut spread) = (vec![centre], 0);
     is_new(&centre);
     while spread < marked.len() && marked.len() < count {
-        let near = shared.graph.legs(marked[spread], false).iter().map(|leg| leg.stop);
+        let near = shared.data.legs(marked[spread], false).iter().map(|leg| leg.stop);
         marked.extend(near.filter(is_new));
         spread += 1;
     }

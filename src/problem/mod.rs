@@ -1,14 +1,16 @@
 //! A checked instance, and the check that every tour passes before it is returned.
 
+pub mod loads;
+
+use crate::distance::{Matrix, Metric, Points, Rule};
 use crate::error::{Fault, Result};
-use crate::loads::Loads;
-use crate::metric::{Matrix, Metric, Points, Rule};
 use crate::parallel;
+use crate::problem::loads::Loads;
 
 /// From this size, checking a tour's loads while its length is summed pays for a thread.
 const PARALLEL_FROM: usize = 50_000;
 /// Rows are 32-bit numbers inside the core, with room to spare.
-pub const MOST_ROWS: usize = 1 << 30;
+pub const MAX_ROWS: usize = 1 << 30;
 
 #[derive(Clone, Debug)]
 pub enum Geometry {
@@ -32,9 +34,9 @@ macro_rules! with_metric {
 impl Geometry {
     /// From `columns` numbers per row: coordinates under a rule, or without one a square matrix.
     pub fn new(cells: &[f64], columns: usize, rule: Option<Rule>) -> Result<Self> {
-        if cells.len() / columns > MOST_ROWS {
+        if cells.len() / columns > MAX_ROWS {
             return Err(
-                Fault::Input.because(format!("more than {MOST_ROWS} locations; split the stops"))
+                Fault::Input.because(format!("more than {MAX_ROWS} locations; split the stops"))
             );
         }
         Ok(match rule {

@@ -1,11 +1,11 @@
 //! Dynamic programming over subsets. The load depends only on which customers have been served.
 
 use crate::control::Control;
+use crate::distance::{Metric, unit_of};
 use crate::error::Result;
-use crate::metric::{Metric, unit_of};
 
 /// The table then takes 168 MB.
-pub const MOST_CUSTOMERS: usize = 20;
+pub const MAX_CUSTOMERS: usize = 20;
 /// This many customers take a few milliseconds.
 pub const INSTANT_UP_TO: usize = 15;
 
@@ -26,7 +26,7 @@ pub fn shortest_tour(
     slack: i64,
     control: &Control,
 ) -> Result<Option<Vec<u32>>> {
-    assert!(metric.size() <= MOST_CUSTOMERS + 1, "the table would not fit in memory");
+    assert!(metric.size() <= MAX_CUSTOMERS + 1, "the table would not fit in memory");
     if metric.size() == 1 {
         return Ok(Some(vec![0]));
     }

@@ -1,19 +1,19 @@
 //! Tight groups of stops that lie far apart.
 //!
-//! Nearly all of such a tour's length is in the order of the towns, while nearly all kicks would
-//! fall inside one. So the towns are searched first, each as a single address.
+//! Nearly all of such a tour's length is in the order of the clusters, while nearly all double bridges would
+//! fall inside one. So the clusters are searched first, each as a single address.
 
 use crate::disjoint_sets::DisjointSets;
-use crate::metric::Metric;
+use crate::distance::Metric;
 use crate::tree::Tree;
 
-/// The edges inside towns make up at most this share of the tree's length.
+/// The edges inside clusters make up at most this share of the tree's length.
 const INSIDE: f64 = 0.15;
-/// With fewer addresses per town, or fewer towns, the ordinary search finds their order as soon.
-const FEWEST_ADDRESSES: usize = 4;
-const FEWEST_TOWNS: usize = 6;
+/// With fewer addresses per cluster, or fewer clusters, the ordinary search finds their order as soon.
+const MIN_ADDRESSES: usize = 4;
+const MIN_CLUSTERS: usize = 6;
 
-/// (row, lowest row of its town) for all other rows, if the stops lie in towns.
+/// (row, lowest row of its cluster) for all other rows, if the stops lie in clusters.
 pub fn find(metric: &impl Metric, tree: &Tree) -> Option<Vec<(u32, u32)>> {
     let ends = |node: u32| [node, tree.parent[node as usize]].map(|end| tree.rows[end as usize]);
     let weight = |&node: &u32| {
@@ -29,18 +29,18 @@ pub fn find(metric: &impl Metric, tree: &Tree) -> Option<Vec<(u32, u32)>> {
         (*count, *length) = (*count + 1, *length + weight);
     }
     let addresses = 1 + classes.iter().map(|class| class.0).sum::<usize>();
-    let (mut room, mut towns) = (INSIDE * weights.iter().sum::<f64>(), addresses);
-    // Towns end at the rarest length of edge: (its share of the longer edges, its class).
+    let (mut room, mut clusters) = (INSIDE * weights.iter().sum::<f64>(), addresses);
+    // Clusters end at the rarest length of edge: (its share of the longer edges, its class).
     let mut rarest = (f64::INFINITY, None);
     for (class, &(count, length)) in classes.iter().enumerate() {
-        let share = count as f64 / towns as f64;
+        let share = count as f64 / clusters as f64;
         if room >= 0.0
-            && (FEWEST_TOWNS..=addresses / FEWEST_ADDRESSES).contains(&towns)
+            && (MIN_CLUSTERS..=addresses / MIN_ADDRESSES).contains(&clusters)
             && share < rarest.0
         {
             rarest = (share, Some(class));
         }
-        (room, towns) = (room - length, towns - count);
+        (room, clusters) = (room - length, clusters - count);
     }
     let first_between = rarest.1?;
     let mut sets = DisjointSets::new(tree.rows.len());

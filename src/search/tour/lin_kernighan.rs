@@ -5,28 +5,28 @@
 
 use std::collections::VecDeque;
 
-use super::graph::{DEAREST, FIXED, Graph};
-use super::path::{Exchange, MOST_STEPS, Path, Place};
-use super::tour::{Piece, Tour};
-use crate::metric::Metric;
+use super::path::{Exchange, MAX_STEPS, Path, Place};
+use super::problem_data::{DEAREST, FIXED, ProblemData};
+use super::representation::{Segment, Tour};
+use crate::distance::Metric;
 
 /// A move's count of work rises by 1 for this many stops that it shifts.
 const SHIFTS_PER_WORK: usize = 64;
 
-pub struct Descent<'a, M> {
-    pub graph: &'a Graph<M>,
+pub struct LinKernighan<'a, M> {
+    pub data: &'a ProblemData<M>,
     pub tour: Tour,
     /// The cost of one unit of overload.
-    pub price: f64,
-    /// How much of the present fine a chain may spend on longer legs, in the hope of ending it.
-    pub most_credit: i64,
+    pub weight: f64,
+    /// How much of the present penalty a chain may spend on longer legs, in the hope of ending it.
+    pub max_credit: i64,
     /// Steps taken and moves priced, a repeatable measure of time.
     pub work: u64,
     /// The stops from which a chain has yet to start.
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
     path: Path,
-    pieces: Vec<Piece>,
+    segments: Vec<Segment>,
 }
 
 /// A chain so far.
@@ -46,23 +46,23 @@ type Onward = Option<(i64, u32, Exchange)>;
 /// A chain has changed the tour.
 struct Improved;
 
-impl<'a, M: Metric> Descent<'a, M> {
-    pub fn new(graph: &'a Graph<M>, stops: &[u32], price: f64) -> Self {
+impl<'a, M: Metric> LinKernighan<'a, M> {
+    pub fn new(data: &'a ProblemData<M>, stops: &[u32], weight: f64) -> Self {
         Self {
-            graph,
-            tour: Tour::new(graph, stops),
-            price,
-            most_credit: 0,
+            data,
+            tour: Tour::new(data, stops),
+            weight,
+            max_credit: 0,
             work: 0,
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
             path: Path::new(stops.len()),
-            pieces: vec![],
+            segments: vec![],
         }
     }
 
-    pub fn fine(&self, overload: i64) -> i64 {
-        if overload == 0 { 0 } else { ((self.price * overload as f64) as i64).min(16 * DEAREST) }
+    pub fn penalty(&self, overload: i64) -> i64 {
+        if overload == 0 { 0 } else { ((self.weight * overload as f64) as i64).min(16 * DEAREST) }
     }
 
     pub fn wake(&mut self, stop: u32) {
@@ -85,20 +85,20 @@ impl<'a, M: Metric> Descent<'a, M> {
         }
     }
 
-    /// Applies arranged pieces and wakes their ends.
-    pub fn apply(&mut self, pieces: &[Piece]) {
+    /// Applies arranged segments and wakes their ends.
+    pub fn apply(&mut self, segments: &[Segment]) {
         let last = self.tour.size() as u32 - 1;
-        let is_depot_kept = pieces.last().is_some_and(|p| p.high == last && !p.is_reversed);
-        for piece in pieces {
-            for end in [piece.low, piece.high] {
+        let is_depot_kept = segments.last().is_some_and(|p| p.high == last && !p.is_reversed);
+        for segment in segments {
+            for end in [segment.low, segment.high] {
                 let is_inner =
-                    is_depot_kept && piece.low != piece.high && (end == 0 || end == last);
+                    is_depot_kept && segment.low != segment.high && (end == 0 || end == last);
                 if !is_inner {
                     self.wake(self.tour.order[end as usize]);
                 }
             }
         }
-        self.work += (self.tour.apply(self.graph, pieces) / SHIFTS_PER_WORK) as u64 + 1;
+        self.work += (self.tour.apply(self.data, segments) / SHIFTS_PER_WORK) as u64 + 1;
     }
 
     fn chain(&mut self, t1: u32, is_forward: bool) -> Result<(), Improved> {
@@ -106,13 +106,13 @@ impl<'a, M: Metric> Descent<'a, M> {
         if gain == FIXED {
             return Ok(());
         }
-        let credit = self.fine(self.tour.overload).min(self.most_credit);
+        let credit = self.penalty(self.tour.overload).min(self.max_credit);
         let mut chain = Chain { t1, free, is_forward, gain: gain + credit, credit };
         self.path.reset(self.tour.position[free as usize], is_forward);
-        if self.graph.is_directed() {
+        if self.data.is_directed() {
             self.try_reversals(chain)?;
         }
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             let Some((gain, free, exchange)) = self.step(chain)? else { break };
             self.path.exchange(exchange);
             chain = Chain { free, gain, ..chain };
@@ -126,21 +126,21 @@ impl<'a, M: Metric> Descent<'a, M> {
         let own = self.tour.position[stop as usize];
         let apart = own.abs_diff(position) as usize;
         let is_beside = apart == 1 || apart == self.tour.size() - 1;
-        (!is_beside || self.graph.is_directed()).then(|| (own, self.path.place(own)))
+        (!is_beside || self.data.is_directed()).then(|| (own, self.path.place(own)))
     }
 
     /// Tries every 2-opt and 3-opt exchange from the free end.
     fn step(&mut self, chain: Chain) -> Result<Onward, Improved> {
-        let (graph, mut onward) = (self.graph, None);
+        let (data, mut onward) = (self.data, None);
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t3 in graph.legs(chain.free, chain.is_forward) {
+        for t3 in data.legs(chain.free, chain.is_forward) {
             let gain = chain.gain - t3.cost;
             if gain <= 0 {
                 break;
             }
             let Some((position, place)) = self.place_unless_beside(t3.stop, from) else { continue };
-            if place.has_leg[0] && !graph.is_directed() {
+            if place.has_leg[0] && !data.is_directed() {
                 let (t4, cost) = self.tour.beside(position, !place.is_forward);
                 let chain = Chain { free: t4, gain: gain + cost, ..chain };
                 self.try_closing(chain, Exchange::Flip(place.index))?;
@@ -163,7 +163,7 @@ impl<'a, M: Metric> Descent<'a, M> {
     fn after_flip(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t5 in self.graph.legs(chain.free, false) {
+        for t5 in self.data.legs(chain.free, false) {
             let gain = chain.gain - t5.cost;
             if gain <= 0 {
                 break;
@@ -184,7 +184,7 @@ impl<'a, M: Metric> Descent<'a, M> {
     fn after_loop(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t5 in self.graph.legs(chain.free, chain.is_forward) {
+        for t5 in self.data.legs(chain.free, chain.is_forward) {
             let gain = chain.gain - t5.cost;
             if gain <= 0 {
                 break;
@@ -197,7 +197,7 @@ impl<'a, M: Metric> Descent<'a, M> {
                 (true, Exchange::Swap(place.index + 1, end)),
                 (false, Exchange::FlipBoth(place.index, end)),
             ] {
-                if place.has_leg[usize::from(is_after)] && (is_after || !self.graph.is_directed()) {
+                if place.has_leg[usize::from(is_after)] && (is_after || !self.data.is_directed()) {
                     let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
                     self.consider(
                         Chain { free: t6, gain: gain + cost, ..chain },
@@ -225,18 +225,18 @@ impl<'a, M: Metric> Descent<'a, M> {
 
     /// Under asymmetric distances a reversal changes the cost of every leg that it turns round.
     fn try_reversals(&mut self, chain: Chain) -> Result<(), Improved> {
-        let (graph, origin) = (self.graph, self.tour.position[chain.free as usize]);
-        for t3 in graph.legs(chain.free, !chain.is_forward) {
+        let (data, origin) = (self.data, self.tour.position[chain.free as usize]);
+        for t3 in data.legs(chain.free, !chain.is_forward) {
             let position = self.tour.position[t3.stop as usize];
             let (t4, cost) = self.tour.beside(position, !chain.is_forward);
             if cost == FIXED || t4 == chain.free || t3.stop == chain.t1 {
                 continue;
             }
-            let turned = |a, b| if chain.is_forward { graph.cost(b, a) } else { graph.cost(a, b) };
+            let turned = |a, b| if chain.is_forward { data.cost(b, a) } else { data.cost(a, b) };
             let mut gain = chain.gain - t3.cost + cost - turned(t4, chain.t1);
             let (mut at, mut place) = (chain.free, origin);
             // A tour's legs mostly point the cheaper way, so a loss this deep is not made up.
-            while at != t4 && gain > -(graph.spacing as i64) {
+            while at != t4 && gain > -(data.spacing as i64) {
                 let (next, leg) = self.tour.beside(place, chain.is_forward);
                 gain += if leg == FIXED { FIXED } else { leg - turned(at, next) };
                 (at, place) = (next, self.tour.position[next as usize]);
@@ -258,26 +258,26 @@ impl<'a, M: Metric> Descent<'a, M> {
         }
         let (from, to) =
             if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
-        let gain = chain.gain - self.graph.cost(from, to);
+        let gain = chain.gain - self.data.cost(from, to);
         if gain > 0 { self.try_move(gain - chain.credit, exchange) } else { Ok(()) }
     }
 
-    /// Makes the move if its gain in cost outweighs what it adds to the fine.
+    /// Makes the move if its gain in cost outweighs what it adds to the penalty.
     #[inline(never)]
     fn try_move(&mut self, gain: i64, exchange: Exchange) -> Result<(), Improved> {
-        let (mut path, mut pieces) = (self.path.clone(), std::mem::take(&mut self.pieces));
+        let (mut path, mut segments) = (self.path.clone(), std::mem::take(&mut self.segments));
         path.exchange(exchange);
-        path.close(&self.tour, &mut pieces);
+        path.close(&self.tour, &mut segments);
         self.work += 3;
-        let (cost, allowed) = (self.tour.cost, gain + self.fine(self.tour.overload));
+        let (cost, allowed) = (self.tour.cost, gain + self.penalty(self.tour.overload));
         let overload =
-            self.tour.overload_of(self.graph, &pieces, (allowed as f64 / self.price) as i64);
-        let overload = overload.filter(|&overload| self.fine(overload) < allowed);
+            self.tour.overload_of(self.data, &segments, (allowed as f64 / self.weight) as i64);
+        let overload = overload.filter(|&overload| self.penalty(overload) < allowed);
         if let Some(overload) = overload {
-            self.apply(&pieces);
+            self.apply(&segments);
             debug_assert_eq!((self.tour.cost, self.tour.overload), (cost - gain, overload));
         }
-        self.pieces = pieces;
+        self.segments = segments;
         overload.map_or(Ok(()), |_| Err(Improved))
     }
 }

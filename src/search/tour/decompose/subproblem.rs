@@ -1,103 +1,103 @@
 //! A few thousand stops of a long tour as a small problem of their own.
 //!
-//! Each gap between them becomes three stand-in stops on fixed legs. Their amounts take the load
+//! Each gap between them becomes three dummy stops on fixed legs. Their amounts take the load
 //! to the gap's highest level, its lowest and its last, so that in either direction they peak as
-//! the gap does, and whatever is feasible for the part is feasible for the whole.
+//! the gap does, and whatever is feasible for the subproblem is feasible for the whole.
 
 use std::ops::Range;
 
-use super::graph::{Candidate, Candidates, Graph};
-use super::tour::Swing;
-use crate::metric::Metric;
+use crate::distance::Metric;
+use crate::search::tour::problem_data::{Candidate, Candidates, ProblemData};
+use crate::search::tour::representation::Swing;
 
-const STAND_INS: usize = 3;
+const DUMMIES: usize = 3;
 
-/// The load rule on a stretch of tour.
+/// The load rule on a sub-path of tour.
 #[derive(Clone, Copy)]
 pub struct Frame {
     /// How far the load may rise above its level after the first stop; None to ignore it.
     pub slack: Option<i64>,
-    /// Whether the stretch is the whole tour. Otherwise its first and last stops must stay so.
+    /// Whether the sub-path is the whole tour. Otherwise its first and last stops must stay so.
     pub is_closed: bool,
 }
 
-pub struct Part<M> {
-    pub graph: Graph<M>,
-    /// The present order of its stops and stand-ins.
+pub struct Subproblem<M> {
+    pub data: ProblemData<M>,
+    /// The present order of its stops and dummies.
     pub tour: Vec<u32>,
-    /// By stop: its place in the stretch, and whether some of its candidates are left out.
+    /// By stop: its place in the sub-path, and whether some of its candidates are left out.
     pub places: Vec<u32>,
-    pub is_on_rim: Vec<bool>,
+    pub is_on_border: Vec<bool>,
     gaps: Vec<Range<usize>>,
 }
 
-impl<M: Metric> Part<M> {
+impl<M: Metric> Subproblem<M> {
     /// Of the stops at `places`, which rise from 0. `number` finds a stop's index among them.
     pub fn new(
-        whole: &Graph<M>,
-        stretch: &[u32],
+        whole: &ProblemData<M>,
+        sub_path: &[u32],
         frame: Frame,
         places: Vec<u32>,
         number: impl Fn(u32) -> Option<u32>,
     ) -> Self {
-        let stops: Vec<u32> = places.iter().map(|&place| stretch[place as usize]).collect();
+        let stops: Vec<u32> = places.iter().map(|&place| sub_path[place as usize]).collect();
         let mut net: Vec<i64> = stops.iter().map(|&stop| whole.net[stop as usize]).collect();
         net[0] = 0;
         let (mut tour, mut gaps) = (vec![], vec![]);
         for (k, &place) in places.iter().enumerate() {
             tour.push(k as u32);
             let end = places.get(k + 1).map(|&end| end as usize);
-            let gap = place as usize + 1..end.unwrap_or(stretch.len());
+            let gap = place as usize + 1..end.unwrap_or(sub_path.len());
             if !gap.is_empty() || (end.is_none() && !frame.is_closed) {
                 let (mut level, mut swing) = (0, Swing::NONE);
-                for &stop in frame.slack.map_or(&[][..], |_| &stretch[gap.clone()]) {
+                for &stop in frame.slack.map_or(&[][..], |_| &sub_path[gap.clone()]) {
                     level += whole.net[stop as usize];
                     swing = swing.with(level, level);
                 }
-                tour.extend(net.len() as u32..(net.len() + STAND_INS) as u32);
+                tour.extend(net.len() as u32..(net.len() + DUMMIES) as u32);
                 net.extend([swing.high, swing.low - swing.high, level - swing.low]);
                 gaps.push(gap);
             }
         }
-        let mut is_on_rim = vec![false; stops.len()];
+        let mut is_on_border = vec![false; stops.len()];
         let inside = |all: &Candidates| {
             let mut kept = Candidates::with_capacity(net.len());
-            for (&stop, is_on_rim) in stops.iter().zip(&mut is_on_rim) {
+            for (&stop, is_on_border) in stops.iter().zip(&mut is_on_border) {
                 kept.push(all.of(stop).iter().filter_map(|leg| {
                     let inside = number(leg.stop).map(|stop| Candidate { stop, cost: leg.cost });
-                    *is_on_rim |= inside.is_none();
+                    *is_on_border |= inside.is_none();
                     inside
                 }));
             }
             (stops.len()..net.len()).for_each(|_| kept.push(std::iter::empty()));
             kept
         };
-        let graph = Graph {
+        let data = ProblemData {
             candidates: whole.candidates.iter().map(inside).collect(),
             metric: whole.metric.subset(&stops),
-            penalties: stops.iter().map(|&stop| whole.penalties[stop as usize]).collect(),
+            node_penalties: stops.iter().map(|&stop| whole.node_penalties[stop as usize]).collect(),
             net,
             slack: frame.slack,
             is_reversible: whole.is_reversible && frame.is_closed,
             ..*whole
         };
-        Self { graph, tour, places, is_on_rim, gaps }
+        Self { data, tour, places, is_on_border, gaps }
     }
 
-    /// The stretch as a new tour of the part orders it.
-    pub fn expand(&self, stretch: &[u32], tour: &[u32]) -> Vec<u32> {
-        let mut stops = Vec::with_capacity(stretch.len());
+    /// The sub-path as a new tour of the subproblem orders it.
+    pub fn expand(&self, sub_path: &[u32], tour: &[u32]) -> Vec<u32> {
+        let mut stops = Vec::with_capacity(sub_path.len());
         let mut rest = tour;
         while let Some(&next) = rest.first() {
-            if let Some(stand_in) = (next as usize).checked_sub(self.places.len()) {
+            if let Some(dummy) = (next as usize).checked_sub(self.places.len()) {
                 let first = stops.len();
-                stops.extend_from_slice(&stretch[self.gaps[stand_in / STAND_INS].clone()]);
-                if stand_in % STAND_INS != 0 {
+                stops.extend_from_slice(&sub_path[self.gaps[dummy / DUMMIES].clone()]);
+                if dummy % DUMMIES != 0 {
                     stops[first..].reverse();
                 }
-                rest = &rest[STAND_INS..];
+                rest = &rest[DUMMIES..];
             } else {
-                stops.push(stretch[self.places[next as usize] as usize]);
+                stops.push(sub_path[self.places[next as usize] as usize]);
                 rest = &rest[1..];
             }
         }

@@ -1,11 +1,11 @@
 //! How many tours of a population use each leg.
 
-use super::tour::{Piece, Tour};
+use crate::search::tour::representation::{Segment, Tour};
 
 /// A leg, and whether a tour loses it (-1) or gains it (1).
 type Change = ((u32, u32), i32);
 
-pub struct Census {
+pub struct EdgeFrequencies {
     /// By stop: the stops that follow it, or under symmetric distances its higher neighbours.
     counts: Vec<Vec<(u32, u32)>>,
     is_directed: bool,
@@ -13,27 +13,28 @@ pub struct Census {
     entropy: Vec<f64>,
 }
 
-/// What rearranging a tour into `pieces` changes.
-fn changes<'a>(tour: &'a Tour, pieces: &'a [Piece]) -> impl Iterator<Item = Change> + 'a {
-    let stop = |piece: &Piece, is_exit: bool| {
-        tour.order[if is_exit == piece.is_reversed { piece.low } else { piece.high } as usize]
+/// What rearranging a tour into `segments` changes.
+fn changes<'a>(tour: &'a Tour, segments: &'a [Segment]) -> impl Iterator<Item = Change> + 'a {
+    let stop = |segment: &Segment, is_exit: bool| {
+        tour.order[if is_exit == segment.is_reversed { segment.low } else { segment.high } as usize]
     };
-    pieces.iter().zip(pieces.iter().cycle().skip(1)).flat_map(move |(piece, next)| {
-        let lost = (tour.order[piece.high as usize], tour.order[piece.high as usize + 1]);
-        [(lost, -1), ((stop(piece, true), stop(next, false)), 1)]
+    segments.iter().zip(segments.iter().cycle().skip(1)).flat_map(move |(segment, next)| {
+        let lost = (tour.order[segment.high as usize], tour.order[segment.high as usize + 1]);
+        [(lost, -1), ((stop(segment, true), stop(next, false)), 1)]
     })
 }
 
-impl Census {
+impl EdgeFrequencies {
     pub fn new(members: &[Tour], is_directed: bool) -> Self {
         let shares = (0..members.len() + 2).map(|count| count as f64 / members.len() as f64);
         let entropy =
             shares.map(|share| if share > 0.0 { -share * share.ln() } else { 0.0 }).collect();
-        let mut census = Self { counts: vec![vec![]; members[0].size()], is_directed, entropy };
+        let mut frequencies =
+            Self { counts: vec![vec![]; members[0].size()], is_directed, entropy };
         for leg in members.iter().flat_map(|tour| tour.order.windows(2)) {
-            census.count(((leg[0], leg[1]), 1));
+            frequencies.count(((leg[0], leg[1]), 1));
         }
-        census
+        frequencies
     }
 
     fn key(&self, (from, to): (u32, u32)) -> (usize, u32) {
@@ -50,13 +51,13 @@ impl Census {
     }
 
     /// Notes that a member is about to be rearranged.
-    pub fn update(&mut self, member: &Tour, pieces: &[Piece]) {
-        changes(member, pieces).for_each(|change| self.count(change));
+    pub fn update(&mut self, member: &Tour, segments: &[Segment]) {
+        changes(member, segments).for_each(|change| self.count(change));
     }
 
     /// The entropy that the population loses if a member is rearranged.
-    pub fn loss(&self, member: &Tour, pieces: &[Piece]) -> f64 {
-        let losses = changes(member, pieces).map(|(leg, by)| {
+    pub fn loss(&self, member: &Tour, segments: &[Segment]) -> f64 {
+        let losses = changes(member, segments).map(|(leg, by)| {
             let (from, to) = self.key(leg);
             let count =
                 self.counts[from].iter().find(|entry| entry.0 == to).map_or(0, |entry| entry.1);

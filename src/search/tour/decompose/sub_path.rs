@@ -1,53 +1,55 @@
-//! Improving a stretch of a long tour, one compact part after another.
+//! Improving a sub-path of a long tour, one compact subproblem after another.
 //!
-//! A stretch with fixed ends has a fixed load at both ends, so stretches need not know of each
+//! A sub-path with fixed ends has a fixed load at both ends, so sub-paths need not know of each
 //! other. They share arrays indexed by stop, but each writes only the entries of its own stops.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use fastrand::Rng;
 
-use super::graph::Graph;
-use super::part::{Frame, Part};
-use super::walk::{Kicks, Temper, Walk, usual_price};
+use super::subproblem::{Frame, Subproblem};
 use crate::control::Control;
-use crate::metric::Metric;
+use crate::distance::Metric;
+use crate::search::tour::iterated_local_search::{
+    IteratedLocalSearch, Schedule, Tolerance, usual_weight,
+};
+use crate::search::tour::problem_data::ProblemData;
 
 const OUTSIDE: u32 = u32::MAX;
-/// The rings of neighbours round a part's own stops, into which its moves may reach.
+/// The rings of neighbours round a subproblem's own stops, into which its moves may reach.
 const RINGS: usize = 3;
-const HEAT: f64 = 0.25;
+const TEMPERATURE: f64 = 0.25;
 
 pub struct Shared<'a, M> {
-    pub graph: &'a Graph<M>,
+    pub data: &'a ProblemData<M>,
     pub control: &'a Control,
-    /// By stop: its position in the whole tour, and whether this sweep has yet to treat it.
+    /// By stop: its position in the whole tour, and whether this round has yet to treat it.
     pub position: Vec<AtomicU32>,
     pub is_pending: Vec<AtomicBool>,
 }
 
 /// What to do at each pending stop.
 #[derive(Clone, Copy)]
-pub struct Treatment {
-    /// Pending stops per part.
-    pub part_size: usize,
-    /// The work of the kicks, per stop. Without any, the part only descends.
+pub struct Effort {
+    /// Pending stops per subproblem.
+    pub subproblem_size: usize,
+    /// The work of the double bridges, per stop. Without any, the subproblem only descends.
     pub work: u64,
     pub may_overload: bool,
 }
 
-pub struct Stretch<'a, M> {
+pub struct SubPath<'a, M> {
     shared: &'a Shared<'a, M>,
     stops: &'a mut [u32],
     /// The position of the first stop in the whole tour.
     offset: u32,
     frame: Frame,
-    /// By place: the index in the part that is being gathered.
+    /// By place: the index in the subproblem that is being gathered.
     number: Vec<u32>,
     rng: Rng,
 }
 
-impl<'a, M: Metric> Stretch<'a, M> {
+impl<'a, M: Metric> SubPath<'a, M> {
     pub fn new(
         shared: &'a Shared<M>,
         stops: &'a mut [u32],
@@ -72,10 +74,10 @@ impl<'a, M: Metric> Stretch<'a, M> {
     }
 
     fn neighbours(&self, stop: u32) -> impl Iterator<Item = u32> + use<'a, M> {
-        self.shared.graph.candidates.iter().flat_map(move |all| all.of(stop)).map(|leg| leg.stop)
+        self.shared.data.candidates.iter().flat_map(move |all| all.of(stop)).map(|leg| leg.stop)
     }
 
-    /// Takes up a pending stop of this stretch, unless it has candidates in another.
+    /// Takes up a pending stop of this sub-path, unless it has candidates in another.
     fn claim(&self, stop: u32) -> bool {
         let is_pending = &self.shared.is_pending[stop as usize];
         let is_ours = is_pending.load(Relaxed)
@@ -88,15 +90,15 @@ impl<'a, M: Metric> Stretch<'a, M> {
     }
 
     /// Treats every pending stop that it can, and returns the work done.
-    pub fn improve(mut self, treatment: Treatment) -> u64 {
+    pub fn improve(mut self, effort: Effort) -> u64 {
         self.number = vec![OUTSIDE; self.stops.len()];
         let (mut work, mut next) = (0, self.rng.usize(..self.stops.len()));
         while self.shared.control.proceed().is_ok() {
-            let core = self.gather(treatment.part_size, &mut next);
+            let core = self.gather(effort.subproblem_size, &mut next);
             if core.is_empty() {
                 break;
             }
-            work += self.treat(&core, treatment);
+            work += self.solve(&core, effort);
         }
         work
     }
@@ -149,54 +151,62 @@ impl<'a, M: Metric> Stretch<'a, M> {
         places
     }
 
-    fn treat(&mut self, core: &[u32], treatment: Treatment) -> u64 {
-        let Shared { graph, control, position, .. } = self.shared;
+    fn solve(&mut self, core: &[u32], effort: Effort) -> u64 {
+        let Shared { data, control, position, .. } = self.shared;
         let places = self.surround(core);
         let number = |stop| {
             self.place(stop).map(|place| self.number[place as usize]).filter(|&k| k != OUTSIDE)
         };
-        let part = Part::new(graph, self.stops, self.frame, places, number);
+        let subproblem = Subproblem::new(data, self.stops, self.frame, places, number);
         let mut starts: Vec<u32> = core.iter().filter_map(|&stop| number(stop)).collect();
         starts.sort_unstable();
-        part.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
+        subproblem.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
 
-        let price =
-            if treatment.may_overload { 0.1 * usual_price(&part.graph) } else { f64::INFINITY };
-        let mut walk = Walk::new(&part.graph, &part.tour, price, self.rng.u64(..), control);
-        if treatment.work == 0 {
-            walk.descend_from(&starts);
+        let weight =
+            if effort.may_overload { 0.1 * usual_weight(&subproblem.data) } else { f64::INFINITY };
+        let mut ils = IteratedLocalSearch::new(
+            &subproblem.data,
+            &subproblem.tour,
+            weight,
+            self.rng.u64(..),
+            control,
+        );
+        if effort.work == 0 {
+            ils.optimise_from(&starts);
         } else {
-            walk.kick(
+            ils.iterate(
                 &starts,
-                Kicks {
-                    work: treatment.work * core.len() as u64,
-                    heat: HEAT,
-                    temper: Temper::Plain,
+                Schedule {
+                    work: effort.work * core.len() as u64,
+                    temperature: TEMPERATURE,
+                    tolerance: Tolerance::Plain,
                 },
             );
         }
-        let tour = walk.best.map_or_else(|| walk.descent.tour.driven(&part.graph), |best| best.1);
-        if treatment.work == 0 && tour != part.tour {
-            self.requeue_rim(&part, &tour);
+        let tour =
+            ils.best.map_or_else(|| ils.local_search.tour.driven(&subproblem.data), |best| best.1);
+        if effort.work == 0 && tour != subproblem.tour {
+            self.requeue_border(&subproblem, &tour);
         }
-        let stops = part.expand(self.stops, &tour);
+        let stops = subproblem.expand(self.stops, &tour);
         for ((old, new), place) in self.stops.iter_mut().zip(stops).zip(self.offset..) {
             if std::mem::replace(old, new) != new {
                 position[new as usize].store(place, Relaxed);
             }
         }
-        walk.descent.work + part.tour.len() as u64 + self.stops.len() as u64 / 64
+        ils.local_search.work + subproblem.tour.len() as u64 + self.stops.len() as u64 / 64
     }
 
-    /// A long leg whose end has reached the rim goes on shrinking in another part.
-    fn requeue_rim(&self, part: &Part<M>, tour: &[u32]) {
+    /// A long leg whose end has reached the border goes on shrinking in another subproblem.
+    fn requeue_border(&self, subproblem: &Subproblem<M>, tour: &[u32]) {
         for leg in tour.windows(2) {
-            if let [Some(&a), Some(&b)] = [leg[0], leg[1]].map(|k| part.places.get(k as usize))
+            if let [Some(&a), Some(&b)] =
+                [leg[0], leg[1]].map(|k| subproblem.places.get(k as usize))
                 && a.abs_diff(b) > 1
             {
                 for (_, place) in [(leg[0], a), (leg[1], b)]
                     .into_iter()
-                    .filter(|end| part.is_on_rim[end.0 as usize])
+                    .filter(|end| subproblem.is_on_border[end.0 as usize])
                 {
                     self.shared.is_pending[self.stops[place as usize] as usize]
                         .store(true, Relaxed);

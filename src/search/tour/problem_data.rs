@@ -2,8 +2,8 @@
 
 use crate::bound::{Nearness, Relaxation};
 use crate::control::Control;
+use crate::distance::Metric;
 use crate::error::Result;
-use crate::metric::Metric;
 
 /// What a tour of the usual length costs. Whole costs make every gain exact, whatever the unit.
 const TOUR_COST: f64 = (1_u64 << 44) as f64;
@@ -49,13 +49,13 @@ impl Candidates {
     }
 }
 
-pub struct Graph<M> {
+pub struct ProblemData<M> {
     pub metric: M,
     /// Cost per unit of distance.
     pub scale: f64,
     /// The bound's penalties on leaving and on arriving, which make gains far better guides.
-    /// Stops beyond this list stand for a stretch of tour, and their legs are [`FIXED`].
-    pub penalties: Vec<[i64; 2]>,
+    /// Stops beyond this list stand for a segment of tour, and their legs are [`FIXED`].
+    pub node_penalties: Vec<[i64; 2]>,
     pub net: Vec<i64>,
     /// How far the load may rise above its start; None if no order can overload the vehicle.
     pub slack: Option<i64>,
@@ -67,7 +67,7 @@ pub struct Graph<M> {
     pub spacing: f64,
 }
 
-impl<M: Metric> Graph<M> {
+impl<M: Metric> ProblemData<M> {
     /// `0, 1, 2, ...` is a feasible tour, and none is shorter than `bound`.
     pub fn new(
         metric: M,
@@ -83,11 +83,11 @@ impl<M: Metric> Graph<M> {
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
         let highest: i64 = net.iter().filter(|&&net| net > 0).sum();
         let spacing = (1.15 * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
-        let mut graph = Self {
+        let mut data = Self {
             is_reversible: metric.is_symmetric(),
             metric,
             scale,
-            penalties: penalties
+            node_penalties: penalties
                 .map(|(&leaving, &arriving)| [whole(leaving), whole(arriving)])
                 .collect(),
             slack: (highest > slack).then_some(slack),
@@ -95,8 +95,8 @@ impl<M: Metric> Graph<M> {
             candidates: vec![],
             spacing,
         };
-        graph.choose_candidates(relaxation, control)?;
-        Ok(graph)
+        data.choose_candidates(relaxation, control)?;
+        Ok(data)
     }
 
     pub fn size(&self) -> usize {
@@ -112,7 +112,7 @@ impl<M: Metric> Graph<M> {
     pub fn cost(&self, from: u32, to: u32) -> i64 {
         let (from, to) = (from as usize, to as usize);
         let (Some([leaving, _]), Some([_, arriving])) =
-            (self.penalties.get(from), self.penalties.get(to))
+            (self.node_penalties.get(from), self.node_penalties.get(to))
         else {
             return FIXED;
         };

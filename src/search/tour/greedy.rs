@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 
-use super::graph::Graph;
+use super::problem_data::ProblemData;
 use crate::bound::rank;
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
+use crate::distance::{Metric, Penalties};
 use crate::error::Result;
-use crate::metric::{Metric, Penalties};
 
 const NONE: u32 = u32::MAX;
 
@@ -86,12 +86,12 @@ impl Fragments {
 
 /// Takes the cheapest legs first. `noise` blurs each cost by up to that many average legs.
 pub fn greedy<M: Metric>(
-    graph: &Graph<M>,
+    data: &ProblemData<M>,
     noise: f64,
     rng: &mut Rng,
     control: &Control,
 ) -> Result<Vec<u32>> {
-    let (size, is_directed) = (graph.size(), graph.is_directed());
+    let (size, is_directed) = (data.size(), data.is_directed());
     let mut fragments = Fragments {
         beside: vec![[NONE; 2]; size],
         sets: DisjointSets::new(size),
@@ -99,11 +99,11 @@ pub fn greedy<M: Metric>(
         count: size,
     };
     let mut ranked = |cost: i64, from, to| {
-        (rank((cost as f64 + noise * graph.spacing * rng.f64()) as f32), from, to)
+        (rank((cost as f64 + noise * data.spacing * rng.f64()) as f32), from, to)
     };
     let mut legs = Vec::with_capacity(4 * size);
     for from in 0..size as u32 {
-        let own = graph.legs(from, false).iter().filter(|leg| is_directed || leg.stop > from);
+        let own = data.legs(from, false).iter().filter(|leg| is_directed || leg.stop > from);
         legs.extend(own.map(|leg| ranked(leg.cost, from, leg.stop)));
     }
     let mut before = usize::MAX;
@@ -112,12 +112,10 @@ pub fn greedy<M: Metric>(
         before = fragments.count;
         fragments.join_all(std::mem::take(&mut legs), control)?;
         let ends = fragments.ends();
-        for (a, b) in
-            graph.metric.subset(&ends).near_pairs(&Penalties::none(ends.len()), control)?
-        {
+        for (a, b) in data.metric.subset(&ends).near_pairs(&Penalties::none(ends.len()), control)? {
             let (a, b) = (ends[a as usize], ends[b as usize]);
-            legs.push(ranked(graph.cost(a, b), a, b));
-            legs.extend(is_directed.then(|| ranked(graph.cost(b, a), b, a)));
+            legs.push(ranked(data.cost(a, b), a, b));
+            legs.extend(is_directed.then(|| ranked(data.cost(b, a), b, a)));
         }
     }
     Ok(fragments.into_tour())

@@ -5,7 +5,7 @@ use crate::error::{Fault, Result, Subject};
 /// Totals stay below this, so that sums and differences of a few loads cannot overflow.
 const LARGEST_TOTAL: i64 = 1 << 60;
 /// Amounts with up to this many decimal places are counted exactly.
-const MOST_DECIMALS: i32 = 9;
+const MAX_DECIMALS: i32 = 9;
 /// A capacity short of a fractional total by at most this share is a float sum of that total.
 const SUMMATION_ERROR: f64 = 1e-12;
 
@@ -124,7 +124,7 @@ impl Loads {
             )));
         }
         let exact = (given * self.scale).min(2.0 * LARGEST_TOTAL as f64);
-        if self.scale <= 10f64.powi(MOST_DECIMALS) && is_whole_at(given, self.scale) {
+        if self.scale <= 10f64.powi(MAX_DECIMALS) && is_whole_at(given, self.scale) {
             return Ok(nearest(exact));
         }
         let forgiven = self.scale != 1.0 && exact >= needed as f64 * (1.0 - SUMMATION_ERROR);
@@ -219,7 +219,7 @@ fn common_scale(sides: [&[f64]; 2]) -> Result<f64> {
         total * scale <= LARGEST_TOTAL as f64
             && sides.iter().all(|side| side.iter().all(|&amount| is_whole_at(amount, scale)))
     };
-    if let Some(scale) = (0..=MOST_DECIMALS).map(|places| 10f64.powi(places)).find(fits) {
+    if let Some(scale) = (0..=MAX_DECIMALS).map(|places| 10f64.powi(places)).find(fits) {
         return Ok(scale);
     }
     let exponent = (total.to_bits() >> 52) as i32 - 1023;

@@ -1,4 +1,4 @@
-//! What merging stops relies on: which rows are twins, and where the triangle inequality holds.
+//! What merging stops relies on: which rows are duplicates, and where the triangle inequality holds.
 
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -19,7 +19,7 @@ proptest! {
     #![proptest_config(seeded(2000))]
 
     #[test]
-    fn twins_are_the_rows_with_the_same_distances(size in 2..12_usize, seed: u64) {
+    fn duplicates_are_the_rows_with_the_same_distances(size in 2..12_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let (share, at) = (rng.f64() * rng.f64(), (0..size).map(|_| rng.usize(..size)).collect::<Vec<_>>());
         let ones: Vec<bool> = (0..size * size).map(|k| k % (size + 1) != 0 && rng.f64() < share).collect();
@@ -27,7 +27,7 @@ proptest! {
         let matrix = Matrix::new((0..size * size).map(|k| cell(k / size, k % size)).collect(), size);
         let same = |a, b| (0..size).all(|c| (cell(a, c), cell(c, a)) == (cell(b, c), cell(c, b)));
         let expected = (0..size).filter_map(|row| Some((row as u32, (0..row).find(|&b| same(row, b))? as u32)));
-        prop_assert_eq!(matrix.unwrap().twins(&Control::new(Some(1))).unwrap(), expected.collect::<Vec<_>>());
+        prop_assert_eq!(matrix.unwrap().duplicates(&Control::new(Some(1))).unwrap(), expected.collect::<Vec<_>>());
     }
 
     #[test]

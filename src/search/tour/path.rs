@@ -1,16 +1,16 @@
 //! A tour with one leg removed, as the Lin-Kernighan chain bends it, without touching the tour.
 //!
 //! Stops are ranked along the tour from the path's first free end. The path is then a short list
-//! of runs of ranks, and finding a stop in it or reversing a stretch takes a pass over that list.
+//! of runs of ranks, and finding a stop in it or reversing a segment takes a pass over that list.
 
 use std::hint::select_unpredictable;
 
-use super::tour::{Piece, Tour};
+use super::representation::{Segment, Tour};
 
-/// The most exchanges in a chain. Deeper chains find little that kicks do not find sooner.
-pub const MOST_STEPS: usize = 4;
+/// The most exchanges in a chain. Deeper chains find little that double bridges do not find sooner.
+pub const MAX_STEPS: usize = 4;
 /// Each exchange adds up to two runs.
-const MOST_RUNS: usize = 2 * MOST_STEPS + 1;
+const MAX_RUNS: usize = 2 * MAX_STEPS + 1;
 
 #[derive(Clone, Copy, Default)]
 struct Run {
@@ -25,7 +25,7 @@ struct Run {
 #[derive(Clone)]
 pub struct Path {
     /// Those beyond `count` are empty.
-    runs: [Run; MOST_RUNS],
+    runs: [Run; MAX_RUNS],
     count: usize,
     /// The position of rank 0, and whether ranks rise with positions.
     origin: u32,
@@ -52,19 +52,19 @@ pub enum Exchange {
     FlipTwice(u32, u32),
     /// Swaps the stops before the first index with those from there to before the second.
     Swap(u32, u32),
-    /// Reverses each of those two stretches in its place.
+    /// Reverses each of those two segments in its place.
     FlipBoth(u32, u32),
 }
 
 impl Path {
     pub fn new(size: usize) -> Self {
-        let runs = [Run::default(); MOST_RUNS];
+        let runs = [Run::default(); MAX_RUNS];
         Self { runs, count: 0, origin: 0, is_forward: true, size: size as u32 }
     }
 
     /// The whole tour from the position `origin`, in one direction.
     pub fn reset(&mut self, origin: u32, is_forward: bool) {
-        self.runs = [Run::default(); MOST_RUNS];
+        self.runs = [Run::default(); MAX_RUNS];
         self.runs[0].len = self.size;
         (self.count, self.origin, self.is_forward) = (1, origin, is_forward);
     }
@@ -77,7 +77,7 @@ impl Path {
         let mut found = 0;
         if self.count > 1 {
             // A fixed number of runs, all that there can be before the last step, needs no branch.
-            for (k, run) in self.runs[..MOST_RUNS - 2].iter().enumerate().skip(1) {
+            for (k, run) in self.runs[..MAX_RUNS - 2].iter().enumerate().skip(1) {
                 found = select_unpredictable(rank.wrapping_sub(run.low) < run.len, k, found);
             }
         }
@@ -143,18 +143,18 @@ impl Path {
     }
 
     /// The tour that joining the two ends makes, arranged.
-    pub fn close(&self, tour: &Tour, pieces: &mut Vec<Piece>) {
+    pub fn close(&self, tour: &Tour, segments: &mut Vec<Segment>) {
         let wrap =
             |position: u32| if position >= self.size { position - self.size } else { position };
-        pieces.clear();
-        pieces.extend(self.runs[..self.count].iter().map(|run| {
+        segments.clear();
+        segments.extend(self.runs[..self.count].iter().map(|run| {
             let below = if self.is_forward { run.low } else { self.size - (run.low + run.len - 1) };
             let low = wrap(self.origin + below);
-            Piece { low, high: wrap(low + run.len - 1), is_reversed: run.is_reversed }
+            Segment { low, high: wrap(low + run.len - 1), is_reversed: run.is_reversed }
         }));
         if !self.is_forward {
-            pieces.reverse();
+            segments.reverse();
         }
-        tour.arrange(pieces);
+        tour.arrange(segments);
     }
 }

@@ -1,0 +1,14 @@
+//! The search for one vehicle without times.
+
+pub mod decompose;
+mod double_bridge;
+mod genetic;
+mod greedy;
+mod iterated_local_search;
+mod lin_kernighan;
+mod path;
+pub mod problem_data;
+mod representation;
+pub mod strategy;
+#[cfg(test)]
+mod tests;
