@@ -9,6 +9,7 @@ mod disjoint_sets;
 pub mod distance;
 pub mod error;
 pub mod exact;
+mod float;
 mod parallel;
 pub mod problem;
 #[cfg(feature = "python")]

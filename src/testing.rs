@@ -4,10 +4,9 @@ use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::bound::ROUNDING;
-use crate::distance::{Metric, Rule};
+use crate::distance::{Distances, Metric};
+use crate::problem::Problem;
 use crate::problem::loads::{Amounts, Capacity, Loads};
-use crate::problem::{Geometry, Problem};
-use crate::with_metric;
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1994), failure_persistence: None, ..Config::default() }
@@ -23,13 +22,14 @@ fn addresses(size: usize, rng: &mut Rng) -> Vec<usize> {
     (0..size).map(|row| if is_shared { rng.usize(..size * 2 / 3) } else { row }).collect()
 }
 
-/// Under any rule: scattered, on a grid or on a line, at any scale, perhaps with a far depot.
-pub fn points(size: usize, rng: &mut Rng) -> Geometry {
-    use Rule::{Att, Ceiling, Euclidean, Floor, Geo, GreatCircle, Manhattan, Maximum, Rounded};
-    let rules =
+/// Under any metric: scattered, on a grid or on a line, at any scale, perhaps with a far depot.
+pub fn points(size: usize, rng: &mut Rng) -> Distances {
+    use Metric::{Att, Ceiling, Euclidean, Floor, Geo, GreatCircle, Manhattan, Maximum, Rounded};
+    let metrics =
         [Euclidean, Euclidean, GreatCircle, Rounded, Ceiling, Floor, Att, Manhattan, Maximum, Geo];
-    let (rule, width, is_line) = (pick(&rules, rng), pick(&[4, 12, 1000], rng), rng.u32(..4) == 0);
-    let (scale, far) = if matches!(rule, GreatCircle | Geo) {
+    let (metric, width, is_line) =
+        (pick(&metrics, rng), pick(&[4, 12, 1000], rng), rng.u32(..4) == 0);
+    let (scale, far) = if matches!(metric, GreatCircle | Geo) {
         (pick(&[1e-6, 0.01, 0.09], rng), 0.0)
     } else {
         (pick(&[1.0, 1.0, 0.1, 0.7, 1e-15, 1e15], rng), pick(&[0.0, 0.0, 0.0, 1e9, 1e15], rng))
@@ -39,11 +39,11 @@ pub fn points(size: usize, rng: &mut Rng) -> Geometry {
         (0..size).map(|_| [coordinate(), if is_line { 0.0 } else { coordinate() }]).collect();
     places[0][0] += far;
     let cells: Vec<f64> = addresses(size, rng).into_iter().flat_map(|row| places[row]).collect();
-    Geometry::new(&cells, 2, Some(rule)).unwrap()
+    Distances::new(&cells, 2, Some(metric)).unwrap()
 }
 
 /// Symmetric or not, shifted and scaled by up to 1e15, perhaps with missing links or huge cells.
-pub fn matrix(size: usize, rng: &mut Rng) -> Geometry {
+pub fn matrix(size: usize, rng: &mut Rng) -> Distances {
     let (is_symmetric, longest) = (rng.bool(), pick(&[3, 100, 1_000_000], rng));
     let scale = pick(&[1.0, 1.0, 1.0, 0.37, 1e-15, 1e15], rng);
     let shift = pick(&[0.0, 0.0, 0.0, 1e6, 1e12, 1e15], rng);
@@ -60,7 +60,7 @@ pub fn matrix(size: usize, rng: &mut Rng) -> Geometry {
     };
     let at = addresses(size, rng);
     let cells: Vec<f64> = (0..size * size).map(|k| between(at[k / size], at[k % size])).collect();
-    Geometry::new(&cells, size, None).unwrap()
+    Distances::new(&cells, size, None).unwrap()
 }
 
 /// Amounts under a tight or a slack capacity, such that `0, 1, 2, ...` is a feasible order.
@@ -81,8 +81,8 @@ pub fn loads(size: usize, rng: &mut Rng) -> Loads {
 
 /// Any of the above, with the depot at row 0. It may have no tour.
 pub fn problem(size: usize, rng: &mut Rng) -> Problem {
-    let geometry = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
-    Problem { geometry, loads: loads(size, rng), depot: 0 }
+    let distances = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
+    Problem { distances, loads: loads(size, rng), depot: 0 }
 }
 
 /// Every order of the rows that starts at row 0.
@@ -103,7 +103,7 @@ pub fn fits(loads: &Loads, order: &[u32]) -> bool {
 
 /// Every feasible tour with its length, the shortest first.
 pub fn tours(problem: &Problem) -> Vec<(f64, Vec<u32>)> {
-    let length = |order: &[u32]| with_metric!(&problem.geometry, m => m.tour_length(order));
+    let length = |order: &[u32]| problem.distances.tour_length(order);
     let feasible = orders(problem.size()).into_iter().filter(|order| fits(&problem.loads, order));
     let mut tours: Vec<_> = feasible.map(|order| (length(&order), order)).collect();
     tours.retain(|tour| tour.0.is_finite());
@@ -113,6 +113,6 @@ pub fn tours(problem: &Problem) -> Vec<(f64, Vec<u32>)> {
 
 /// The most that may be claimed as a bound where a tour has this length.
 pub fn allowed(problem: &Problem, length: f64) -> f64 {
-    let is_exact = length < 2e18 && with_metric!(&problem.geometry, metric => metric.is_whole());
+    let is_exact = length < 2e18 && problem.distances.is_whole();
     if is_exact { length } else { length * (1.0 + ROUNDING) }
 }

@@ -1,10 +1,12 @@
 //! Subgradient ascent: raise the penalty of a stop with too many legs, lower it with too few.
 
 use super::clusters::Clusters;
-use super::{Effort, Relaxation};
+use super::depot::Ends;
+use super::relaxation::Relaxation;
 use crate::control::Control;
-use crate::distance::{Metric, Penalties};
+use crate::distance::Distances;
 use crate::error::Result;
+use crate::tree::Penalties;
 
 /// The shares of the ascent after which the complete graph is asked for edges that are lacking.
 const PRICED_AT: [f64; 5] = [0.1, 0.2, 0.35, 0.5, 0.7];
@@ -19,6 +21,13 @@ const DIRECT_PULL: f64 = 0.3;
 /// A stop's excess counts up to this, so that a hub does not fly off.
 const MAX_EXCESS: f64 = 3.0;
 
+/// How long the ascent may run: it ends with the first of the two.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub steps: usize,
+    pub seconds: f64,
+}
+
 /// The penalties on leaving, or those on arriving, in motion.
 struct Side {
     /// Legs at each stop in the last tree, less those that a tour has.
@@ -26,17 +35,36 @@ struct Side {
     velocity: Vec<f64>,
 }
 
+/// For at least three locations, which `0, 1, 2, ...` visits in a feasible order.
+pub fn held_karp(
+    distances: &Distances,
+    ends: Ends,
+    effort: Effort,
+    control: &Control,
+) -> Result<Relaxation> {
+    let started = control.seconds();
+    let mut relaxation = Relaxation::sparse(distances, ends, control)?;
+    let set_up = control.seconds() - started;
+    if set_up < effort.seconds {
+        // The last certificate takes about as long as the set-up.
+        let seconds = (effort.seconds - 2.0 * set_up).max(0.3 * effort.seconds);
+        ascend(&mut relaxation, distances, Effort { seconds, ..effort }, control)?;
+        relaxation.conclude(distances, control);
+    }
+    Ok(relaxation)
+}
+
 /// Leaves `relaxation` with the best certified penalties that it finds, if it has time for any.
-pub fn ascend(
+fn ascend(
     relaxation: &mut Relaxation,
-    metric: &impl Metric,
+    distances: &Distances,
     effort: Effort,
     control: &Control,
 ) -> Result<()> {
-    let (size, started) = (metric.size(), control.seconds());
-    let mut clusters = Clusters::new(metric, &relaxation.tree);
+    let (size, started) = (distances.size(), control.seconds());
+    let mut clusters = Clusters::new(distances, &relaxation.tree);
     control.proceed()?;
-    let spacing = spacing(relaxation, metric);
+    let spacing = spacing(relaxation, distances);
     let mut sides = [(); 2].map(|()| Side { excess: vec![0.0; size], velocity: vec![0.0; size] });
     // The best penalties on the sparse graph as it now is, and the best on the complete graph.
     let mut best = (f64::NEG_INFINITY, relaxation.penalties.clone());
@@ -52,16 +80,16 @@ pub fn ascend(
             && step >= priced_at + STEPS_PER_PRICING
         {
             (pricings, priced_at) = (pricings + 1, step);
-            relaxation.price(metric, control)?;
+            relaxation.price(distances, control)?;
             if relaxation.value > proven.0 {
                 proven = (relaxation.value, relaxation.penalties.clone(), relaxation.tree.clone());
             }
             // The new edges may have lowered the best value.
             std::mem::swap(&mut relaxation.penalties, &mut best.1);
-            best.0 = count_legs(relaxation, &mut sides, metric.is_symmetric(), control)?;
+            best.0 = count_legs(relaxation, &mut sides, distances.is_symmetric(), control)?;
             std::mem::swap(&mut relaxation.penalties, &mut best.1);
         }
-        let value = count_legs(relaxation, &mut sides, metric.is_symmetric(), control)?;
+        let value = count_legs(relaxation, &mut sides, distances.is_symmetric(), control)?;
         let is_tour = sides.iter().all(|side| side.excess.iter().all(|&excess| excess == 0.0));
         let Penalties { leaving, arriving } = &mut relaxation.penalties;
         if value > best.0 || is_tour {
@@ -74,14 +102,14 @@ pub fn ascend(
         }
         let stride = STRIDES[0] * (STRIDES[1] / STRIDES[0]).powf(done * done.sqrt());
         sides[0].advance(leaving, &spacing, &mut clusters, stride);
-        if metric.is_symmetric() {
+        if distances.is_symmetric() {
             arriving.copy_from_slice(leaving);
         } else {
             sides[1].advance(arriving, &spacing, &mut clusters, stride);
         }
     }
     relaxation.penalties = best.1;
-    relaxation.certify(metric, control)?;
+    relaxation.certify(distances, control)?;
     // The ascent may have leant on the absence of edges that the complete graph has.
     if relaxation.value < proven.0 {
         (relaxation.value, relaxation.penalties, relaxation.tree) = proven;
@@ -90,8 +118,8 @@ pub fn ascend(
 }
 
 /// The size of each stop's steps: mostly its second shortest leg, and partly the usual leg.
-fn spacing(relaxation: &Relaxation, metric: &impl Metric) -> Vec<f64> {
-    let mut shortest = vec![[f64::INFINITY; 2]; metric.size()];
+fn spacing(relaxation: &Relaxation, distances: &Distances) -> Vec<f64> {
+    let mut shortest = vec![[f64::INFINITY; 2]; distances.size()];
     for link in &relaxation.sparse.links {
         let cost = link.there.min(link.back);
         for end in [link.a, link.b].into_iter().filter(|_| cost > 0.0) {

@@ -4,9 +4,9 @@
 //! stops one by one would take thousands of steps. So every cluster of the first tree's
 //! single-linkage hierarchy also moves as one, by a step that grows with the gap around it.
 
-use super::Link;
+use super::sparse::Link;
 use crate::disjoint_sets::DisjointSets;
-use crate::distance::{Metric, Pair};
+use crate::distance::{Distances, Pair};
 
 /// A cluster's excess counts up to this, so that large ones do not swing wildly.
 const MAX_EXCESS: f64 = 2.0;
@@ -20,9 +20,9 @@ pub struct Clusters {
 }
 
 impl Clusters {
-    pub fn new(metric: &impl Metric, tree: &[Pair]) -> Self {
-        let size = metric.size();
-        let links = tree.iter().map(|&pair| Link::new(metric, pair));
+    pub fn new(distances: &Distances, tree: &[Pair]) -> Self {
+        let size = distances.size();
+        let links = tree.iter().map(|&pair| Link::new(distances, pair));
         let mut edges: Vec<_> =
             links.map(|link| (link.there.min(link.back), link.pair())).collect();
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,6 +1,7 @@
 //! The two legs at the depot, which the relaxation chooses apart from its tree.
 
-use crate::distance::{Metric, Penalties};
+use crate::distance::Distances;
+use crate::tree::Penalties;
 
 /// Which customers the load allows at the two ends of a tour.
 ///
@@ -39,11 +40,11 @@ type Priced = (f64, usize);
 pub struct Cheapest([[Priced; 2]; 2]);
 
 impl DepotLegs {
-    pub fn new(metric: &impl Metric, ends: Ends) -> Self {
+    pub fn new(distances: &Distances, ends: Ends) -> Self {
         let cost = |from, to, is_allowed: bool| {
-            if is_allowed && from != to { metric.cost(from, to) } else { f64::INFINITY }
+            if is_allowed && from != to { distances.cost(from, to) } else { f64::INFINITY }
         };
-        let rows = || 0..metric.size();
+        let rows = || 0..distances.size();
         Self {
             out: rows().map(|v| cost(0, v, ends.net[v] <= ends.highest_first)).collect(),
             home: rows().map(|v| cost(v, 0, ends.net[v] >= ends.lowest_last)).collect(),

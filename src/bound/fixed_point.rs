@@ -5,8 +5,10 @@
 
 use super::depot::DepotLegs;
 use crate::control::Control;
-use crate::distance::{Metric, Penalties, unit_of};
+use crate::distance::Distances;
 use crate::error::Result;
+use crate::float::unit_of;
+use crate::tree::Penalties;
 
 /// `usual` is this many bits above the unit, and no leg counts as more than `DEAREST`.
 const BITS: i32 = 80;
@@ -17,7 +19,7 @@ const DEAREST: i128 = 1 << 100;
 /// Costs are only ever rounded down, and any penalties give a bound, so rounding them is harmless.
 /// The sum is rounded to the nearest float as a tour's length is, which keeps the two in order.
 pub fn value(
-    metric: &impl Metric,
+    distances: &Distances,
     penalties: &Penalties,
     depot_legs: &DepotLegs,
     usual: f64,
@@ -27,12 +29,13 @@ pub fn value(
     let units = |cost: f64| ((cost / unit) as i128).min(DEAREST);
     let [leaving, arriving] = [&penalties.leaving, &penalties.arriving]
         .map(|side| side.iter().map(|&penalty| units(penalty)).collect::<Vec<_>>());
-    let leg = |from: usize, to: usize| units(metric.cost(from, to)) + leaving[from] + arriving[to];
-    let ends: Vec<[i128; 2]> = (0..metric.size())
+    let leg =
+        |from: usize, to: usize| units(distances.cost(from, to)) + leaving[from] + arriving[to];
+    let ends: Vec<[i128; 2]> = (0..distances.size())
         .map(|v| [units(depot_legs.out[v]) + arriving[v], units(depot_legs.home[v]) + leaving[v]])
         .collect();
     // Prim's algorithm meets each pair of customers once, and so tries each first and last stop.
-    let mut outside: Vec<(i128, usize)> = (2..metric.size()).map(|v| (i128::MAX, v)).collect();
+    let mut outside: Vec<(i128, usize)> = (2..distances.size()).map(|v| (i128::MAX, v)).collect();
     let (mut joined, mut tree, mut at_depot) = (1, 0, i128::MAX);
     while !outside.is_empty() {
         control.proceed()?;

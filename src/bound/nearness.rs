@@ -5,8 +5,9 @@
 //! change the other.
 
 use super::depot::Cheapest;
-use super::{Link, Relaxation};
-use crate::distance::Metric;
+use super::relaxation::Relaxation;
+use super::sparse::Link;
+use crate::distance::Distances;
 
 pub struct Nearness<'a> {
     relaxation: &'a Relaxation,
@@ -16,13 +17,14 @@ pub struct Nearness<'a> {
 }
 
 impl<'a> Nearness<'a> {
-    pub fn new(relaxation: &'a Relaxation, metric: &impl Metric) -> Self {
+    pub fn new(relaxation: &'a Relaxation, distances: &Distances) -> Self {
         let Relaxation { penalties, tree, depot_legs, .. } = relaxation;
-        let weighed = |&pair| (Link::new(metric, pair).lighter(penalties).0, pair);
+        let weighed = |&pair| (Link::new(distances, pair).lighter(penalties).0, pair);
         let mut edges: Vec<_> = tree.iter().map(weighed).collect();
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut up: Vec<_> = (0..metric.size() as u32).map(|stop| (f64::INFINITY, stop)).collect();
-        let mut members = vec![1_u32; metric.size()];
+        let mut up: Vec<_> =
+            (0..distances.size() as u32).map(|stop| (f64::INFINITY, stop)).collect();
+        let mut members = vec![1_u32; distances.size()];
         for (weight, pair) in edges {
             let mut sets = <[u32; 2]>::from(pair).map(|mut stop| {
                 while up[stop as usize].1 != stop {

@@ -2,8 +2,10 @@
 
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
-use crate::distance::{Metric, Pair, Penalties};
+use crate::distance::{Distances, Pair};
 use crate::error::Result;
+use crate::float::rank;
+use crate::tree::Penalties;
 
 /// Links handled between two looks at the clock.
 const BATCH: usize = 1 << 16;
@@ -18,9 +20,10 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(metric: &impl Metric, (a, b): Pair) -> Self {
-        let there = metric.cost(a as usize, b as usize);
-        let back = if metric.is_symmetric() { there } else { metric.cost(b as usize, a as usize) };
+    pub fn new(distances: &Distances, (a, b): Pair) -> Self {
+        let there = distances.cost(a as usize, b as usize);
+        let back =
+            if distances.is_symmetric() { there } else { distances.cost(b as usize, a as usize) };
         Self { a, b, there, back }
     }
 
@@ -55,32 +58,26 @@ pub struct Sparse {
     crossings: Vec<Crossing>,
 }
 
-/// The bits of a float, changed so that they are ordered like the floats.
-#[inline(always)]
-pub fn rank(value: f32) -> u32 {
-    value.to_bits() ^ ((value.to_bits() as i32 >> 31) as u32 | 1 << 31)
-}
-
 impl Sparse {
     /// The given pairs and the path 1, 2, 3, ..., which connects the graph and bounds the ascent.
-    pub fn new(metric: &impl Metric, pairs: &[Pair], control: &Control) -> Result<Self> {
-        let size = metric.size();
+    pub fn new(distances: &Distances, pairs: &[Pair], control: &Control) -> Result<Self> {
+        let size = distances.size();
         let mut links = Vec::with_capacity(pairs.len() + size + size / 8);
         for (k, &(a, b)) in pairs.iter().enumerate() {
             if k % BATCH == 0 {
                 control.proceed()?;
             }
             if a != 0 && a + 1 != b {
-                links.push(Link::new(metric, (a, b)));
+                links.push(Link::new(distances, (a, b)));
             }
         }
-        links.extend((2..size as u32).map(|b| Link::new(metric, (b - 1, b))));
+        links.extend((2..size as u32).map(|b| Link::new(distances, (b - 1, b))));
         let unit = links.iter().map(|link| link.there).find(|&cost| cost > 0.0).unwrap_or(1.0);
-        Ok(Self { links, size, is_symmetric: metric.is_symmetric(), unit, crossings: vec![] })
+        Ok(Self { links, size, is_symmetric: distances.is_symmetric(), unit, crossings: vec![] })
     }
 
     /// Adds those of the distinct `pairs` that are new.
-    pub fn add(&mut self, metric: &impl Metric, pairs: &[Pair], control: &Control) -> Result<()> {
+    pub fn add(&mut self, distances: &Distances, pairs: &[Pair], control: &Control) -> Result<()> {
         const NONE: u32 = u32::MAX;
         // The pairs at each lower end are chained through `next`.
         let (mut first, mut next) = (vec![NONE; self.size], vec![NONE; pairs.len()]);
@@ -99,7 +96,7 @@ impl Sparse {
             }
         }
         let new = pairs.iter().zip(is_new).filter(|&(pair, is_new)| is_new && pair.0 != 0);
-        self.links.extend(new.map(|(&pair, _)| Link::new(metric, pair)));
+        self.links.extend(new.map(|(&pair, _)| Link::new(distances, pair)));
         Ok(())
     }
 

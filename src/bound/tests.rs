@@ -3,29 +3,31 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
+use super::depot::DepotLegs;
+use super::relaxation::value;
 use super::*;
-use crate::distance::{Points, Rule};
+use crate::control::Control;
+use crate::distance::{Distances, Metric, Points};
 use crate::problem::Problem;
 use crate::testing::{self, fits, orders, pick, seeded, tours};
-use crate::with_metric;
+use crate::tree::{Penalties, penalised_tree};
 
 fn ends(problem: &Problem) -> Ends<'_> {
     Ends::new(&problem.loads.net, problem.loads.slack())
 }
 
 /// After no time at all, no steps, a few, or enough to settle.
-fn relaxation(problem: &Problem, metric: &impl Metric, rng: &mut Rng) -> Relaxation {
+fn relaxation(problem: &Problem, distances: &Distances, rng: &mut Rng) -> Relaxation {
     let steps = pick(&[0, 3, 30, 200], rng);
     let seconds = if rng.u32(..8) == 0 { 0.0 } else { f64::INFINITY };
-    Relaxation::new(metric, ends(problem), Effort { steps, seconds }, &Control::new(Some(1)))
-        .unwrap()
+    held_karp(distances, ends(problem), Effort { steps, seconds }, &Control::new(Some(1))).unwrap()
 }
 
 /// The nearness of each leg of a tour.
-fn along(nearness: &Nearness, metric: &impl Metric, tour: &[u32]) -> Vec<f64> {
+fn along(nearness: &Nearness, distances: &Distances, tour: &[u32]) -> Vec<f64> {
     let [first, last] = [tour[1], tour[tour.len() - 1]].map(|end| nearness.of_ends(end as usize));
     let inner = tour[1..].windows(2).map(|leg| {
-        let link = Link::new(metric, (leg[0].min(leg[1]), leg[0].max(leg[1])));
+        let link = Link::new(distances, (leg[0].min(leg[1]), leg[0].max(leg[1])));
         nearness.of_link(&link)[usize::from(leg[0] > leg[1])]
     });
     inner.chain([first[0], last[1]]).collect()
@@ -38,7 +40,7 @@ proptest! {
     fn no_tour_is_below_the_bound(size in 3..9_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let problem = testing::problem(size, &mut rng);
-        let found = with_metric!(&problem.geometry, m => relaxation(&problem, m, &mut rng));
+        let found = relaxation(&problem, &problem.distances, &mut rng);
         let shortest = tours(&problem).first().map_or(f64::INFINITY, |tour| tour.0);
         prop_assert!(found.value <= found.bound && found.bound <= shortest);
     }
@@ -47,15 +49,14 @@ proptest! {
     fn no_tour_is_below_the_bound_of_any_of_its_legs(size in 3..8_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let problem = testing::problem(size, &mut rng);
-        with_metric!(&problem.geometry, metric => {
-            let relaxation = relaxation(&problem, metric, &mut rng);
-            let nearness = Nearness::new(&relaxation, metric);
-            for (length, tour) in tours(&problem) {
-                for alpha in along(&nearness, metric, &tour) {
-                    prop_assert!(nearness.bound(alpha) <= length, "{tour:?}");
-                }
+        let distances = &problem.distances;
+        let relaxation = relaxation(&problem, distances, &mut rng);
+        let nearness = Nearness::new(&relaxation, distances);
+        for (length, tour) in tours(&problem) {
+            for alpha in along(&nearness, distances, &tour) {
+                prop_assert!(nearness.bound(alpha) <= length, "{tour:?}");
             }
-        });
+        }
     }
 
     /// Equal penalties cancel out, however large, and leave only their rounding errors.
@@ -67,26 +68,25 @@ proptest! {
         let common = shortest * pick(&[0.0, 1e3, -1e9, 1e15], &mut rng);
         let spread = shortest * pick(&[0.0, 0.05, 1.0], &mut rng);
         let mut side = || (0..size).map(|_| common + spread * (rng.f64() - 0.5)).collect::<Vec<_>>();
-        with_metric!(&problem.geometry, metric => {
-            let leaving = side();
-            let arriving = if metric.is_symmetric() { leaving.clone() } else { side() };
-            let penalties = Penalties { leaving, arriving };
-            prop_assert!(under(metric, ends(&problem), &penalties, &control).unwrap() <= shortest);
-            let tree = metric.penalised_tree(&penalties, &[], &control).unwrap();
-            let legs = DepotLegs::new(metric, ends(&problem));
-            let float = value(metric, &penalties, &tree, &legs);
-            let usual = float.max(penalties.largest());
-            let exact = fixed_point::value(metric, &penalties, &legs, usual, &control).unwrap();
-            prop_assert!(float <= exact && exact <= shortest, "{float} {exact} {shortest}");
-            prop_assert!(exact - float <= 1e-13 * usual, "the two values differ by the margin alone");
-        });
+        let distances = &problem.distances;
+        let leaving = side();
+        let arriving = if distances.is_symmetric() { leaving.clone() } else { side() };
+        let penalties = Penalties { leaving, arriving };
+        prop_assert!(under(distances, ends(&problem), &penalties, &control).unwrap() <= shortest);
+        let tree = penalised_tree(distances, &penalties, &[], &control).unwrap();
+        let legs = DepotLegs::new(distances, ends(&problem));
+        let float = value(distances, &penalties, &tree, &legs);
+        let usual = float.max(penalties.largest());
+        let exact = fixed_point::value(distances, &penalties, &legs, usual, &control).unwrap();
+        prop_assert!(float <= exact && exact <= shortest, "{float} {exact} {shortest}");
+        prop_assert!(exact - float <= 1e-13 * usual, "the two values differ by the margin alone");
     }
 
     #[test]
     fn exactly_the_ends_that_the_load_forbids_are_ruled_out(size in 3..8_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let problem = testing::problem(size, &mut rng);
-        let legs = with_metric!(&problem.geometry, metric => DepotLegs::new(metric, ends(&problem)));
+        let legs = DepotLegs::new(&problem.distances, ends(&problem));
         let mut is_end = vec![[false; 2]; size];
         for order in orders(size).iter().filter(|order| fits(&problem.loads, order)) {
             (is_end[order[1] as usize][0], is_end[order[size - 1] as usize][1]) = (true, true);
@@ -100,9 +100,12 @@ proptest! {
 fn the_depots_legs_are_priced_together() {
     // Stop 1 is 1 from the depot and stop 2 is 5. Every tour has both legs, so neither raises the
     // bound, though the leg to stop 2 is 4 longer than the shortest.
-    let points = Points { at: vec![[0.0, 0.0], [1.0, 0.0], [5.0, 0.0]], rule: Rule::Euclidean };
+    let points = Distances::Plane(Points {
+        at: vec![[0.0, 0.0], [1.0, 0.0], [5.0, 0.0]],
+        metric: Metric::Euclidean,
+    });
     let (effort, control) = (Effort { steps: 0, seconds: f64::INFINITY }, Control::new(Some(1)));
-    let relaxation = Relaxation::new(&points, Ends::any(&[0; 3]), effort, &control).unwrap();
+    let relaxation = held_karp(&points, Ends::any(&[0; 3]), effort, &control).unwrap();
     assert_eq!(relaxation.bound, 1.0 + 4.0 + 5.0);
     let nearness = Nearness::new(&relaxation, &points);
     assert_eq!([1, 2].map(|stop| nearness.of_ends(stop)), [[0.0; 2]; 2]);
@@ -112,9 +115,12 @@ fn the_depots_legs_are_priced_together() {
 fn a_tree_that_is_the_tour_proves_it_to_the_last_digit() {
     let mut rng = Rng::with_seed(1);
     let angles = (0..30).map(|k| (f64::from(k) + rng.f64()) * std::f64::consts::TAU / 30.0);
-    let points = Points { at: angles.map(|a| [a.cos(), a.sin()]).collect(), rule: Rule::Euclidean };
+    let points = Distances::Plane(Points {
+        at: angles.map(|a| [a.cos(), a.sin()]).collect(),
+        metric: Metric::Euclidean,
+    });
     let (effort, control) = (Effort { steps: 300, seconds: f64::INFINITY }, Control::new(Some(1)));
-    let relaxation = Relaxation::new(&points, Ends::any(&[0; 30]), effort, &control).unwrap();
+    let relaxation = held_karp(&points, Ends::any(&[0; 30]), effort, &control).unwrap();
     assert_eq!(relaxation.bound, points.tour_length(&(0..30).collect::<Vec<_>>()));
 }
 

@@ -1,11 +1,11 @@
 //! Mosheiov's construction: any cycle of the customers has an arc that can take the depot.
 
-use crate::distance::Metric;
+use crate::distance::Distances;
 
 /// The shortest feasible tour made by putting the depot into an arc of `cycle`, in O(n).
 /// Ties go to the cycle's own direction, then to the earliest first stop.
 pub fn attach_depot(
-    metric: &impl Metric,
+    distances: &Distances,
     net: &[i64],
     slack: i64,
     depot: usize,
@@ -18,8 +18,8 @@ pub fn attach_depot(
     }
     let reversed: Vec<u32> = cycle.iter().rev().copied().collect();
     let [forward, backward] = [cycle, &reversed].map(|cycle| {
-        let (detour, first) = cheapest_start(metric, net, slack, depot, cycle);
-        (if metric.is_symmetric() { detour } else { detour + metric.tour_cost(cycle) }, first)
+        let (detour, first) = cheapest_start(distances, net, slack, depot, cycle);
+        (if distances.is_symmetric() { detour } else { detour + distances.tour_cost(cycle) }, first)
     });
     let (cycle, first) =
         if backward.0 < forward.0 { (&reversed[..], backward.1) } else { (cycle, forward.1) };
@@ -30,7 +30,7 @@ pub fn attach_depot(
 
 /// The cheapest feasible detour in one direction, and the position of its first stop.
 fn cheapest_start(
-    metric: &impl Metric,
+    distances: &Distances,
     net: &[i64],
     slack: i64,
     depot: usize,
@@ -49,8 +49,8 @@ fn cheapest_start(
         let first = first as usize;
         // The stops before k come last, and begin at the level `total - level`.
         if rise[k].max(total - level + highest) <= slack {
-            let detour =
-                metric.cost(last, depot) + metric.cost(depot, first) - metric.cost(last, first);
+            let detour = distances.cost(last, depot) + distances.cost(depot, first)
+                - distances.cost(last, first);
             if detour < best.0 {
                 best = (detour, k);
             }

@@ -1,7 +1,7 @@
 //! Cheapest insertion in about O(n²), where rescanning every arc at every step takes O(n³).
 
 use crate::control::Control;
-use crate::distance::Metric;
+use crate::distance::Distances;
 use crate::error::Result;
 
 /// A customer outside the cycle, with its cheapest insertion.
@@ -15,17 +15,17 @@ struct Waiting {
 
 /// A cycle of all rows but the depot, grown from the lowest. Ties go to the lowest customer.
 pub fn cheapest_insertion(
-    metric: &impl Metric,
+    distances: &Distances,
     depot: usize,
     control: &Control,
 ) -> Result<Vec<u32>> {
-    let mut customers = (0..metric.size()).filter(|&row| row != depot);
+    let mut customers = (0..distances.size()).filter(|&row| row != depot);
     let Some(first) = customers.next() else { return Ok(vec![]) };
-    let arc = |a: usize, b: usize| if a == b { 0.0 } else { metric.cost(a, b) };
+    let arc = |a: usize, b: usize| if a == b { 0.0 } else { distances.cost(a, b) };
     let offer = |a: usize, row: usize, b: usize, length: f64| {
-        (metric.cost(a, row) + metric.cost(row, b) - length, a)
+        (distances.cost(a, row) + distances.cost(row, b) - length, a)
     };
-    let mut next = vec![first; metric.size()];
+    let mut next = vec![first; distances.size()];
     let mut inside = vec![first];
     let mut waiting: Vec<_> = customers
         .map(|row| Waiting { row, offer: offer(first, row, first, 0.0), stale: false })

@@ -1,18 +1,18 @@
-//! Algorithm 3.1 of Anily and Mosheiov (1994). Step 1 is [`Metric::spanning_tree`].
+//! Algorithm 3.1 of Anily and Mosheiov (1994). Step 1 is [`minimum_spanning_tree`].
 
 use crate::control::Control;
-use crate::distance::Metric;
+use crate::distance::Distances;
 use crate::error::Result;
-use crate::tree::{Algorithm, Tree};
+use crate::tree::{Algorithm, Tree, minimum_spanning_tree};
 
 /// The 2MST tour, its tree, and the length of that.
 pub fn two_mst(
-    metric: &impl Metric,
+    distances: &Distances,
     net: &[i64],
     depot: usize,
     control: &Control,
 ) -> Result<(Vec<u32>, Tree, f64)> {
-    let (tree, length) = metric.spanning_tree(depot, Algorithm::Auto, control)?;
+    let (tree, length) = minimum_spanning_tree(distances, depot, Algorithm::Auto, control)?;
     let net: Vec<i64> = tree.rows.iter().map(|&row| net[row as usize]).collect();
     control.proceed()?;
     Ok((traverse(&tree, &net), tree, length))

@@ -1,10 +1,7 @@
 //! Distances computed from coordinates.
 
-use super::{ALL_WHOLE_FROM, Metric, Pair, Penalties, accurate_sum, pairs_of};
-use crate::control::Control;
 use crate::error::{Fault, Result};
-use crate::spatial::KdTree;
-use crate::tree::{self, Algorithm, Tree};
+use crate::float::ALL_WHOLE_FROM;
 
 const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
 const TSPLIB_EARTH_RADIUS_KM: f64 = 6_378.388;
@@ -15,7 +12,7 @@ const LARGEST_COORDINATE: f64 = 1e150;
 
 /// How two points give a distance. All but `Euclidean` and `GreatCircle` are TSPLIB's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rule {
+pub enum Metric {
     Euclidean,
     Rounded,
     Ceiling,
@@ -32,7 +29,7 @@ pub enum Rule {
 #[derive(Clone, Debug)]
 pub struct Points<const D: usize> {
     pub at: Vec<[f64; D]>,
-    pub rule: Rule,
+    pub metric: Metric,
 }
 
 /// The key that orders edges. It is never computed with a fused multiply-add.
@@ -54,9 +51,13 @@ fn next_whole(value: f64) -> f64 {
     whole + f64::from(u8::from(whole < value))
 }
 
-impl Rule {
+impl Metric {
+    pub fn is_whole(self) -> bool {
+        !matches!(self, Self::Euclidean | Self::GreatCircle)
+    }
+
     /// Whether the distance never falls as the straight line grows, so one index serves it.
-    fn follows_straight_line(self) -> bool {
+    pub fn follows_straight_line(self) -> bool {
         !matches!(self, Self::Manhattan | Self::Maximum)
     }
 
@@ -90,10 +91,10 @@ impl Rule {
 }
 
 impl<const D: usize> Points<D> {
-    pub fn new(at: Vec<[f64; D]>, rule: Rule) -> Result<Self> {
+    pub fn new(at: Vec<[f64; D]>, metric: Metric) -> Result<Self> {
         let usable = |value: &f64| value.abs() <= LARGEST_COORDINATE;
         let Some(cell) = at.as_flattened().iter().position(|value| !usable(value)) else {
-            return Ok(Self { at, rule });
+            return Ok(Self { at, metric });
         };
         let (row, value) = (cell / D, at.as_flattened()[cell]);
         let message = if value.is_finite() {
@@ -105,19 +106,45 @@ impl<const D: usize> Points<D> {
         };
         Err(Fault::Input.at(row, message))
     }
+
+    #[inline(always)]
+    pub fn distance(&self, from: usize, to: usize) -> f64 {
+        self.metric.between(&self.at[from], &self.at[to])
+    }
+
+    pub fn is_triangular(&self) -> bool {
+        /// Whole coordinates up to this have exact squares, whose roots are rounded the right way.
+        const EXACT_UP_TO: f64 = (1 << 22) as f64;
+        let reach =
+            || self.at.iter().map(|at| squared_distance(at, &self.at[0])).fold(0.0, f64::max);
+        let is_exact = |x: &f64| x.abs() <= EXACT_UP_TO && whole_part(x.abs()) == x.abs();
+        match self.metric {
+            // Squares that underflow must be as nothing beside the tour.
+            Metric::Euclidean => reach() > 1e-250,
+            // The arcsine loses digits toward opposite ends of the earth; this is 60° from one stop.
+            Metric::GreatCircle => (1e-250..=1.0).contains(&reach()),
+            // Rounding up keeps the inequality, unless an error lifts a whole root to the next.
+            Metric::Ceiling | Metric::Att => self.at.as_flattened().iter().all(is_exact),
+            _ => false,
+        }
+    }
+
+    pub fn subset(&self, rows: &[u32]) -> Self {
+        Self { at: rows.iter().map(|&row| self.at[row as usize]).collect(), metric: self.metric }
+    }
 }
 
 impl Points<3> {
     /// Unit vectors for (latitude, longitude) pairs: degrees, or TSPLIB's DDD.MM under `Geo`.
     pub fn on_sphere(places: &Points<2>) -> Result<Self> {
-        let rule = places.rule;
-        let radians = |angle: f64| match rule {
-            Rule::Geo => TSPLIB_PI * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0,
+        let metric = places.metric;
+        let radians = |angle: f64| match metric {
+            Metric::Geo => TSPLIB_PI * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0,
             _ => angle.to_radians(),
         };
         let mut at = Vec::with_capacity(places.at.len());
         for (row, &[lat, lon]) in places.at.iter().enumerate() {
-            if rule == Rule::GreatCircle && (lat.abs() > 90.0 || lon.abs() > 360.0) {
+            if metric == Metric::GreatCircle && (lat.abs() > 90.0 || lon.abs() > 360.0) {
                 return Err(Fault::Input.at(row, format!(
                     "row {row} has latitude {lat} and longitude {lon}; latitude runs from -90 to 90 \
                      and longitude from -360 to 360 degrees, so check that they are not swapped"
@@ -126,79 +153,6 @@ impl Points<3> {
             let (lat, lon) = (radians(lat), radians(lon));
             at.push([lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]);
         }
-        Ok(Self { at, rule })
-    }
-}
-
-impl<const D: usize> Metric for Points<D> {
-    const PENALTIES_CHANGE_NEARNESS: bool = false;
-
-    fn size(&self) -> usize {
-        self.at.len()
-    }
-
-    #[inline(always)]
-    fn distance(&self, from: usize, to: usize) -> f64 {
-        self.rule.between(&self.at[from], &self.at[to])
-    }
-
-    fn is_symmetric(&self) -> bool {
-        true
-    }
-
-    fn is_whole(&self) -> bool {
-        !matches!(self.rule, Rule::Euclidean | Rule::GreatCircle)
-    }
-
-    fn is_triangular(&self) -> bool {
-        /// Whole coordinates up to this have exact squares, whose roots are rounded the right way.
-        const EXACT_UP_TO: f64 = (1 << 22) as f64;
-        let reach =
-            || self.at.iter().map(|at| squared_distance(at, &self.at[0])).fold(0.0, f64::max);
-        let is_exact = |x: &f64| x.abs() <= EXACT_UP_TO && whole_part(x.abs()) == x.abs();
-        match self.rule {
-            // Squares that underflow must be as nothing beside the tour.
-            Rule::Euclidean => reach() > 1e-250,
-            // The arcsine loses digits toward opposite ends of the earth; this is 60° from one stop.
-            Rule::GreatCircle => (1e-250..=1.0).contains(&reach()),
-            // Rounding up keeps the inequality, unless an error lifts a whole root to the next.
-            Rule::Ceiling | Rule::Att => self.at.as_flattened().iter().all(is_exact),
-            _ => false,
-        }
-    }
-
-    fn duplicates(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
-        let index = KdTree::new(&self.at, control);
-        control.proceed().map(|()| index.duplicates())
-    }
-
-    fn near_pairs(&self, _: &Penalties, control: &Control) -> Result<Vec<Pair>> {
-        pairs_of(&KdTree::new(&self.at, control).quadrant_neighbours(control)?, control)
-    }
-
-    fn penalised_tree(
-        &self,
-        penalties: &Penalties,
-        likely: &[Pair],
-        control: &Control,
-    ) -> Result<Vec<Pair>> {
-        tree::penalised::span(self, &penalties.leaving, likely, control)
-    }
-
-    fn subset(&self, rows: &[u32]) -> Self {
-        Self { at: rows.iter().map(|&row| self.at[row as usize]).collect(), rule: self.rule }
-    }
-
-    fn spanning_tree(
-        &self,
-        root: usize,
-        algorithm: Algorithm,
-        control: &Control,
-    ) -> Result<(Tree, f64)> {
-        if !self.rule.follows_straight_line() {
-            return tree::by_weight(self.size(), root, |a, b| self.distance(a, b), control);
-        }
-        let (tree, edges) = tree::euclidean(&self.at, root, algorithm, control)?;
-        Ok((tree, accurate_sum(edges.iter().map(|edge| self.rule.of_squared(edge.weight)))))
+        Ok(Self { at, metric })
     }
 }

@@ -1,8 +1,9 @@
 //! Dynamic programming over subsets. The load depends only on which customers have been served.
 
 use crate::control::Control;
-use crate::distance::{Metric, unit_of};
+use crate::distance::Distances;
 use crate::error::Result;
+use crate::float::unit_of;
 
 /// The table then takes 168 MB.
 pub const MAX_CUSTOMERS: usize = 20;
@@ -21,25 +22,25 @@ const BITS: i32 = 60;
 /// That is exact for whole distances and tours below 2^61. Otherwise a tour loses less than one
 /// unit per leg, and the units are made fine enough for that to stay below a float's last digit.
 pub fn shortest_tour(
-    metric: &impl Metric,
+    distances: &Distances,
     net: &[i64],
     slack: i64,
     control: &Control,
 ) -> Result<Option<Vec<u32>>> {
-    assert!(metric.size() <= MAX_CUSTOMERS + 1, "the table would not fit in memory");
-    if metric.size() == 1 {
+    assert!(distances.size() <= MAX_CUSTOMERS + 1, "the table would not fit in memory");
+    if distances.size() == 1 {
         return Ok(Some(vec![0]));
     }
-    let mut known = metric.tour_cost(&(0..metric.size() as u32).collect::<Vec<_>>());
+    let mut known = distances.tour_cost(&(0..distances.size() as u32).collect::<Vec<_>>());
     loop {
         let unit = unit_of(known, BITS);
-        let leg = |from, to| ((metric.distance(from, to) / unit) as u64).min(FAR);
+        let leg = |from, to| ((distances.distance(from, to) / unit) as u64).min(FAR);
         let cells = (0..net.len()).flat_map(|to| (0..net.len()).map(move |from| leg(from, to)));
         let Some(tour) = in_units(&cells.collect::<Vec<_>>(), net, slack, control)? else {
             return Ok(None);
         };
-        let length = metric.tour_length(&tour);
-        if 4.0 * length >= known || (metric.is_whole() && unit <= 1.0) {
+        let length = distances.tour_length(&tour);
+        if 4.0 * length >= known || (distances.is_whole() && unit <= 1.0) {
             return Ok(Some(tour));
         }
         known = length;

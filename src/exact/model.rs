@@ -5,10 +5,9 @@
 
 use super::flow::Network;
 use super::separation::{Set, loops, overloads};
-use crate::bound::{Effort, Ends, Link, Nearness, Relaxation};
+use crate::bound::{Effort, Ends, Link, Nearness, held_karp};
 use crate::construct::two_mst::two_mst;
 use crate::control::Control;
-use crate::distance::Metric;
 use crate::error::Result;
 use crate::problem::Problem;
 
@@ -37,23 +36,19 @@ pub struct Model {
 
 impl Model {
     /// With the legs that a tour no longer than `longest` could use. Takes O(n²).
-    pub fn new(
-        problem: &Problem,
-        metric: &impl Metric,
-        longest: f64,
-        seconds: f64,
-        control: &Control,
-    ) -> Result<Self> {
-        let (mut rows, ..) = two_mst(metric, &problem.loads.net, problem.depot, control)?;
-        let (metric, end, slack) = (metric.subset(&rows), rows.len(), problem.loads.slack());
+    pub fn new(problem: &Problem, longest: f64, seconds: f64, control: &Control) -> Result<Self> {
+        let (mut rows, ..) =
+            two_mst(&problem.distances, &problem.loads.net, problem.depot, control)?;
+        let (distances, end, slack) =
+            (problem.distances.subset(&rows), rows.len(), problem.loads.slack());
         let mut net: Vec<i64> = rows.iter().map(|&row| problem.loads.net[row as usize]).collect();
         let effort = Effort { steps: 600, seconds };
-        let relaxation = Relaxation::new(&metric, Ends::new(&net, slack), effort, control)?;
-        let nearness = Nearness::new(&relaxation, &metric);
+        let relaxation = held_karp(&distances, Ends::new(&net, slack), effort, control)?;
+        let nearness = Nearness::new(&relaxation, &distances);
         let mut legs = vec![];
         // A leg goes only if it is missing, the load forbids it, or every tour with it is longer.
         let mut keep = |from: usize, to: usize, alpha: f64| {
-            let length = metric.distance(from, to % end);
+            let length = distances.distance(from, to % end);
             let least = nearness.bound(alpha).max(length);
             if least.is_finite() && least <= longest {
                 legs.push(Leg { from, to, length });
@@ -65,9 +60,9 @@ impl Model {
             keep(0, a, first);
             keep(a, end, last);
             for b in a + 1..end {
-                let [there, back] = nearness.of_link(&Link::new(&metric, (a as u32, b as u32)));
+                let [there, back] = nearness.of_link(&Link::new(&distances, (a as u32, b as u32)));
                 keep(a, b, there);
-                if !metric.is_symmetric() {
+                if !distances.is_symmetric() {
                     keep(b, a, back);
                 }
             }
@@ -80,7 +75,7 @@ impl Model {
             rows,
             net,
             slack,
-            is_symmetric: metric.is_symmetric(),
+            is_symmetric: distances.is_symmetric(),
         })
     }
 

@@ -6,15 +6,12 @@ use proptest::prelude::*;
 use super::dynamic_program::shortest_tour;
 use super::model::{Cut, Model};
 use crate::control::Control;
-use crate::distance::Metric;
 use crate::problem::Problem;
 use crate::testing::{self, fits, orders, pick, seeded, tours};
-use crate::with_metric;
 
 fn model(problem: &Problem, longest: f64) -> Model {
     let control = Control::new(Some(1));
-    with_metric!(&problem.geometry, m => Model::new(problem, m, longest, f64::INFINITY, &control))
-        .unwrap()
+    Model::new(problem, longest, f64::INFINITY, &control).unwrap()
 }
 
 /// The mean of some sets of legs.
@@ -35,13 +32,13 @@ proptest! {
     #[test]
     fn the_dynamic_program_finds_the_optimum(size in 2..9_usize, seed: u64) {
         let (problem, control) = (testing::problem(size, &mut Rng::with_seed(seed)), Control::new(Some(1)));
-        let Problem { geometry, loads, .. } = &problem;
-        let found = with_metric!(geometry, m => shortest_tour(m, &loads.net, loads.slack(), &control));
+        let Problem { distances, loads, .. } = &problem;
+        let found = shortest_tour(distances, &loads.net, loads.slack(), &control);
         let (found, tours) = (found.unwrap(), tours(&problem));
         prop_assert_eq!(found.is_some(), !tours.is_empty());
         if let Some(found) = found {
             let (length, _) = tours.iter().find(|tour| tour.1 == found).expect("it is feasible");
-            let is_exact = *length < 2e18 && with_metric!(geometry, metric => metric.is_whole());
+            let is_exact = *length < 2e18 && distances.is_whole();
             let longest = if is_exact { tours[0].0 } else { tours[0].0.next_up() };
             prop_assert!(*length <= longest);
         }
@@ -102,9 +99,10 @@ fn the_model_leaves_most_legs_out() {
     let mut rng = Rng::with_seed(1);
     let angles = (0..30).map(|k| (f64::from(k) + rng.f64()) * std::f64::consts::TAU / 30.0);
     let cells: Vec<f64> = angles.flat_map(|angle| [angle.cos(), angle.sin()]).collect();
-    let geometry = crate::problem::Geometry::new(&cells, 2, Some(crate::distance::Rule::Euclidean));
+    let distances =
+        crate::distance::Distances::new(&cells, 2, Some(crate::distance::Metric::Euclidean));
     let problem =
-        Problem { geometry: geometry.unwrap(), loads: testing::loads(30, &mut rng), depot: 0 };
+        Problem { distances: distances.unwrap(), loads: testing::loads(30, &mut rng), depot: 0 };
     let (circle, mut crossing) = ((0..30).collect::<Vec<_>>(), (0..30).collect::<Vec<_>>());
     crossing.swap(5, 20);
     let model = model(&problem, problem.measure(&circle).unwrap());

@@ -6,7 +6,7 @@ use numpy::{Element, PyArray1, PyReadonlyArray, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 
-use crate::distance::Rule;
+use crate::distance::Metric;
 use crate::error::{Error, Fault, Subject};
 use crate::problem::loads::{Amounts, Capacity, Loads};
 
@@ -50,19 +50,19 @@ pub fn closed<'py>(py: Python<'py>, tour: &[u32]) -> Rows<'py> {
     PyArray1::from_vec(py, tour.iter().chain(&tour[..1]).map(|&row| i64::from(row)).collect())
 }
 
-pub fn rule(metric: &str) -> PyResult<Option<Rule>> {
-    Ok(Some(match metric {
+pub fn metric(name: &str) -> PyResult<Option<Metric>> {
+    Ok(Some(match name {
         "matrix" => return Ok(None),
-        "euclidean" => Rule::Euclidean,
-        "great_circle" => Rule::GreatCircle,
-        "rounded" => Rule::Rounded,
-        "ceiling" => Rule::Ceiling,
-        "floor" => Rule::Floor,
-        "att" => Rule::Att,
-        "manhattan" => Rule::Manhattan,
-        "maximum" => Rule::Maximum,
-        "geo" => Rule::Geo,
-        _ => return Err(PyValueError::new_err(format!("no metric is called {metric}"))),
+        "euclidean" => Metric::Euclidean,
+        "great_circle" => Metric::GreatCircle,
+        "rounded" => Metric::Rounded,
+        "ceiling" => Metric::Ceiling,
+        "floor" => Metric::Floor,
+        "att" => Metric::Att,
+        "manhattan" => Metric::Manhattan,
+        "maximum" => Metric::Maximum,
+        "geo" => Metric::Geo,
+        _ => return Err(PyValueError::new_err(format!("no metric is called {name}"))),
     }))
 }
 

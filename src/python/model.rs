@@ -7,9 +7,7 @@ use super::convert::{Rows, cells, closed};
 use super::problem::PyProblem;
 use super::watch;
 use crate::control::Control;
-use crate::distance::Metric;
 use crate::exact::model::Model;
-use crate::with_metric;
 
 #[pyclass(frozen, name = "Model", module = "tspdb_rs._core")]
 pub struct PyModel {
@@ -26,10 +24,8 @@ impl PyModel {
     fn new(py: Python, problem: &PyProblem, longest: f64, seconds: f64) -> PyResult<Self> {
         let (problem, control) = (&problem.0, Control::new(Some(1)));
         watch::run(py, &control, false, None, || {
-            with_metric!(&problem.geometry, metric => {
-                let model = Model::new(problem, metric, longest, seconds, &control)?;
-                Ok(Self { model, whole: metric.is_whole() })
-            })
+            let model = Model::new(problem, longest, seconds, &control)?;
+            Ok(Self { model, whole: problem.distances.is_whole() })
         })
     }
 

@@ -9,12 +9,11 @@ use super::convert::{self, Rows, cells, closed};
 use super::watch;
 use crate::construct::{attach::attach_depot, insertion::cheapest_insertion, two_mst::two_mst};
 use crate::control::Control;
-use crate::distance::Metric;
+use crate::distance::Distances;
 use crate::error::Result;
-use crate::problem::{Geometry, Problem};
+use crate::problem::Problem;
 use crate::search::{Options, search};
-use crate::tree::Algorithm;
-use crate::with_metric;
+use crate::tree::{Algorithm, minimum_spanning_tree};
 
 /// Up to this size even O(n²) work ends before anyone could press Ctrl-C.
 const BRIEF_UP_TO: usize = 1500;
@@ -37,16 +36,15 @@ impl PyProblem {
 }
 
 fn attached(problem: &Problem, cycle: &[u32]) -> Result<(Vec<u32>, f64)> {
-    let Problem { geometry, loads, depot } = problem;
-    let tour =
-        with_metric!(geometry, m => attach_depot(m, &loads.net, loads.slack(), *depot, cycle));
+    let Problem { distances, loads, depot } = problem;
+    let tour = attach_depot(distances, &loads.net, loads.slack(), *depot, cycle);
     problem.accept(&tour, 1).map(|length| (tour, length))
 }
 
 /// Refuses coordinates that the metric could not use.
 #[pyfunction]
 pub fn check_coordinates(coords: PyReadonlyArray2<f64>, metric: &str) -> PyResult<()> {
-    Geometry::new(cells(&coords)?, coords.shape()[1], convert::rule(metric)?)?;
+    Distances::new(cells(&coords)?, coords.shape()[1], convert::metric(metric)?)?;
     Ok(())
 }
 
@@ -62,20 +60,20 @@ impl PyProblem {
         capacity: &Bound<PyAny>,
         depot: usize,
     ) -> PyResult<Self> {
-        let (py, rule) = (table.py(), convert::rule(metric)?);
+        let (py, metric) = (table.py(), convert::metric(metric)?);
         let (cells, columns) = (cells(&table)?, table.shape()[1]);
-        let geometry = py.detach(|| Geometry::new(cells, columns, rule))?;
+        let distances = py.detach(|| Distances::new(cells, columns, metric))?;
         let loads = convert::loads([delivery, backhaul], convert::capacity(capacity)?, depot)?;
-        Ok(Self(py.detach(|| Problem::new(geometry, loads, depot))?))
+        Ok(Self(py.detach(|| Problem::new(distances, loads, depot))?))
     }
 
     /// A read-only view of the points or the matrix.
     fn table<'py>(this: &Bound<'py, Self>) -> Bound<'py, PyArray2<f64>> {
         let problem = &this.get().0;
-        let cells = match &problem.geometry {
-            Geometry::Plane(points) => points.at.as_flattened(),
-            Geometry::Space(points) => points.at.as_flattened(),
-            Geometry::Matrix(matrix) => matrix.cells(),
+        let cells = match &problem.distances {
+            Distances::Plane(points) => points.at.as_flattened(),
+            Distances::Space(points) => points.at.as_flattened(),
+            Distances::Matrix(matrix) => matrix.cells(),
         };
         let view = ArrayView2::from_shape((problem.size(), cells.len() / problem.size()), cells);
         let view = view.expect("there is a row of cells per location");
@@ -100,7 +98,7 @@ impl PyProblem {
 
     #[getter]
     fn symmetric(&self) -> bool {
-        with_metric!(&self.0.geometry, metric => metric.is_symmetric())
+        self.0.distances.is_symmetric()
     }
 
     /// The cost from each row of `origins` to the same place of `destinations`.
@@ -111,10 +109,9 @@ impl PyProblem {
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let legs = cells(&origins)?.iter().zip(cells(&destinations)?);
         let costs = origins.py().detach(|| {
-            with_metric!(&self.0.geometry, metric => {
-                let cost = |(&a, &b)| if a == b { 0.0 } else { metric.cost(a as usize, b as usize) };
-                legs.map(cost).collect()
-            })
+            let distances = &self.0.distances;
+            let cost = |(&a, &b)| if a == b { 0.0 } else { distances.cost(a as usize, b as usize) };
+            legs.map(cost).collect()
         });
         Ok(PyArray1::from_vec(origins.py(), costs))
     }
@@ -134,17 +131,16 @@ impl PyProblem {
 
     fn tree_length(&self, py: Python) -> PyResult<f64> {
         self.run(py, None, |problem, control| {
-            let Problem { geometry, depot, .. } = problem;
-            Ok(with_metric!(geometry, m => m.spanning_tree(*depot, Algorithm::Auto, control))?.1)
+            let Problem { distances, depot, .. } = problem;
+            Ok(minimum_spanning_tree(distances, *depot, Algorithm::Auto, control)?.1)
         })
     }
 
     /// The parent of each customer in the tree without the depot, customers numbered from 0.
     fn customer_tree<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
         let (tree, _) = self.run(py, None, |problem, control| {
-            with_metric!(&problem.geometry, metric => {
-                metric.subset(&problem.customers()).spanning_tree(0, Algorithm::Auto, control)
-            })
+            let customers = problem.distances.subset(&problem.customers());
+            minimum_spanning_tree(&customers, 0, Algorithm::Auto, control)
         })?;
         Ok(PyArray1::from_vec(py, tree.parents()))
     }
@@ -156,9 +152,8 @@ impl PyProblem {
         threads: Option<usize>,
     ) -> PyResult<(Rows<'py>, f64, f64)> {
         let (tour, length, bound) = self.run(py, threads, |problem, control| {
-            let Problem { geometry, loads, depot } = problem;
-            let (tour, _, bound) =
-                with_metric!(geometry, m => two_mst(m, &loads.net, *depot, control))?;
+            let Problem { distances, loads, depot } = problem;
+            let (tour, _, bound) = two_mst(distances, &loads.net, *depot, control)?;
             problem.accept(&tour, control.threads).map(|length| (tour, length, bound))
         })?;
         Ok((closed(py, &tour), length, bound))
@@ -193,8 +188,8 @@ impl PyProblem {
 
     fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {
         let (tour, length) = self.run(py, Some(1), |problem, control| {
-            let Problem { geometry, depot, .. } = problem;
-            attached(problem, &with_metric!(geometry, m => cheapest_insertion(m, *depot, control))?)
+            let Problem { distances, depot, .. } = problem;
+            attached(problem, &cheapest_insertion(distances, *depot, control)?)
         })?;
         Ok((closed(py, &tour), length))
     }

@@ -8,15 +8,13 @@ use super::convert::{self, Rows, cells, closed};
 use super::watch;
 use crate::construct::two_mst;
 use crate::control::Control;
-use crate::distance::{Metric, Rule};
-use crate::problem::Geometry;
+use crate::distance::{Distances, Metric};
 use crate::problem::loads::{Capacity, Loads};
-use crate::tree::{Algorithm, Tree};
-use crate::with_metric;
+use crate::tree::{self, Algorithm, Tree};
 
-fn euclidean(coords: &PyReadonlyArray2<f64>) -> PyResult<Geometry> {
+fn euclidean(coords: &PyReadonlyArray2<f64>) -> PyResult<Distances> {
     let (cells, columns) = (cells(coords)?, coords.shape()[1]);
-    Ok(coords.py().detach(|| Geometry::new(cells, columns, Some(Rule::Euclidean)))?)
+    Ok(coords.py().detach(|| Distances::new(cells, columns, Some(Metric::Euclidean)))?)
 }
 
 /// Fills `matrix`, which numpy has allocated so that running out of memory is an exception.
@@ -25,17 +23,15 @@ pub fn distance_matrix(
     coords: PyReadonlyArray2<f64>,
     matrix: &Bound<PyArray2<f64>>,
 ) -> PyResult<()> {
-    let geometry = euclidean(&coords)?;
+    let distances = euclidean(&coords)?;
     let mut matrix = matrix.try_readwrite()?;
     let cells = matrix.as_slice_mut()?;
     coords.py().detach(|| {
-        with_metric!(&geometry, metric => {
-            for (from, row) in cells.chunks_exact_mut(metric.size()).enumerate() {
-                for (to, cell) in row.iter_mut().enumerate() {
-                    *cell = metric.distance(from, to);
-                }
+        for (from, row) in cells.chunks_exact_mut(distances.size()).enumerate() {
+            for (to, cell) in row.iter_mut().enumerate() {
+                *cell = distances.distance(from, to);
             }
-        });
+        }
     });
     Ok(())
 }
@@ -51,10 +47,9 @@ pub fn minimum_spanning_tree<'py>(
         "spatial" => Algorithm::Spatial,
         _ => Algorithm::Auto,
     };
-    let (py, geometry, control) = (coords.py(), euclidean(&coords)?, Control::new(None));
+    let (py, distances, control) = (coords.py(), euclidean(&coords)?, Control::new(None));
     let parents = watch::run(py, &control, coords.shape()[0] < 5000, None, || {
-        let tree = with_metric!(&geometry, m => m.spanning_tree(root, algorithm, &control));
-        Ok(tree?.0.parents())
+        Ok(tree::minimum_spanning_tree(&distances, root, algorithm, &control)?.0.parents())
     })?;
     Ok(PyArray1::from_vec(py, parents))
 }

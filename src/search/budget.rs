@@ -2,7 +2,7 @@
 
 use crate::bound::Effort;
 use crate::control::Control;
-use crate::distance::Metric;
+use crate::distance::Distances;
 
 /// The work of one iteration, which is about one double bridge and the local search after it.
 pub const WORK_PER_ITERATION: u64 = 500;
@@ -20,10 +20,10 @@ pub fn default_iterations(size: usize) -> u64 {
 }
 
 /// The bound's part of this much work and time.
-pub fn bound_effort(metric: &impl Metric, work: u64, seconds: f64) -> Effort {
+pub fn bound_effort(distances: &Distances, work: u64, seconds: f64) -> Effort {
     // More steps than these gain next to nothing.
-    let most = if metric.is_symmetric() { 600.0 } else { 2000.0 };
-    let steps = (BOUND_SHARE_OF_WORK * work as f64 / metric.size() as f64).min(most) as usize;
+    let most = if distances.is_symmetric() { 600.0 } else { 2000.0 };
+    let steps = (BOUND_SHARE_OF_WORK * work as f64 / distances.size() as f64).min(most) as usize;
     Effort { steps, seconds: BOUND_SHARE_OF_TIME * seconds }
 }
 

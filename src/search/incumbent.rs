@@ -3,7 +3,7 @@
 use crate::bound::is_proven;
 use crate::construct::attach::attach_depot;
 use crate::control::Control;
-use crate::distance::Metric;
+use crate::distance::Distances;
 use crate::search::tour::problem_data::ProblemData;
 
 /// How the tours of the nodes stand for tours of the user's rows.
@@ -28,24 +28,24 @@ pub struct Incumbent<'a> {
 
 impl<'a> Incumbent<'a> {
     pub fn new(
-        metric: &impl Metric,
+        distances: &Distances,
         stops: Vec<u32>,
         is_good: bool,
         standing: Option<Standing>,
         control: &'a Control,
     ) -> Self {
-        Self { cost: metric.tour_cost(&stops), stops, is_good, standing, control }
+        Self { cost: distances.tour_cost(&stops), stops, is_good, standing, control }
     }
 
     /// Keeps a feasible tour if it is shorter, and ends the search once the bound is met.
-    pub fn offer(&mut self, metric: &impl Metric, stops: &[u32]) {
-        let length = metric.tour_length(stops);
-        let cost = if length.is_finite() { length } else { metric.tour_cost(stops) };
+    pub fn offer(&mut self, distances: &Distances, stops: &[u32]) {
+        let length = distances.tour_length(stops);
+        let cost = if length.is_finite() { length } else { distances.tour_cost(stops) };
         if cost < self.cost {
             (self.stops, self.cost) = (stops.to_vec(), cost);
             if let Some(Standing { inside, bound }) = self.standing {
                 self.control.report(length + inside);
-                if is_proven(length + inside, bound, metric.is_whole()) {
+                if is_proven(length + inside, bound, distances.is_whole()) {
                     self.control.finish();
                 }
             }
@@ -54,6 +54,6 @@ impl<'a> Incumbent<'a> {
 }
 
 /// The same cycle of customers, with the depot in the cheapest place that the load allows.
-pub fn repair<M: Metric>(data: &ProblemData<M>, stops: &[u32]) -> Vec<u32> {
-    attach_depot(&data.metric, &data.net, data.slack.unwrap_or(i64::MAX), 0, &stops[1..])
+pub fn repair(data: &ProblemData, stops: &[u32]) -> Vec<u32> {
+    attach_depot(&data.distances, &data.net, data.slack.unwrap_or(i64::MAX), 0, &stops[1..])
 }

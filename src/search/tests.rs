@@ -1,16 +1,19 @@
 //! The whole search: what it claims and reports, and when it stops.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::*;
-use crate::distance::{Pair, Penalties, Points, Rule};
-use crate::problem::Geometry;
+use super::budget::{Budget, WORK_PER_ITERATION};
+use super::driver::{Options, search};
+use super::incumbent::Incumbent;
+use super::tour::problem_data::ProblemData;
+use super::tour::strategy;
+use crate::bound::{Effort, Ends, held_karp};
+use crate::control::Control;
+use crate::distance::{Distances, MEASURED, Metric, Points};
+use crate::error::Fault;
+use crate::problem::Problem;
 use crate::testing::{self, allowed, pick, seeded, tours};
-use crate::tree::Algorithm;
 
 const UNLIMITED: Options =
     Options { time_limit: None, iterations: None, seed: 0, initial: None, by_dynamic_program: 0 };
@@ -38,27 +41,28 @@ proptest! {
     }
 }
 
-fn scattered(size: usize) -> (Points<2>, Problem) {
+/// Under the tightest capacity.
+fn scattered(size: usize) -> Problem {
     let mut rng = Rng::with_seed(1);
-    let points =
-        Points { at: (0..size).map(|_| [rng.f64(), rng.f64()]).collect(), rule: Rule::Euclidean };
+    let at = (0..size).map(|_| [rng.f64(), rng.f64()]).collect();
     let loads = std::iter::repeat_with(|| testing::loads(size, &mut rng))
         .find(|loads| loads.slack() == 0 && loads.needed > 0);
-    (points.clone(), Problem { geometry: Geometry::Plane(points), loads: loads.unwrap(), depot: 0 })
+    let distances = Distances::Plane(Points { at, metric: Metric::Euclidean });
+    Problem { distances, loads: loads.unwrap(), depot: 0 }
 }
 
 #[test]
 fn every_budget_is_used_up_and_hardly_exceeded() {
     for (size, budgets) in [(21, (0..150).step_by(1)), (3000, (400..3000).step_by(1200))] {
-        let ((points, problem), control) = (scattered(size), Control::new(Some(1)));
-        let (net, slack) = (problem.loads.net, 0);
+        let (problem, control) = (scattered(size), Control::new(Some(1)));
+        let (points, net, slack) = (problem.distances, problem.loads.net, 0);
         let effort = Effort { steps: 10, seconds: f64::INFINITY };
-        let relaxation = Relaxation::new(&points, Ends::any(&net), effort, &control).unwrap();
+        let relaxation = held_karp(&points, Ends::any(&net), effort, &control).unwrap();
         let data =
             ProblemData::new(points, net, slack, relaxation.bound, &relaxation, &control).unwrap();
         for work in budgets.map(|iterations| iterations * WORK_PER_ITERATION) {
             let mut best =
-                Incumbent::new(&data.metric, (0..size as u32).collect(), false, None, &control);
+                Incumbent::new(&data.distances, (0..size as u32).collect(), false, None, &control);
             let mut budget = Budget::new(work, f64::INFINITY, &control);
             strategy::improve(&data, &mut best, &mut budget, &mut Rng::with_seed(0)).unwrap();
             // The first local search is always made, and the last generation or round is finished.
@@ -68,75 +72,29 @@ fn every_budget_is_used_up_and_hardly_exceeded() {
     }
 }
 
-/// Points that count how often they are measured, which stands in for time.
-struct Counted(Points<2>, Arc<AtomicU64>);
+const TICKS_PER_SECOND: f64 = 5e6;
 
-impl Metric for Counted {
-    const PENALTIES_CHANGE_NEARNESS: bool = false;
-
-    fn size(&self) -> usize {
-        self.0.size()
-    }
-
-    fn distance(&self, from: usize, to: usize) -> f64 {
-        assert!(self.1.fetch_add(1, Relaxed) < 10 * TICKS_PER_SECOND, "the search does not stop");
-        self.0.distance(from, to)
-    }
-
-    fn is_symmetric(&self) -> bool {
-        true
-    }
-
-    fn is_whole(&self) -> bool {
-        false
-    }
-
-    fn is_triangular(&self) -> bool {
-        true
-    }
-
-    fn duplicates(&self, control: &Control) -> Result<Vec<(u32, u32)>> {
-        self.0.duplicates(control)
-    }
-
-    fn near_pairs(&self, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
-        self.0.near_pairs(penalties, control)
-    }
-
-    fn penalised_tree(
-        &self,
-        at: &Penalties,
-        likely: &[Pair],
-        control: &Control,
-    ) -> Result<Vec<Pair>> {
-        self.0.penalised_tree(at, likely, control)
-    }
-
-    fn subset(&self, rows: &[u32]) -> Self {
-        Self(self.0.subset(rows), Arc::clone(&self.1))
-    }
-
-    fn spanning_tree(&self, root: usize, by: Algorithm, control: &Control) -> Result<(Tree, f64)> {
-        self.0.spanning_tree(root, by, control)
-    }
+/// Time passes only when a distance is measured or the clock is read.
+fn work_clock() -> f64 {
+    MEASURED.set(MEASURED.get() + 1);
+    let seconds = MEASURED.get() as f64 / TICKS_PER_SECOND;
+    assert!(seconds < 10.0, "the search does not stop");
+    seconds
 }
-
-const TICKS_PER_SECOND: u64 = 5_000_000;
 
 #[test]
 fn the_search_runs_until_its_time_limit_and_no_longer() {
     // One walk, a population, and rounds over parts.
     for (size, limit) in [(300, 0.02), (60, 0.3), (3000, 0.5)] {
         for iterations in [None, Some(u64::MAX)] {
-            let ((points, problem), ticks) = (scattered(size), Arc::new(AtomicU64::new(0)));
-            let metric = Counted(points, Arc::clone(&ticks));
-            let clock = move || ticks.fetch_add(1, Relaxed) as f64 / TICKS_PER_SECOND as f64;
-            let control = Control::with_clock(Some(1), Box::new(clock));
+            let (problem, control) =
+                (scattered(size), Control::with_clock(Some(1), Box::new(work_clock)));
+            MEASURED.set(0);
             let options = Options { time_limit: Some(limit), iterations, ..UNLIMITED };
-            let found = search_by(&metric, &problem, &options, &control).unwrap();
+            let found = search(&problem, &options, &control).unwrap();
             assert!(found.bound < found.length, "a proof would have ended it early");
             // A look at the clock is due every few thousand distances, and the tour is then measured.
-            let late = (control.seconds() - limit) * TICKS_PER_SECOND as f64;
+            let late = (control.seconds() - limit) * TICKS_PER_SECOND;
             assert!((0.0..10_000.0 + 20.0 * size as f64).contains(&late), "{size}: {late}");
         }
     }

@@ -5,7 +5,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{Bounds, KdTree, LEAF};
+use super::kd_tree::{Bounds, KdTree, LEAF};
 
 /// Smaller squared distances are ranked as this, which keeps candidates clear of subnormals.
 const SMALLEST: f64 = f64::from_bits(1 << 53);

@@ -4,7 +4,7 @@
 
 use pulp::Arch;
 
-use super::{Bounds, KdTree};
+use super::kd_tree::{Bounds, KdTree};
 use crate::control::Control;
 use crate::distance::squared_distance;
 use crate::error::Result;

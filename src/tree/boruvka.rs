@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use pulp::Arch;
 
-use super::Edge;
+use super::edge::Edge;
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
 use crate::distance::squared_distance;
@@ -23,7 +23,6 @@ const LISTED: usize = 6;
 const BLOCK: usize = 8192;
 /// The component of a point outside the block, and of a node with points of several.
 const MIXED: u32 = u32::MAX;
-const NO_EDGE: Edge = Edge { weight: f64::INFINITY, a: 0, b: 0 };
 
 /// A point's first neighbours in the order of edges, filled up with the point itself.
 type List = [u32; LISTED];
@@ -181,7 +180,7 @@ impl<'a, const D: usize> Forest<'a, D> {
         self.found.components = len;
         self.found.edges.reserve(len);
         self.found.listing = (first as u32..(first + len) as u32).collect();
-        self.lightest = vec![NO_EDGE; len];
+        self.lightest = vec![Edge::NONE; len];
     }
 
     fn grow(&mut self, threads: usize, control: &Control) -> Result<()> {
@@ -378,7 +377,7 @@ impl<'a, const D: usize> Forest<'a, D> {
         }
         self.found.components = count;
         self.lightest.clear();
-        self.lightest.resize(count, NO_EDGE);
+        self.lightest.resize(count, Edge::NONE);
         for a in settled {
             let component = self.component_of(a);
             self.lightest[component as usize] = Edge { weight: -1.0, a, b: a };

@@ -3,16 +3,19 @@
 //! Edges are ordered by (weight, lower row, higher row), so every algorithm finds the same tree.
 
 mod boruvka;
-pub mod penalised;
-pub mod prim;
+mod edge;
+mod penalised;
+mod prim;
 mod rooted;
 
+pub use penalised::{Penalties, penalised_tree};
 use pulp::Arch;
 pub use rooted::Tree;
 
 use crate::control::Control;
-use crate::distance::accurate_sum;
+use crate::distance::{Distances, Points};
 use crate::error::Result;
+use crate::float::accurate_sum;
 
 /// The size from which the spatial tree is faster than Prim's (`benches/tree.py crossover`).
 const SPATIAL_FROM: usize = 128;
@@ -24,30 +27,49 @@ pub enum Algorithm {
     Spatial,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Edge {
-    pub weight: f64,
-    pub a: u32,
-    pub b: u32,
-}
-
-/// The tree of points, and its edges weighed by squared distance.
-pub fn euclidean<const D: usize>(
-    at: &[[f64; D]],
+/// The tree and its length. It takes the cheaper direction of each pair, and so stays a bound.
+pub fn minimum_spanning_tree(
+    distances: &Distances,
     root: usize,
     algorithm: Algorithm,
     control: &Control,
-) -> Result<(Tree, Vec<Edge>)> {
+) -> Result<(Tree, f64)> {
+    let size = distances.size();
+    match distances {
+        Distances::Plane(points) if points.metric.follows_straight_line() => {
+            of_points(points, root, algorithm, control)
+        }
+        Distances::Space(points) if points.metric.follows_straight_line() => {
+            of_points(points, root, algorithm, control)
+        }
+        Distances::Matrix(matrix) => {
+            let cost = |a, b| matrix.cost(a, b);
+            let cheaper =
+                |a, b| if matrix.is_symmetric() { cost(a, b) } else { cost(a, b).min(cost(b, a)) };
+            by_weight(size, root, cheaper, control)
+        }
+        _ => by_weight(size, root, |a, b| distances.cost(a, b), control),
+    }
+}
+
+/// Edges are compared by their squared straight lines, and only then measured by the metric.
+fn of_points<const D: usize>(
+    Points { at, metric }: &Points<D>,
+    root: usize,
+    algorithm: Algorithm,
+    control: &Control,
+) -> Result<(Tree, f64)> {
     let (rows, edges) = match algorithm {
         Algorithm::Spatial => boruvka::span(at, Arch::new(), control)?,
         Algorithm::Auto if at.len() >= SPATIAL_FROM => boruvka::span(at, Arch::new(), control)?,
         _ => ((0..at.len() as u32).collect(), prim::of_points(at, Arch::new(), control)?),
     };
-    Ok((Tree::from_edges(rows, &edges, root, control)?, edges))
+    let length = accurate_sum(edges.iter().map(|edge| metric.of_squared(edge.weight)));
+    Ok((Tree::from_edges(rows, &edges, root, control)?, length))
 }
 
 /// The tree under any finite symmetric weights, and its total weight.
-pub fn by_weight(
+fn by_weight(
     size: usize,
     root: usize,
     weight: impl Fn(usize, usize) -> f64,

@@ -3,22 +3,47 @@
 //! This is Borůvka's algorithm once more. A box can hold a lighter edge only if its distance plus
 //! its lowest penalty is lighter, and good first guesses leave few such boxes.
 
-use super::Edge;
+use pulp::Arch;
+
+use super::edge::Edge;
+use super::prim;
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
-use crate::distance::{Pair, Points, Rule};
+use crate::distance::{Distances, Matrix, Metric, Pair, Points};
 use crate::error::Result;
 use crate::parallel;
 use crate::spatial::{Bounds, KdTree, Point};
 
 const MIXED: u32 = u32::MAX;
-const NO_EDGE: Edge = Edge { weight: f64::INFINITY, a: 0, b: 0 };
 /// Points per job; below this a thread costs more than it saves.
 const JOB: usize = 4096;
 
+/// What is added to the cost of a leg at its two ends. Every tour grows by the same amount.
+#[derive(Clone, Default)]
+pub struct Penalties {
+    pub leaving: Vec<f64>,
+    /// The same as `leaving` under symmetric distances.
+    pub arriving: Vec<f64>,
+}
+
+impl Penalties {
+    pub fn none(size: usize) -> Self {
+        Self { leaving: vec![0.0; size], arriving: vec![0.0; size] }
+    }
+
+    #[inline(always)]
+    pub fn on(&self, from: usize, to: usize) -> f64 {
+        self.leaving[from] + self.arriving[to]
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.leaving.iter().chain(&self.arriving).fold(0.0, |most, penalty| most.max(penalty.abs()))
+    }
+}
+
 struct Forest<const D: usize> {
     index: KdTree<D>,
-    rule: Rule,
+    metric: Metric,
     /// By point, in the order of the index.
     penalty: Vec<f64>,
     component: Vec<u32>,
@@ -27,8 +52,29 @@ struct Forest<const D: usize> {
     owner: Vec<u32>,
 }
 
-/// The tree of all rows but 0.
-pub fn span<const D: usize>(
+/// The minimum spanning tree of all locations but 0, with each pair weighed by its cheaper
+/// direction under `penalties`. Pairs that are `likely` to be in it speed the work up.
+pub fn penalised_tree(
+    distances: &Distances,
+    penalties: &Penalties,
+    likely: &[Pair],
+    control: &Control,
+) -> Result<Vec<Pair>> {
+    match distances {
+        Distances::Plane(points) => span(points, &penalties.leaving, likely, control),
+        Distances::Space(points) => span(points, &penalties.leaving, likely, control),
+        Distances::Matrix(matrix) => of_matrix(matrix, penalties, control),
+    }
+}
+
+fn of_matrix(matrix: &Matrix, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
+    let arc = |a: usize, b: usize| matrix.cost(a + 1, b + 1) + penalties.on(a + 1, b + 1);
+    let cheaper = |a, b| if matrix.is_symmetric() { arc(a, b) } else { arc(a, b).min(arc(b, a)) };
+    let edges = prim::by_weight(matrix.size() - 1, cheaper, Arch::new(), || control.proceed())?;
+    Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
+}
+
+fn span<const D: usize>(
     points: &Points<D>,
     penalty: &[f64],
     likely: &[Pair],
@@ -41,7 +87,7 @@ pub fn span<const D: usize>(
     for (point, k) in index.points.iter().zip(0..) {
         place[point.row as usize] = k;
     }
-    let mut forest = Forest::new(index, points.rule, penalty);
+    let mut forest = Forest::new(index, points.metric, penalty);
     let edge = |&(a, b): &Pair| forest.edge(place[a as usize], place[b as usize]);
     let mut likely: Vec<Edge> = likely.iter().map(edge).collect();
     let (mut tree, mut components) = (vec![], points.at.len() - 1);
@@ -64,18 +110,18 @@ pub fn span<const D: usize>(
 }
 
 impl<const D: usize> Forest<D> {
-    fn new(index: KdTree<D>, rule: Rule, by_row: &[f64]) -> Self {
+    fn new(index: KdTree<D>, metric: Metric, by_row: &[f64]) -> Self {
         let penalty: Vec<f64> = index.points.iter().map(|p| by_row[p.row as usize]).collect();
         let lowest = summarise(&index, &penalty, f64::min);
         let component = (0..penalty.len() as u32).collect();
-        Self { index, rule, penalty, component, lowest, owner: vec![] }
+        Self { index, metric, penalty, component, lowest, owner: vec![] }
     }
 
     #[inline(always)]
     fn edge(&self, a: u32, b: u32) -> Edge {
         let [(from, first), (to, second)] =
             [a, b].map(|end| (&self.index.points[end as usize].at, self.penalty[end as usize]));
-        Edge { weight: self.rule.between(from, to) + (first + second), a, b }
+        Edge { weight: self.metric.between(from, to) + (first + second), a, b }
     }
 
     fn lightest_edges(
@@ -85,7 +131,7 @@ impl<const D: usize> Forest<D> {
         control: &Control,
     ) -> Result<Vec<Edge>> {
         self.owner = summarise(&self.index, &self.component, |a, b| if a == b { a } else { MIXED });
-        let mut lightest = vec![NO_EDGE; components];
+        let mut lightest = vec![Edge::NONE; components];
         let offer = |lightest: &mut [Edge], edge: Edge| {
             for end in [edge.a, edge.b] {
                 let known = &mut lightest[self.component[end as usize] as usize];
@@ -117,7 +163,7 @@ impl<const D: usize> Forest<D> {
     /// Finds the edges from the points of a leaf that beat their components' `lightest`.
     fn search_from(&self, leaf: usize, lightest: &[Edge], found: &mut Vec<Edge>) {
         let points = self.index.nodes[leaf].range();
-        let mut best = [NO_EDGE; crate::spatial::LEAF];
+        let mut best = [Edge::NONE; crate::spatial::LEAF];
         for (best, point) in best.iter_mut().zip(points.clone()) {
             let own = self.component[point];
             // What an earlier leaf found for the same component is as good a bar as the guess.
@@ -135,7 +181,7 @@ impl<const D: usize> Forest<D> {
     fn search(&self, leaf: usize, node: usize, best: &mut [Edge], reach: &mut f64) {
         let (own, other) = (&self.index.nodes[leaf], &self.index.nodes[node]);
         let floor = |from: &Bounds<D>| {
-            self.rule.of_squared(other.bounds.squared_gap(from)) + self.lowest[node]
+            self.metric.of_squared(other.bounds.squared_gap(from)) + self.lowest[node]
         };
         let is_inside = self.owner[node] == self.owner[leaf] && self.owner[node] != MIXED;
         if is_inside || floor(&own.bounds) >= *reach {
@@ -184,12 +230,9 @@ fn summarise<const D: usize, T: Copy>(
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use pulp::Arch;
 
     use super::*;
-    use crate::distance::Metric;
     use crate::testing::seeded;
-    use crate::tree::prim;
 
     proptest! {
         #![proptest_config(seeded(200))]
@@ -198,9 +241,9 @@ mod tests {
         fn it_weighs_what_prims_tree_of_the_complete_graph_does(
             cells in prop::collection::vec([0..60_u32, 0..60, 0..100], 3..300),
             spread in prop::sample::select(vec![0.0, 0.05, 1.0]),
-            rule in prop::sample::select(vec![Rule::Euclidean, Rule::Rounded, Rule::Att, Rule::Manhattan, Rule::Maximum]),
+            metric in prop::sample::select(vec![Metric::Euclidean, Metric::Rounded, Metric::Att, Metric::Manhattan, Metric::Maximum]),
         ) {
-            let points = Points { at: cells.iter().map(|c| [c[0], c[1]].map(f64::from)).collect(), rule };
+            let points = Points { at: cells.iter().map(|c| [c[0], c[1]].map(f64::from)).collect(), metric };
             let penalty: Vec<f64> = cells.iter().map(|c| spread * (f64::from(c[2]) - 50.0)).collect();
             let weight = |a: usize, b: usize| points.distance(a, b) + penalty[a] + penalty[b];
             let guess: Vec<Pair> = (2..cells.len() as u32).map(|b| (b - 1, b)).collect();

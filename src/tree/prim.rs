@@ -2,7 +2,7 @@
 
 use pulp::Arch;
 
-use super::Edge;
+use super::edge::Edge;
 use crate::control::Control;
 use crate::error::Result;
 use crate::spatial::KdTree;

@@ -1,6 +1,6 @@
 //! A tree hung from its root.
 
-use super::Edge;
+use super::edge::Edge;
 use crate::control::Control;
 use crate::error::{Fault, Result};
 

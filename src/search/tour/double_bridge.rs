@@ -4,7 +4,6 @@ use fastrand::Rng;
 
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
-use crate::distance::Metric;
 
 /// The share of double bridges that start at the depot, where the load is tightest.
 const AT_DEPOT: f64 = 0.07;
@@ -18,8 +17,8 @@ const MAX_STOPS: u32 = 50;
 const MAX_STEPS: u32 = 60;
 
 /// An arranged double bridge from one of `stops`, which rise; None if its cuts cannot be made.
-pub fn double_bridge<M: Metric>(
-    data: &ProblemData<M>,
+pub fn double_bridge(
+    data: &ProblemData,
     tour: &Tour,
     stops: &[u32],
     rng: &mut Rng,
@@ -67,7 +66,7 @@ fn long_leg(tour: &Tour, rng: &mut Rng) -> u32 {
 }
 
 /// The end of a random walk along candidate legs.
-fn wander<M: Metric>(data: &ProblemData<M>, start: u32, rng: &mut Rng) -> u32 {
+fn wander(data: &ProblemData, start: u32, rng: &mut Rng) -> u32 {
     (0..rng.u32(1..=MAX_STEPS)).fold(start, |stop, _| {
         let bits = rng.u64(..);
         let legs = data.legs(stop, bits & 1 == 0);

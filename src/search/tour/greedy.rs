@@ -3,11 +3,11 @@
 use fastrand::Rng;
 
 use super::problem_data::ProblemData;
-use crate::bound::rank;
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
-use crate::distance::{Metric, Penalties};
 use crate::error::Result;
+use crate::float::rank;
+use crate::spatial::near_pairs;
 
 const NONE: u32 = u32::MAX;
 
@@ -85,8 +85,8 @@ impl Fragments {
 }
 
 /// Takes the cheapest legs first. `noise` blurs each cost by up to that many average legs.
-pub fn greedy<M: Metric>(
-    data: &ProblemData<M>,
+pub fn greedy(
+    data: &ProblemData,
     noise: f64,
     rng: &mut Rng,
     control: &Control,
@@ -112,7 +112,7 @@ pub fn greedy<M: Metric>(
         before = fragments.count;
         fragments.join_all(std::mem::take(&mut legs), control)?;
         let ends = fragments.ends();
-        for (a, b) in data.metric.subset(&ends).near_pairs(&Penalties::none(ends.len()), control)? {
+        for (a, b) in near_pairs(&data.distances.subset(&ends), |_, _| 0.0, control)? {
             let (a, b) = (ends[a as usize], ends[b as usize]);
             legs.push(ranked(data.cost(a, b), a, b));
             legs.extend(is_directed.then(|| ranked(data.cost(b, a), b, a)));

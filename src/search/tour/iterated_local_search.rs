@@ -7,7 +7,6 @@ use super::lin_kernighan::LinKernighan;
 use super::problem_data::ProblemData;
 use super::representation::{Segment, Tour};
 use crate::control::Control;
-use crate::distance::Metric;
 
 /// Work between two looks at the clock: about a third of a millisecond.
 const WORK_PER_LOOK: u64 = 2000;
@@ -22,7 +21,7 @@ const CREDIT: f64 = 1.5;
 const DOUBLE_BRIDGES_TO_CHOOSE_FROM: usize = 3;
 
 /// The price of overload at which one average amount too many costs one average leg.
-pub fn usual_weight<M: Metric>(data: &ProblemData<M>) -> f64 {
+pub fn usual_weight(data: &ProblemData) -> f64 {
     let amounts = data.net[..data.node_penalties.len()].iter().filter(|&&net| net != 0);
     let (count, sum) =
         amounts.fold((1.0, 1.0), |(count, sum), net| (count + 1.0, sum + net.abs() as f64));
@@ -49,8 +48,8 @@ pub struct Schedule {
     pub tolerance: Tolerance,
 }
 
-pub struct IteratedLocalSearch<'a, M> {
-    pub local_search: LinKernighan<'a, M>,
+pub struct IteratedLocalSearch<'a> {
+    pub local_search: LinKernighan<'a>,
     /// The cheapest feasible tour so far, in the direction in which it is driven, and its cost.
     pub best: Option<(i64, Vec<u32>)>,
     /// The tour before the present double bridge.
@@ -62,11 +61,11 @@ pub struct IteratedLocalSearch<'a, M> {
     is_stopped: bool,
 }
 
-impl<'a, M: Metric> IteratedLocalSearch<'a, M> {
+impl<'a> IteratedLocalSearch<'a> {
     /// A finite `price` lets the walk pass through overloaded tours, and is adjusted to keep about
     /// half of them feasible. An infinite one keeps a feasible tour feasible.
     pub fn new(
-        data: &'a ProblemData<M>,
+        data: &'a ProblemData,
         stops: &[u32],
         weight: f64,
         seed: u64,

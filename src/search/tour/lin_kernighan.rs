@@ -8,13 +8,12 @@ use std::collections::VecDeque;
 use super::path::{Exchange, MAX_STEPS, Path, Place};
 use super::problem_data::{DEAREST, FIXED, ProblemData};
 use super::representation::{Segment, Tour};
-use crate::distance::Metric;
 
 /// A move's count of work rises by 1 for this many stops that it shifts.
 const SHIFTS_PER_WORK: usize = 64;
 
-pub struct LinKernighan<'a, M> {
-    pub data: &'a ProblemData<M>,
+pub struct LinKernighan<'a> {
+    pub data: &'a ProblemData,
     pub tour: Tour,
     /// The cost of one unit of overload.
     pub weight: f64,
@@ -46,8 +45,8 @@ type Onward = Option<(i64, u32, Exchange)>;
 /// A chain has changed the tour.
 struct Improved;
 
-impl<'a, M: Metric> LinKernighan<'a, M> {
-    pub fn new(data: &'a ProblemData<M>, stops: &[u32], weight: f64) -> Self {
+impl<'a> LinKernighan<'a> {
+    pub fn new(data: &'a ProblemData, stops: &[u32], weight: f64) -> Self {
         Self {
             data,
             tour: Tour::new(data, stops),

@@ -2,7 +2,7 @@
 
 use crate::bound::{Nearness, Relaxation};
 use crate::control::Control;
-use crate::distance::Metric;
+use crate::distance::Distances;
 use crate::error::Result;
 
 /// What a tour of the usual length costs. Whole costs make every gain exact, whatever the unit.
@@ -49,8 +49,8 @@ impl Candidates {
     }
 }
 
-pub struct ProblemData<M> {
-    pub metric: M,
+pub struct ProblemData {
+    pub distances: Distances,
     /// Cost per unit of distance.
     pub scale: f64,
     /// The bound's penalties on leaving and on arriving, which make gains far better guides.
@@ -67,25 +67,25 @@ pub struct ProblemData<M> {
     pub spacing: f64,
 }
 
-impl<M: Metric> ProblemData<M> {
+impl ProblemData {
     /// `0, 1, 2, ...` is a feasible tour, and none is shorter than `bound`.
     pub fn new(
-        metric: M,
+        distances: Distances,
         net: Vec<i64>,
         slack: i64,
         bound: f64,
         relaxation: &Relaxation,
         control: &Control,
     ) -> Result<Self> {
-        let length = usual_length(&metric, bound);
+        let length = usual_length(&distances, bound);
         let scale = (TOUR_COST / length).log2().round().min(1000.0).exp2();
         let whole = |penalty: f64| ((penalty * scale) as i64).clamp(-DEAREST / 8, DEAREST / 8);
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
         let highest: i64 = net.iter().filter(|&&net| net > 0).sum();
         let spacing = (1.15 * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
         let mut data = Self {
-            is_reversible: metric.is_symmetric(),
-            metric,
+            is_reversible: distances.is_symmetric(),
+            distances,
             scale,
             node_penalties: penalties
                 .map(|(&leaving, &arriving)| [whole(leaving), whole(arriving)])
@@ -105,7 +105,7 @@ impl<M: Metric> ProblemData<M> {
 
     #[inline(always)]
     pub fn is_directed(&self) -> bool {
-        !self.metric.is_symmetric()
+        !self.distances.is_symmetric()
     }
 
     #[inline(always)]
@@ -116,7 +116,7 @@ impl<M: Metric> ProblemData<M> {
         else {
             return FIXED;
         };
-        ((self.metric.cost(from, to) * self.scale) as i64).min(DEAREST) + leaving + arriving
+        ((self.distances.cost(from, to) * self.scale) as i64).min(DEAREST) + leaving + arriving
     }
 
     /// The candidate legs from `stop`, or those to it.
@@ -128,7 +128,7 @@ impl<M: Metric> ProblemData<M> {
     /// Keeps the legs that raise the bound least.
     fn choose_candidates(&mut self, relaxation: &Relaxation, control: &Control) -> Result<()> {
         let (size, sides) = (self.size(), 1 + usize::from(self.is_directed()));
-        let nearness = Nearness::new(relaxation, &self.metric);
+        let nearness = Nearness::new(relaxation, &self.distances);
         // Among equally near legs the shorter comes first.
         let key = |alpha: f64, cost: f64| ((alpha + cost * 1e-3) * self.scale) as f32;
         let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES_OF_A_PAIR]; size]; sides];
@@ -189,9 +189,9 @@ impl<M: Metric> ProblemData<M> {
 }
 
 /// About the length of the first tour, or of a few missing links if it needs them.
-fn usual_length(metric: &impl Metric, bound: f64) -> f64 {
-    let first: Vec<u32> = (0..metric.size() as u32).collect();
-    let cost = metric.tour_cost(&first);
+fn usual_length(distances: &Distances, bound: f64) -> f64 {
+    let first: Vec<u32> = (0..distances.size() as u32).collect();
+    let cost = distances.tour_cost(&first);
     // Missing links, or huge cells that stand for them, must not squeeze the rest to nothing.
     if bound > 0.0 { cost.min(bound * 1e6) } else { cost.max(f64::MIN_POSITIVE) }
 }

@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use super::problem_data::{FIXED, ProblemData};
-use crate::distance::Metric;
 
 /// Levels per summary.
 const BLOCK: usize = 16;
@@ -62,7 +61,7 @@ pub struct Tour {
 }
 
 impl Tour {
-    pub fn new<M: Metric>(data: &ProblemData<M>, stops: &[u32]) -> Self {
+    pub fn new(data: &ProblemData, stops: &[u32]) -> Self {
         let size = stops.len();
         let order: Vec<u32> = stops.iter().chain(&stops[..1]).copied().collect();
         let legs: Vec<i64> = order.windows(2).map(|leg| data.cost(leg[0], leg[1])).collect();
@@ -89,7 +88,7 @@ impl Tour {
     }
 
     /// The stops in the direction that suits the load better.
-    pub fn driven<M: Metric>(&self, data: &ProblemData<M>) -> Vec<u32> {
+    pub fn driven(&self, data: &ProblemData) -> Vec<u32> {
         let mut stops = self.stops().to_vec();
         if data.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload) {
             stops[1..].reverse();
@@ -134,12 +133,7 @@ impl Tour {
     }
 
     /// The overload of the arranged segments, unless it is above `most`.
-    pub fn overload_of<M: Metric>(
-        &self,
-        data: &ProblemData<M>,
-        segments: &[Segment],
-        most: i64,
-    ) -> Option<i64> {
+    pub fn overload_of(&self, data: &ProblemData, segments: &[Segment], most: i64) -> Option<i64> {
         if data.slack.is_none() {
             return Some(0);
         }
@@ -170,7 +164,7 @@ impl Tour {
     }
 
     #[inline(always)]
-    fn overload_at<M: Metric>(&self, data: &ProblemData<M>, swing: Swing) -> i64 {
+    fn overload_at(&self, data: &ProblemData, swing: Swing) -> i64 {
         let backward =
             if data.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
         data.slack.map_or(0, |slack| (swing.high.min(backward) - slack).max(0))
@@ -191,7 +185,7 @@ impl Tour {
     }
 
     /// Makes the arranged segments the tour, and returns how many stops it had to move.
-    pub fn apply<M: Metric>(&mut self, data: &ProblemData<M>, segments: &[Segment]) -> usize {
+    pub fn apply(&mut self, data: &ProblemData, segments: &[Segment]) -> usize {
         let (size, last) = (self.size(), segments[segments.len() - 1]);
         let stays = segments.len() > 1 && last.high as usize == size - 1 && !last.is_reversed;
         let moved = &segments[1..segments.len() - usize::from(stays)];
@@ -231,7 +225,7 @@ impl Tour {
     }
 
     /// Brings everything that follows from `order` and `legs` up to date.
-    fn refresh<M: Metric>(&mut self, data: &ProblemData<M>, span: Range<usize>) {
+    fn refresh(&mut self, data: &ProblemData, span: Range<usize>) {
         let stops = &self.order[span.clone()];
         for (&stop, position) in stops.iter().zip(span.start as u32..) {
             self.position[stop as usize] = position;

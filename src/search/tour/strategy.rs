@@ -7,7 +7,6 @@ use super::genetic::population;
 use super::greedy::greedy;
 use super::iterated_local_search::Tolerance;
 use super::problem_data::ProblemData;
-use crate::distance::Metric;
 use crate::error::Result;
 use crate::search::budget::Budget;
 use crate::search::incumbent::Incumbent;
@@ -18,8 +17,8 @@ const WHOLE_UP_TO: usize = 2500;
 const POPULATION_UP_TO: usize = 12_000;
 const MIN_AGAINST_DECOMPOSITION: usize = 12;
 
-pub fn improve<M: Metric>(
-    data: &ProblemData<M>,
+pub fn improve(
+    data: &ProblemData,
     best: &mut Incumbent,
     budget: &mut Budget,
     rng: &mut Rng,
@@ -44,7 +43,7 @@ pub fn improve<M: Metric>(
             rng.u64(..),
             budget.control,
         );
-        best.offer(&data.metric, &stops);
+        best.offer(&data.distances, &stops);
         budget.spend(work);
         if budget.left() == 0 {
             return Ok(());

@@ -8,23 +8,23 @@ use super::iterated_local_search::{IteratedLocalSearch, Schedule, Tolerance, usu
 use super::path::{Exchange, MAX_STEPS, Path};
 use super::problem_data::ProblemData;
 use super::representation::{Segment, Tour};
-use crate::bound::{Effort, Ends, Relaxation};
+use crate::bound::{Effort, Ends, held_karp};
 use crate::control::Control;
-use crate::distance::Matrix;
+use crate::distance::Distances;
 use crate::search::tour::decompose::subproblem::{Frame, Subproblem};
 use crate::search::tour::genetic::eax::{Child, ab_cycles};
 use crate::testing::seeded;
 
 /// Random costs and amounts under the tightest capacity.
-fn data(size: usize, is_symmetric: bool, rng: &mut Rng) -> ProblemData<Matrix> {
+fn data(size: usize, is_symmetric: bool, rng: &mut Rng) -> ProblemData {
     let random: Vec<f64> = (0..size * size).map(|_| f64::from(rng.u32(1..100))).collect();
     let mirrored = |k: usize| random[(k / size).min(k % size) * size + (k / size).max(k % size)];
     let cells =
         if is_symmetric { (0..size * size).map(mirrored).collect() } else { random.clone() };
     let net: Vec<i64> = (0..size).map(|stop| if stop == 0 { 0 } else { rng.i64(-9..=9) }).collect();
-    let (matrix, control) = (Matrix::new(cells, size).unwrap(), Control::new(Some(1)));
+    let (matrix, control) = (Distances::new(&cells, size, None).unwrap(), Control::new(Some(1)));
     let effort = Effort { steps: 10, seconds: f64::INFINITY };
-    let relaxation = Relaxation::new(&matrix, Ends::any(&net), effort, &control).unwrap();
+    let relaxation = held_karp(&matrix, Ends::any(&net), effort, &control).unwrap();
     let slack = net.iter().sum::<i64>().max(0);
     ProblemData::new(matrix, net, slack, relaxation.bound, &relaxation, &control).unwrap()
 }
@@ -35,12 +35,12 @@ fn shuffled(size: usize, rng: &mut Rng) -> Vec<u32> {
     stops
 }
 
-fn cost(data: &ProblemData<Matrix>, stops: &[u32]) -> i64 {
+fn cost(data: &ProblemData, stops: &[u32]) -> i64 {
     (0..stops.len()).map(|k| data.cost(stops[k], stops[(k + 1) % stops.len()])).sum()
 }
 
 /// Driving the stops in the order given.
-fn overload(data: &ProblemData<Matrix>, stops: &[u32]) -> i64 {
+fn overload(data: &ProblemData, stops: &[u32]) -> i64 {
     let levels = stops.iter().scan(0, |level, &stop| {
         *level += data.net[stop as usize];
         Some(*level)
@@ -59,7 +59,7 @@ fn turned(stops: &[u32]) -> Vec<u32> {
 }
 
 /// The tour is the cycle `expected`, and all that it has cached is true.
-fn assert_is(data: &ProblemData<Matrix>, tour: &Tour, expected: &[u32]) {
+fn assert_is(data: &ProblemData, tour: &Tour, expected: &[u32]) {
     let ways = [expected.to_vec(), turned(expected)];
     let ways = &ways[..if data.is_directed() { 1 } else { 2 }];
     assert!(ways.iter().any(|way| way == tour.stops()));

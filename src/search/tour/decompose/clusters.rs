@@ -4,7 +4,7 @@
 //! fall inside one. So the clusters are searched first, each as a single address.
 
 use crate::disjoint_sets::DisjointSets;
-use crate::distance::Metric;
+use crate::distance::Distances;
 use crate::tree::Tree;
 
 /// The edges inside clusters make up at most this share of the tree's length.
@@ -14,11 +14,11 @@ const MIN_ADDRESSES: usize = 4;
 const MIN_CLUSTERS: usize = 6;
 
 /// (row, lowest row of its cluster) for all other rows, if the stops lie in clusters.
-pub fn find(metric: &impl Metric, tree: &Tree) -> Option<Vec<(u32, u32)>> {
+pub fn find(distances: &Distances, tree: &Tree) -> Option<Vec<(u32, u32)>> {
     let ends = |node: u32| [node, tree.parent[node as usize]].map(|end| tree.rows[end as usize]);
     let weight = |&node: &u32| {
         let [a, b] = ends(node).map(|row| row as usize);
-        metric.cost(a, b).min(metric.cost(b, a))
+        distances.cost(a, b).min(distances.cost(b, a))
     };
     let weights: Vec<f64> = tree.upward.iter().map(weight).collect();
     // The edges' number and length in classes that each span a factor of two.

@@ -8,8 +8,9 @@
 //! each other in memory.
 
 use crate::control::Control;
-use crate::distance::{Metric, Penalties};
+use crate::distance::Distances;
 use crate::error::Result;
+use crate::tree::Penalties;
 
 pub struct Contraction {
     /// The row at which each node counts as lying; two nodes of one address have the same.
@@ -97,10 +98,10 @@ impl Contraction {
     }
 
     /// The length of the legs inside the nodes. TSPLIB's `GEO` puts 1 between stops at one address.
-    pub fn inside(&self, metric: &impl Metric) -> f64 {
+    pub fn inside(&self, distances: &Distances) -> f64 {
         let legs = (0..self.rows.len() as u32)
             .flat_map(|node| self.members(node).zip(self.members(node).skip(1)));
-        legs.map(|(from, to)| metric.distance(from as usize, to as usize)).sum()
+        legs.map(|(from, to)| distances.distance(from as usize, to as usize)).sum()
     }
 
     pub fn expand(&self, tour: &[u32]) -> Vec<u32> {

@@ -7,7 +7,6 @@ use std::sync::atomic::Ordering::Relaxed;
 use fastrand::Rng;
 
 use super::sub_path::Shared;
-use crate::distance::Metric;
 
 /// How many long legs and how many close passes count.
 const EACH: usize = 40;
@@ -17,7 +16,7 @@ const ROUND_PASS: usize = 10;
 const ROUND_DEPOT: usize = 100;
 
 /// Makes the critical stops' stops pending, and returns about how many they are.
-pub fn mark<M: Metric>(shared: &Shared<M>, stops: &[u32], is_loaded: bool, rng: &mut Rng) -> usize {
+pub fn mark(shared: &Shared, stops: &[u32], is_loaded: bool, rng: &mut Rng) -> usize {
     let (data, size) = (shared.data, stops.len());
     let mut centres = vec![];
     if is_loaded {
@@ -35,14 +34,14 @@ pub fn mark<M: Metric>(shared: &Shared<M>, stops: &[u32], is_loaded: bool, rng: 
             centres.extend(sample.max_by_key(furthest).map(|stop| (stop, ROUND_PASS)));
         }
     }
-    let length = |leg: &[u32]| data.metric.cost(leg[0] as usize, leg[1] as usize) as f32;
+    let length = |leg: &[u32]| data.distances.cost(leg[0] as usize, leg[1] as usize) as f32;
     let mut legs: Vec<_> = stops.windows(2).map(|leg| (length(leg), [leg[0], leg[1]])).collect();
     let (longest, ..) = legs.select_nth_unstable_by(EACH.min(size / 2), |a, b| b.0.total_cmp(&a.0));
     centres.extend(longest.iter().flat_map(|leg| leg.1).map(|stop| (stop, ROUND_END)));
     centres.into_iter().map(|(centre, count)| mark_round(shared, centre, count)).sum()
 }
 
-fn mark_round<M: Metric>(shared: &Shared<M>, centre: u32, count: usize) -> usize {
+fn mark_round(shared: &Shared, centre: u32, count: usize) -> usize {
     let is_new = |&stop: &u32| !shared.is_pending[stop as usize].swap(true, Relaxed);
     let (mut marked, mut spread) = (vec![centre], 0);
     is_new(&centre);

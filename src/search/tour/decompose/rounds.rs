@@ -11,7 +11,6 @@ use fastrand::Rng;
 use super::critical;
 use super::sub_path::{Effort, Shared, SubPath};
 use super::subproblem::Frame;
-use crate::distance::Metric;
 use crate::parallel;
 use crate::search::budget::Budget;
 use crate::search::incumbent::{Incumbent, repair};
@@ -34,8 +33,8 @@ const MIN_SUB_PATH: usize = 1500;
 const USUAL_SUB_PATH: usize = 25_000;
 const MAX_SUB_PATHS: usize = 32;
 
-struct Rounds<'a, 'b, M> {
-    shared: Shared<'a, M>,
+struct Rounds<'a, 'b> {
+    shared: Shared<'a>,
     stops: Vec<u32>,
     /// None while the load is ignored.
     slack: Option<i64>,
@@ -44,8 +43,8 @@ struct Rounds<'a, 'b, M> {
 }
 
 /// Spends the rest of the budget on the tour `stops`.
-pub fn improve<M: Metric>(
-    data: &ProblemData<M>,
+pub fn improve(
+    data: &ProblemData,
     stops: Vec<u32>,
     is_feasible: bool,
     best: &mut Incumbent,
@@ -73,7 +72,7 @@ pub fn improve<M: Metric>(
     }
 }
 
-impl<M: Metric> Rounds<'_, '_, M> {
+impl Rounds<'_, '_> {
     fn note_positions(&self) {
         for (&stop, position) in self.stops.iter().zip(0..) {
             self.shared.position[stop as usize].store(position, Relaxed);
@@ -119,9 +118,9 @@ impl<M: Metric> Rounds<'_, '_, M> {
             return;
         }
         if self.slack == data.slack {
-            best.offer(&data.metric, &self.stops);
+            best.offer(&data.distances, &self.stops);
         } else {
-            best.offer(&data.metric, &repair(data, &self.stops));
+            best.offer(&data.distances, &repair(data, &self.stops));
         }
     }
 
@@ -151,9 +150,9 @@ impl<M: Metric> Rounds<'_, '_, M> {
                 break;
             }
             let feasible = repair(data, &self.stops);
-            best.offer(&data.metric, &feasible);
+            best.offer(&data.distances, &feasible);
             // Only an overloaded tour loses by putting the depot in its best place.
-            if data.metric.tour_cost(&feasible) <= data.metric.tour_cost(&self.stops) {
+            if data.distances.tour_cost(&feasible) <= data.distances.tour_cost(&self.stops) {
                 break;
             }
         }

@@ -9,7 +9,6 @@ use fastrand::Rng;
 
 use super::subproblem::{Frame, Subproblem};
 use crate::control::Control;
-use crate::distance::Metric;
 use crate::search::tour::iterated_local_search::{
     IteratedLocalSearch, Schedule, Tolerance, usual_weight,
 };
@@ -20,8 +19,8 @@ const OUTSIDE: u32 = u32::MAX;
 const RINGS: usize = 3;
 const TEMPERATURE: f64 = 0.25;
 
-pub struct Shared<'a, M> {
-    pub data: &'a ProblemData<M>,
+pub struct Shared<'a> {
+    pub data: &'a ProblemData,
     pub control: &'a Control,
     /// By stop: its position in the whole tour, and whether this round has yet to treat it.
     pub position: Vec<AtomicU32>,
@@ -38,8 +37,8 @@ pub struct Effort {
     pub may_overload: bool,
 }
 
-pub struct SubPath<'a, M> {
-    shared: &'a Shared<'a, M>,
+pub struct SubPath<'a> {
+    shared: &'a Shared<'a>,
     stops: &'a mut [u32],
     /// The position of the first stop in the whole tour.
     offset: u32,
@@ -49,9 +48,9 @@ pub struct SubPath<'a, M> {
     rng: Rng,
 }
 
-impl<'a, M: Metric> SubPath<'a, M> {
+impl<'a> SubPath<'a> {
     pub fn new(
-        shared: &'a Shared<M>,
+        shared: &'a Shared,
         stops: &'a mut [u32],
         offset: usize,
         frame: Frame,
@@ -73,7 +72,7 @@ impl<'a, M: Metric> SubPath<'a, M> {
         ((place as usize) < self.stops.len()).then_some(place)
     }
 
-    fn neighbours(&self, stop: u32) -> impl Iterator<Item = u32> + use<'a, M> {
+    fn neighbours(&self, stop: u32) -> impl Iterator<Item = u32> + use<'a> {
         self.shared.data.candidates.iter().flat_map(move |all| all.of(stop)).map(|leg| leg.stop)
     }
 
@@ -198,7 +197,7 @@ impl<'a, M: Metric> SubPath<'a, M> {
     }
 
     /// A long leg whose end has reached the border goes on shrinking in another subproblem.
-    fn requeue_border(&self, subproblem: &Subproblem<M>, tour: &[u32]) {
+    fn requeue_border(&self, subproblem: &Subproblem, tour: &[u32]) {
         for leg in tour.windows(2) {
             if let [Some(&a), Some(&b)] =
                 [leg[0], leg[1]].map(|k| subproblem.places.get(k as usize))

@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use crate::distance::Metric;
 use crate::search::tour::problem_data::{Candidate, Candidates, ProblemData};
 use crate::search::tour::representation::Swing;
 
@@ -21,8 +20,8 @@ pub struct Frame {
     pub is_closed: bool,
 }
 
-pub struct Subproblem<M> {
-    pub data: ProblemData<M>,
+pub struct Subproblem {
+    pub data: ProblemData,
     /// The present order of its stops and dummies.
     pub tour: Vec<u32>,
     /// By stop: its place in the sub-path, and whether some of its candidates are left out.
@@ -31,10 +30,10 @@ pub struct Subproblem<M> {
     gaps: Vec<Range<usize>>,
 }
 
-impl<M: Metric> Subproblem<M> {
+impl Subproblem {
     /// Of the stops at `places`, which rise from 0. `number` finds a stop's index among them.
     pub fn new(
-        whole: &ProblemData<M>,
+        whole: &ProblemData,
         sub_path: &[u32],
         frame: Frame,
         places: Vec<u32>,
@@ -74,7 +73,7 @@ impl<M: Metric> Subproblem<M> {
         };
         let data = ProblemData {
             candidates: whole.candidates.iter().map(inside).collect(),
-            metric: whole.metric.subset(&stops),
+            distances: whole.distances.subset(&stops),
             node_penalties: stops.iter().map(|&stop| whole.node_penalties[stop as usize]).collect(),
             net,
             slack: frame.slack,

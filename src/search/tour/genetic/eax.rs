@@ -6,7 +6,6 @@
 
 use fastrand::Rng;
 
-use crate::distance::Metric;
 use crate::search::tour::problem_data::ProblemData;
 use crate::search::tour::representation::{Segment, Tour};
 
@@ -67,8 +66,8 @@ pub fn ab_cycles(
     cycles
 }
 
-pub struct Child<'a, M> {
-    data: &'a ProblemData<M>,
+pub struct Child<'a> {
+    data: &'a ProblemData,
     parent_a: &'a Tour,
     /// By end: the end that it is joined to, and the cost of that leg.
     mate: Vec<(u32, i64)>,
@@ -87,8 +86,8 @@ pub struct Child<'a, M> {
     round: u32,
 }
 
-impl<'a, M: Metric> Child<'a, M> {
-    pub fn new(data: &'a ProblemData<M>, parent_a: &'a Tour) -> Self {
+impl<'a> Child<'a> {
+    pub fn new(data: &'a ProblemData, parent_a: &'a Tour) -> Self {
         let size = parent_a.size();
         let mut child = Self {
             data,

@@ -8,7 +8,6 @@ use fastrand::Rng;
 use super::eax::{Child, ab_cycles};
 use super::edge_frequency::EdgeFrequencies;
 use crate::control::Control;
-use crate::distance::Metric;
 use crate::error::Result;
 use crate::parallel;
 use crate::search::budget::Budget;
@@ -38,24 +37,19 @@ const MAX_IDLE: usize = 8;
 const PARALLEL_FROM: usize = 2500;
 
 /// The work that goes into each member: in its walk, and in its matings.
-fn work_per_member<M: Metric>(data: &ProblemData<M>) -> [f64; 2] {
+fn work_per_member(data: &ProblemData) -> [f64; 2] {
     let stops = data.size() as f64;
     let crossing = 1.2 * stops.sqrt() * if data.is_directed() { 3.0 } else { 1.0 };
     [ILS_WORK_PER_STOP * stops, crossing * stops]
 }
 
 /// How many members the rest of the budget can take from birth to agreement.
-pub fn affordable<M: Metric>(data: &ProblemData<M>, budget: &Budget) -> usize {
+pub fn affordable(data: &ProblemData, budget: &Budget) -> usize {
     (budget.left() as f64 / work_per_member(data).iter().sum::<f64>()) as usize
 }
 
 /// Breeds one population. The best tour so far is a founder if it is any good.
-pub fn evolve<M: Metric>(
-    data: &ProblemData<M>,
-    best: &mut Incumbent,
-    budget: &mut Budget,
-    rng: &mut Rng,
-) {
+pub fn evolve(data: &ProblemData, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) {
     let control = budget.control;
     let [searching, crossing] = work_per_member(data);
     let searching =
@@ -79,7 +73,7 @@ pub fn evolve<M: Metric>(
             initial_member(data, searching as u64, tolerance, seed, control)
         });
         for (stops, work) in found.into_iter().flatten() {
-            best.offer(&data.metric, &stops);
+            best.offer(&data.distances, &stops);
             budget.spend(work);
             members.push(Tour::new(data, &stops));
         }
@@ -100,8 +94,8 @@ pub fn evolve<M: Metric>(
 }
 
 /// Walks from `start` and returns the best feasible tour and the work done.
-pub fn search_from<M: Metric>(
-    data: &ProblemData<M>,
+pub fn search_from(
+    data: &ProblemData,
     start: &[u32],
     work: u64,
     tolerance: Tolerance,
@@ -114,13 +108,13 @@ pub fn search_from<M: Metric>(
     ils.iterate(&all, Schedule { work, temperature: TEMPERATURE, tolerance });
     let last = ils.local_search.tour.stops();
     let found = [ils.best.map(|best| best.1), Some(repair(data, last))].into_iter().flatten();
-    let cost = |stops: &Vec<u32>| data.metric.tour_cost(stops);
+    let cost = |stops: &Vec<u32>| data.distances.tour_cost(stops);
     let shortest = found.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("one is always there");
     (shortest, ils.local_search.work + 4 * all.len() as u64)
 }
 
-fn initial_member<M: Metric>(
-    data: &ProblemData<M>,
+fn initial_member(
+    data: &ProblemData,
     work: u64,
     tolerance: Tolerance,
     seed: u64,
@@ -133,13 +127,13 @@ fn initial_member<M: Metric>(
     Ok(search_from(data, &start, work, tolerance, rng.u64(..), control))
 }
 
-struct Population<'a, M> {
-    data: &'a ProblemData<M>,
+struct Population<'a> {
+    data: &'a ProblemData,
     members: Vec<Tour>,
     frequencies: EdgeFrequencies,
 }
 
-impl<M: Metric> Population<'_, M> {
+impl Population<'_> {
     /// One generation; returns how many tours gave way to a child.
     fn next_generation(
         &mut self,
@@ -167,7 +161,7 @@ impl<M: Metric> Population<'_, M> {
             }
         }
         let cheapest = self.members.iter().min_by_key(|tour| tour.cost).expect("there are members");
-        best.offer(&data.metric, &cheapest.driven(data));
+        best.offer(&data.distances, &cheapest.driven(data));
         replaced
     }
 

@@ -1,0 +1,133 @@
+//! The 1-tree under given penalties, and the bound that it proves.
+
+use super::depot::{DepotLegs, Ends};
+use super::fixed_point;
+use super::sparse::{Link, Sparse};
+use crate::control::Control;
+use crate::distance::{Distances, Pair};
+use crate::error::Result;
+use crate::float::accurate_sum;
+use crate::spatial::near_pairs;
+use crate::tree::{Penalties, penalised_tree};
+
+/// Penalties with the lightest tree that the complete graph has under them. If there was no time
+/// to find that tree, they are all 0, the tree is the sparse graph's, and the value is 0.
+pub struct Relaxation {
+    pub penalties: Penalties,
+    pub tree: Vec<Pair>,
+    pub(super) depot_legs: DepotLegs,
+    pub sparse: Sparse,
+    /// The length of an average leg, leaving out the few that are far longer than most.
+    pub usual_leg: f64,
+    /// No feasible tour is shorter, rounding errors included.
+    pub value: f64,
+    /// The value, without its margin where that matters, and rounded up if distances are whole.
+    pub bound: f64,
+}
+
+impl Relaxation {
+    /// Before any work on the complete graph.
+    pub(super) fn sparse(distances: &Distances, ends: Ends, control: &Control) -> Result<Self> {
+        let penalties = Penalties::none(distances.size());
+        let mut sparse =
+            Sparse::new(distances, &near_pairs(distances, |_, _| 0.0, control)?, control)?;
+        let (tree, depot_legs) =
+            (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(distances, ends));
+        let usual_leg = usual_leg(distances, &tree);
+        Ok(Self { usual_leg, penalties, tree, depot_legs, sparse, value: 0.0, bound: 0.0 })
+    }
+
+    /// Sets the bound from the certified tree.
+    pub(super) fn conclude(&mut self, distances: &Distances, control: &Control) {
+        let Self { penalties, tree, depot_legs, value, .. } = &*self;
+        self.bound = sharpened(distances, penalties, tree, depot_legs, *value, control);
+    }
+
+    /// Certifies, and adds the pairs that the penalties have made near.
+    pub(super) fn price(&mut self, distances: &Distances, control: &Control) -> Result<()> {
+        if matches!(distances, Distances::Matrix(_)) {
+            let near = near_pairs(distances, |from, to| self.penalties.on(from, to), control)?;
+            self.sparse.add(distances, &near, control)?;
+        }
+        self.certify(distances, control)
+    }
+
+    /// Finds the tree of the complete graph and its value, and adds its edges to the sparse graph.
+    pub(super) fn certify(&mut self, distances: &Distances, control: &Control) -> Result<()> {
+        let likely = self.sparse.tree_pairs(&self.penalties, control)?;
+        self.tree = penalised_tree(distances, &self.penalties, &likely, control)?;
+        self.value = value(distances, &self.penalties, &self.tree, &self.depot_legs);
+        self.sparse.add(distances, &self.tree, control)
+    }
+}
+
+/// The bound that given penalties prove.
+pub fn under(
+    distances: &Distances,
+    ends: Ends,
+    penalties: &Penalties,
+    control: &Control,
+) -> Result<f64> {
+    let tree = penalised_tree(distances, penalties, &[], control)?;
+    let depot_legs = DepotLegs::new(distances, ends);
+    let value = value(distances, penalties, &tree, &depot_legs);
+    Ok(sharpened(distances, penalties, &tree, &depot_legs, value, control))
+}
+
+/// Of the lightest `tree` and the depot's legs, less the penalties and a margin for rounding.
+pub(super) fn value(
+    distances: &Distances,
+    penalties: &Penalties,
+    tree: &[Pair],
+    depot_legs: &DepotLegs,
+) -> f64 {
+    let weights = tree.iter().map(|&pair| Link::new(distances, pair).lighter(penalties).0);
+    let all = penalties.leaving[1..].iter().chain(&penalties.arriving[1..]);
+    let (.., at_depot) = depot_legs.cheapest(penalties).pair();
+    let value = accurate_sum(weights.chain([at_depot]).chain(all.map(|p| -p)));
+    // Counted in roundings, of half an epsilon each: a tour's weights are off by 1 of their cost
+    // and 4 of the largest penalty each; the k-d tree may pass over an edge that is lighter by 5
+    // of the cost and 36 of that penalty; and the sums and this subtraction add 3 of the value.
+    value - 5.0 * f64::EPSILON * (value.abs() + 5.0 * penalties.largest() * distances.size() as f64)
+}
+
+fn usual_leg(distances: &Distances, tree: &[Pair]) -> f64 {
+    let links = tree.iter().map(|&pair| Link::new(distances, pair));
+    let mut lengths: Vec<f64> =
+        links.map(|link| link.there.min(link.back)).filter(|&l| l > 0.0).collect();
+    if lengths.is_empty() {
+        return 0.0;
+    }
+    let count = lengths.len();
+    let longest = 100.0 * *lengths.select_nth_unstable_by(count / 2, f64::total_cmp).1;
+    lengths.iter().map(|length| length.min(longest)).sum::<f64>() / count as f64
+}
+
+/// The most that the `value` of a tree proves.
+fn sharpened(
+    distances: &Distances,
+    penalties: &Penalties,
+    tree: &[Pair],
+    depot_legs: &DepotLegs,
+    mut value: f64,
+    control: &Control,
+) -> f64 {
+    /// Whole numbers then take a few hundredths of a second.
+    const FIXED_POINT_UP_TO: usize = 2000;
+    // A tree that is a path is likely to be the optimal tour.
+    let is_path = || {
+        let mut degree = vec![0; distances.size()];
+        tree.iter().flat_map(|&(a, b)| [a, b]).all(|end| {
+            degree[end as usize] += 1;
+            degree[end as usize] <= 2
+        })
+    };
+    if distances.size() <= FIXED_POINT_UP_TO && is_path() {
+        let usual = value.max(penalties.largest());
+        let exact = fixed_point::value(distances, penalties, depot_legs, usual, control);
+        // Being cut short costs only the margin.
+        value = exact.map_or(value, |exact| exact.max(value));
+    }
+    // Whole legs add up to a whole length, and no error is left in the value that could gain a unit.
+    if distances.is_whole() { value.ceil() } else { value }
+}

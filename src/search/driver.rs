@@ -1,0 +1,257 @@
+//! From the 2MST tour to a nearly optimal one, with a bound.
+//!
+//! The bound comes first, since its node penalties choose the legs worth trying.
+
+use fastrand::Rng;
+
+use super::budget::{Budget, WORK_PER_ITERATION, bound_effort, default_iterations};
+use super::incumbent::{Incumbent, Standing};
+use super::tour::decompose::clusters;
+use super::tour::decompose::contraction::Contraction;
+use super::tour::problem_data::ProblemData;
+use super::tour::strategy;
+use crate::bound::{self, Effort, Ends, Relaxation, held_karp, is_proven};
+use crate::construct::{attach::attach_depot, two_mst::two_mst};
+use crate::control::Control;
+use crate::distance::Distances;
+use crate::error::{Fault, Result};
+use crate::exact::{NO_TOUR_EXISTS, dynamic_program};
+use crate::problem::Problem;
+use crate::spatial::duplicates;
+use crate::tree::Tree;
+
+/// In 2MST times: the least that gets to a better tour, and what checking and returning it takes.
+const PASSES_TO_START: f64 = 3.0;
+const PASSES_TO_FINISH: f64 = 0.7;
+
+/// The most of the work and the time that goes into the order of clusters.
+const CLUSTER_SHARE: f64 = 0.35;
+/// A greedy tour is about this many times as long as the bound, so a shorter one is worth keeping.
+const GOOD_UP_TO: f64 = 1.12;
+
+pub struct Options {
+    pub time_limit: Option<f64>,
+    pub iterations: Option<u64>,
+    pub seed: u64,
+    /// A tour of all rows, perhaps overloaded.
+    pub initial: Option<Vec<u32>>,
+    /// Up to this many customers, dynamic programming takes the place of the search.
+    pub by_dynamic_program: usize,
+}
+
+pub struct Found {
+    pub tour: Vec<u32>,
+    pub length: f64,
+    /// At least the length if the tour is proven optimal. It is never lowered to the length, so
+    /// that the caller can see a false one.
+    pub bound: f64,
+}
+
+pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
+    let distances = &problem.distances;
+    // A tour less one leg is a spanning tree, so the lightest tree is the first bound.
+    let (tour, tree, bound) = two_mst(distances, &problem.loads.net, problem.depot, control)?;
+    let length = distances.tour_length(&tour);
+    control.report(length);
+    let (by_tree, found) = (tour.clone(), Found { tour, length, bound });
+    Search { problem, distances, options, control, by_tree, found }.run(tree)
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    distances: &'a Distances,
+    options: &'a Options,
+    control: &'a Control,
+    /// The 2MST tour, along which nodes are numbered.
+    by_tree: Vec<u32>,
+    found: Found,
+}
+
+/// What one search over some nodes stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Level {
+    Clusters,
+    Addresses,
+    AddressesOfClusters,
+}
+
+impl Search<'_> {
+    fn run(mut self, tree: Tree) -> Result<Found> {
+        let (problem, control) = (self.problem, self.control);
+        // The 2MST's time tells how long passes over this instance take on this machine.
+        let pass = control.seconds();
+        if let Some(initial) = &self.options.initial {
+            if problem.check_legs(initial, false).is_ok() {
+                self.offer(initial.clone());
+            }
+            let loads = &problem.loads;
+            self.offer(attach_depot(
+                self.distances,
+                &loads.net,
+                loads.slack(),
+                problem.depot,
+                &initial[1..],
+            ));
+        }
+        let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
+        let is_tiny = problem.size() <= dynamic_program::INSTANT_UP_TO + 1;
+        let deadline = if is_tiny { f64::INFINITY } else { limit - PASSES_TO_FINISH * pass };
+        control.end_by(deadline);
+        if deadline > PASSES_TO_START * pass && !self.is_proven() {
+            match self.improve(tree, deadline) {
+                Err(error) if error.fault != Fault::Aborted => return Err(error),
+                _ => control.check_wanted()?,
+            }
+        }
+        let length = problem.accept(&self.found.tour, control.threads)?;
+        if self.is_proven() {
+            self.raise_bound(length);
+        }
+        Ok(Found { length, ..self.found })
+    }
+
+    fn is_proven(&self) -> bool {
+        is_proven(self.found.length, self.found.bound, self.distances.is_whole())
+    }
+
+    /// Keeps a feasible tour of the rows unless it is longer.
+    fn offer(&mut self, tour: Vec<u32>) {
+        let length = self.distances.tour_length(&tour);
+        if length < self.found.length || self.found.length.is_infinite() {
+            (self.found.tour, self.found.length) = (tour, length);
+            self.control.report(length);
+        }
+    }
+
+    fn raise_bound(&mut self, bound: f64) {
+        self.found.bound = self.found.bound.max(bound);
+    }
+
+    /// The most nodes that dynamic programming takes.
+    fn by_dynamic_program(&self) -> usize {
+        self.options.by_dynamic_program.clamp(3, dynamic_program::MAX_CUSTOMERS) + 1
+    }
+
+    fn improve(&mut self, tree: Tree, deadline: f64) -> Result<()> {
+        let (control, net) = (self.control, &self.problem.loads.net);
+        if self.by_tree.len() <= self.by_dynamic_program() {
+            return self.search(
+                &Contraction::unmerged(net, &self.by_tree),
+                Level::Addresses,
+                0,
+                deadline,
+            );
+        }
+        let clusters = clusters::find(self.distances, &tree);
+        drop(tree);
+        let addresses =
+            Contraction::merged(net, &self.by_tree, duplicates(self.distances, control)?, control)?;
+        let work = self.work(addresses.places.len());
+        let Some(clusters) =
+            clusters.filter(|_| addresses.places.len() > self.by_dynamic_program())
+        else {
+            return self.search(&addresses, Level::Addresses, work, deadline);
+        };
+        let clusters = Contraction::merged(net, &self.by_tree, clusters, control)?;
+        let ample = 4 * default_iterations(clusters.places.len()) * WORK_PER_ITERATION;
+        let (share, now) = (ample.min((CLUSTER_SHARE * work as f64) as u64), control.seconds());
+        self.search(&clusters, Level::Clusters, share, now + CLUSTER_SHARE * (deadline - now))?;
+        self.search(&addresses, Level::AddressesOfClusters, work - share, deadline)
+    }
+
+    /// Raises the bound and shortens the tour by ordering `nodes`.
+    fn search(
+        &mut self,
+        contraction: &Contraction,
+        level: Level,
+        work: u64,
+        deadline: f64,
+    ) -> Result<()> {
+        let (control, slack) = (self.control, self.problem.loads.slack());
+        let distances = self.distances.subset(&contraction.places);
+        // Serving an address's deliveries at its first visit and its backhauls at its last turns any
+        // tour into a feasible one of the nodes. Only the triangle inequality makes that no longer,
+        // and so makes a bound for the nodes one for their rows. A cluster is not one address.
+        let is_binding = contraction.duplicates() == 0
+            || (level != Level::Clusters && distances.is_triangular());
+        let is_small = distances.size() <= self.by_dynamic_program();
+        if is_small {
+            match dynamic_program::shortest_tour(&distances, &contraction.net, slack, control)? {
+                Some(tour) => {
+                    self.offer(contraction.expand(&tour));
+                    if is_binding {
+                        self.raise_bound(distances.tour_length(&tour));
+                        return Ok(());
+                    }
+                }
+                // Rows are merged into addresses only where no link is missing.
+                None if level == Level::Clusters => {}
+                None => return Err(Fault::Infeasible.because(NO_TOUR_EXISTS)),
+            }
+        }
+        if distances.size() < 3 {
+            return Ok(());
+        }
+        let effort = bound_effort(&distances, work, deadline - control.seconds());
+        let relaxation = self.relax(&distances, contraction, is_binding, effort)?;
+        if is_small {
+            return Ok(());
+        }
+        let bound = self.found.bound;
+        let data = ProblemData::new(
+            distances,
+            contraction.net.clone(),
+            slack,
+            bound.max(relaxation.bound),
+            &relaxation,
+            control,
+        )?;
+        drop(relaxation);
+        let is_good = level == Level::AddressesOfClusters || self.found.length < GOOD_UP_TO * bound;
+        let standing = (level != Level::Clusters)
+            .then(|| Standing { inside: contraction.inside(self.distances), bound });
+        let start = contraction.contract(&self.found.tour);
+        let mut best = Incumbent::new(&data.distances, start, is_good, standing, control);
+        let (mut budget, mut rng) =
+            (Budget::new(work, deadline, control), Rng::with_seed(self.options.seed));
+        let result = strategy::improve(&data, &mut best, &mut budget, &mut rng);
+        control.check_wanted()?;
+        self.offer(contraction.expand(&best.stops));
+        result
+    }
+
+    /// Finds penalties for the nodes, and raises the bound by them.
+    fn relax(
+        &mut self,
+        distances: &Distances,
+        contraction: &Contraction,
+        is_binding: bool,
+        effort: Effort,
+    ) -> Result<Relaxation> {
+        let (control, loads) = (self.control, &self.problem.loads);
+        let ends = Ends::new(&contraction.net, loads.slack());
+        let relaxation = held_karp(distances, ends, effort, control)?;
+        let bound = if is_binding {
+            relaxation.bound
+        } else {
+            // Any penalties give a bound, so the nodes' are tried on the rows themselves.
+            let (rows, all) = (
+                self.distances.subset(&self.by_tree),
+                Contraction::unmerged(&loads.net, &self.by_tree),
+            );
+            let penalties = contraction.spread(&relaxation.penalties, &self.by_tree);
+            bound::under(&rows, Ends::new(&all.net, loads.slack()), &penalties, control)?
+        };
+        self.raise_bound(bound);
+        Ok(relaxation)
+    }
+
+    /// The work that the options allow.
+    fn work(&self, size: usize) -> u64 {
+        match (self.options.iterations, self.options.time_limit) {
+            (Some(iterations), _) => iterations.saturating_mul(WORK_PER_ITERATION),
+            (None, Some(_)) => u64::MAX,
+            (None, None) => default_iterations(size) * WORK_PER_ITERATION,
+        }
+    }
+}
