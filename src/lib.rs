@@ -15,6 +15,7 @@ pub mod problem;
 #[cfg(feature = "python")]
 mod python;
 pub mod search;
+mod segment;
 mod spatial;
 #[cfg(test)]
 mod testing;

@@ -5,6 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::bound::ROUNDING;
 use crate::distance::{Distances, Metric};
+use crate::float::accurate_sum;
 use crate::problem::Problem;
 use crate::problem::loads::{Amounts, Capacity, Loads};
 
@@ -103,7 +104,10 @@ pub fn fits(loads: &Loads, order: &[u32]) -> bool {
 
 /// Every feasible tour with its length, the shortest first.
 pub fn tours(problem: &Problem) -> Vec<(f64, Vec<u32>)> {
-    let length = |order: &[u32]| problem.distances.tour_length(order);
+    let length = |order: &[u32]| {
+        let leg = |k: usize| (order[k] as usize, order[(k + 1) % order.len()] as usize);
+        accurate_sum((0..order.len()).map(leg).map(|(a, b)| problem.distances.distance(a, b)))
+    };
     let feasible = orders(problem.size()).into_iter().filter(|order| fits(&problem.loads, order));
     let mut tours: Vec<_> = feasible.map(|order| (length(&order), order)).collect();
     tours.retain(|tour| tour.0.is_finite());

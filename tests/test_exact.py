@@ -8,7 +8,8 @@ from hypothesis import given
 import tspdb_rs as tspdb
 from checker import check, close, optimum
 from strategies import EVERY_METRIC, instances
-from tspdb_rs import _core, _exact, solve
+from tspdb_rs import _core, solve
+from tspdb_rs._solving import exact
 
 
 def by_branch_and_cut(instance):
@@ -63,15 +64,15 @@ def test_at_the_time_limit_the_best_tour_comes_with_the_best_bound(customers, li
 
 def test_a_proof_ends_when_its_clock_passes_the_limit(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(_exact, "time", SimpleNamespace(perf_counter=lambda: now[0]))
-    searches, search = [], _exact._Proof.search
+    monkeypatch.setattr(exact, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    searches, search = [], exact._Proof.search
 
     def search_and_use_up_the_time(proof, seconds, *options):
         searches.append(seconds)
         search(proof, seconds, *options)
         now[0] = 1000.0
 
-    monkeypatch.setattr(_exact._Proof, "search", search_and_use_up_the_time)
+    monkeypatch.setattr(exact._Proof, "search", search_and_use_up_the_time)
     instance = tspdb.random_instance(40, 50)
     solution = solve(instance, method="exact", time_limit=1000, iterations=0)
     assert (searches, solution.optimal) == ([300], False)

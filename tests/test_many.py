@@ -70,7 +70,7 @@ def test_the_cores_are_shared_not_multiplied(monkeypatch):
         asked.append(options["threads"])
         return tspdb.solve(route, **options)
 
-    monkeypatch.setattr("tspdb_rs._many.solve", noting)
+    monkeypatch.setattr("tspdb_rs._solving.many.solve", noting)
     tspdb.solve_many(ROUTES, threads=4)
     tspdb.solve_many(ROUTES[:2], threads=4)
     assert asked == [1] * 6 + [2] * 2

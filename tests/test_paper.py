@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import tspdb_rs as tspdb
 from checker import check, close, distance, length, optimum
 from strategies import EVERY_METRIC, TRIANGULAR, generators, instances
-from tspdb_rs._christofides import MAX_CUSTOMERS, _lightest_matching, christofides_cycle
+from tspdb_rs._solving.christofides import MAX_CUSTOMERS, _lightest_matching, christofides_cycle
 
 ROUNDING = 1 + 1e-9
 

@@ -15,8 +15,9 @@ import soundness
 import tspdb_rs as tspdb
 from strategies import MATRICES, amounts, generators, matrices
 from test_exact import by_branch_and_cut
-from tspdb_rs import Instance, _core, _scip, solve
-from tspdb_rs._objective import Objective, Row
+from tspdb_rs import Instance, _core, solve
+from tspdb_rs._solving import scip
+from tspdb_rs._solving.objective import Objective, Row
 
 INPUTS = Path(__file__).parent / "inputs"
 
@@ -150,7 +151,7 @@ def test_a_solver_that_is_wrong_within_its_margin_changes_nothing(seed, monkeypa
     monkeypatch.setattr(
         Objective, "solver_costs", lambda self: [cost + rng.random() for cost in costs(self)]
     )
-    monkeypatch.setattr(_scip, "_MAX_TIES", 10**6)
+    monkeypatch.setattr(scip, "_MAX_TIES", 10**6)
     solution = by_branch_and_cut(instance)
     assert (solution.length, solution.optimal) == (checker.optimum(instance), True)
 
@@ -159,7 +160,7 @@ def test_where_arithmetic_cannot_tell_tours_apart_nothing_is_claimed(monkeypatch
     plain, side = tspdb.random_instance(14, 9), np.arange(15) % 2
     cells = tspdb.steps.distance_matrix(plain.coords).round() + 2e15 * (side[:, None] != side)
     instance = Instance.from_matrix(cells, plain.delivery, plain.backhaul)
-    monkeypatch.setattr(_scip, "_MAX_TIES", 2)
+    monkeypatch.setattr(scip, "_MAX_TIES", 2)
     solution = by_branch_and_cut(instance)
     assert not solution.optimal
     assert 0.9999 * solution.length < solution.lower_bound <= solve(instance).length

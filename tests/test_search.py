@@ -14,13 +14,13 @@ import tspdb_rs as tspdb
 from checker import check, close, optimum
 from strategies import EVERY_METRIC, generators, instances
 from tspdb_rs import Instance, solve
+from tspdb_rs._solving.options import Options
 
 
 def searched(instance, iterations=100):
     """The search itself, which small instances do not reach in public."""
-    return tspdb.Solution._of(
-        instance, "search", 0, *instance._problem.search(None, iterations, 0, 1, None, None, 0)
-    )
+    options = Options(iterations=iterations, threads=1, by_dynamic_program=0)
+    return tspdb.Solution._of(instance, "search", 0, *instance._problem.search(options))
 
 
 @given(instances(8, EVERY_METRIC))

@@ -1,14 +1,19 @@
 """Shortest tours for one vehicle with deliveries and backhauls, with a proven bound."""
 
 from . import _core, reference, steps
-from ._errors import BatchError, InfeasibleError, InputError, InputWarning, NoTourError, TourError
-from ._generate import random_instance, worst_case_instance
-from ._instance import Instance
+from ._io import output as _output
+from ._io import plot as _plot
 from ._io.reading import read
 from ._io.tours import read_tour
-from ._many import solve_many
-from ._solution import Solution
-from ._solve import attach_depot, evaluate, solve
+from ._model.errors import InfeasibleError, InputError, InputWarning, NoTourError, TourError
+from ._model.generate import random_instance, worst_case_instance
+from ._model.instance import Instance
+from ._model.solution import Solution
+from ._solving.many import BatchError, solve_many
+from ._solving.solve import attach_depot, evaluate, solve
+
+# The model lies below the writers, so it is handed them here.
+Solution._write, Solution._draw = _output.write, _plot.draw
 
 __version__: str = _core.VERSION
 __all__ = [

@@ -1,9 +1,10 @@
-"""The native module. Its arrays have the right type, shape and order: see `_arrays`."""
+"""The native module. Its arrays have the right type, shape and order: see `_model.arrays`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Final, final
 
-from ._arrays import Amounts, Floats, Ints
+from ._model.arrays import Amounts, Floats, Ints
+from ._solving.options import Options
 
 __all__ = [
     "INSTANT_BY_DYNAMIC_PROGRAM",
@@ -54,16 +55,7 @@ class Problem:
     def two_mst(self, threads: int | None) -> tuple[Ints, float, float]: ...
     def cidb(self) -> tuple[Ints, float]: ...
     def attach_depot(self, cycle: Ints) -> tuple[Ints, float]: ...
-    def search(
-        self,
-        time_limit: float | None,
-        iterations: int | None,
-        seed: int,
-        threads: int | None,
-        initial: Ints | None,
-        watcher: Callable[[float, float, float], bool] | None,
-        by_dynamic_program: int,
-    ) -> tuple[Ints, float, float]: ...
+    def search(self, options: Options) -> tuple[Ints, float, float]: ...
 
 @final
 class Model:

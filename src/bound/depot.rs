@@ -1,6 +1,7 @@
 //! The two legs at the depot, which the relaxation chooses apart from its tree.
 
 use crate::distance::Distances;
+use crate::segment::LoadSegment;
 use crate::tree::Penalties;
 
 /// Which customers the load allows at the two ends of a tour.
@@ -9,21 +10,8 @@ use crate::tree::Penalties;
 /// the others'. Neither rise may exceed the slack, whatever the order in between.
 #[derive(Clone, Copy)]
 pub struct Ends<'a> {
-    net: &'a [i64],
-    /// The most net amount that the first stop may have, and the least that the last may.
-    highest_first: i64,
-    lowest_last: i64,
-}
-
-impl<'a> Ends<'a> {
-    pub fn new(net: &'a [i64], slack: i64) -> Self {
-        Self { net, highest_first: slack, lowest_last: net.iter().sum::<i64>() - slack }
-    }
-
-    #[cfg(test)]
-    pub fn any(net: &'a [i64]) -> Self {
-        Self { net, highest_first: i64::MAX, lowest_last: i64::MIN }
-    }
+    pub net: &'a [i64],
+    pub slack: i64,
 }
 
 /// The cost from the depot to each location and back; infinite where the load forbids the leg.
@@ -44,10 +32,12 @@ impl DepotLegs {
         let cost = |from, to, is_allowed: bool| {
             if is_allowed && from != to { distances.cost(from, to) } else { f64::INFINITY }
         };
+        let (total, fits) =
+            (ends.net.iter().sum::<i64>(), |net| LoadSegment::stop(net).fits(ends.slack));
         let rows = || 0..distances.size();
         Self {
-            out: rows().map(|v| cost(0, v, ends.net[v] <= ends.highest_first)).collect(),
-            home: rows().map(|v| cost(v, 0, ends.net[v] >= ends.lowest_last)).collect(),
+            out: rows().map(|v| cost(0, v, fits(ends.net[v]))).collect(),
+            home: rows().map(|v| cost(v, 0, fits(total - ends.net[v]))).collect(),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::testing::{self, fits, orders, pick, seeded, tours};
 use crate::tree::{Penalties, penalised_tree};
 
 fn ends(problem: &Problem) -> Ends<'_> {
-    Ends::new(&problem.loads.net, problem.loads.slack())
+    Ends { net: &problem.loads.net, slack: problem.loads.slack() }
 }
 
 /// After no time at all, no steps, a few, or enough to settle.
@@ -105,7 +105,8 @@ fn the_depots_legs_are_priced_together() {
         metric: Metric::Euclidean,
     });
     let (effort, control) = (Effort { steps: 0, seconds: f64::INFINITY }, Control::new(Some(1)));
-    let relaxation = held_karp(&points, Ends::any(&[0; 3]), effort, &control).unwrap();
+    let relaxation =
+        held_karp(&points, Ends { net: &[0; 3], slack: i64::MAX }, effort, &control).unwrap();
     assert_eq!(relaxation.bound, 1.0 + 4.0 + 5.0);
     let nearness = Nearness::new(&relaxation, &points);
     assert_eq!([1, 2].map(|stop| nearness.of_ends(stop)), [[0.0; 2]; 2]);
@@ -120,7 +121,8 @@ fn a_tree_that_is_the_tour_proves_it_to_the_last_digit() {
         metric: Metric::Euclidean,
     });
     let (effort, control) = (Effort { steps: 300, seconds: f64::INFINITY }, Control::new(Some(1)));
-    let relaxation = held_karp(&points, Ends::any(&[0; 30]), effort, &control).unwrap();
+    let relaxation =
+        held_karp(&points, Ends { net: &[0; 30], slack: i64::MAX }, effort, &control).unwrap();
     assert_eq!(relaxation.bound, points.tour_length(&(0..30).collect::<Vec<_>>()));
 }
 

@@ -58,6 +58,11 @@ impl Matrix {
         &self.cells
     }
 
+    /// More than any tour without a missing link costs.
+    pub fn missing_cost(&self) -> f64 {
+        self.missing_cost
+    }
+
     /// Whether no link is missing.
     pub fn is_complete(&self) -> bool {
         self.complete

@@ -121,19 +121,13 @@ impl Distances {
         }
     }
 
-    /// Like [`Self::tour_length`], with missing links at their cost.
+    /// The cost of a closed tour that lists its start once.
     pub fn tour_cost(&self, tour: &[u32]) -> f64 {
-        let legs = tour.iter().zip(tour.iter().cycle().skip(1));
-        accurate_sum(legs.map(|(&a, &b)| self.cost(a as usize, b as usize)))
-    }
-
-    /// The length of a closed tour that lists its start once.
-    pub fn tour_length(&self, tour: &[u32]) -> f64 {
         const BATCH: usize = 64;
         if tour.len() < 2 {
             return 0.0;
         }
-        let leg = |a: u32, b: u32| self.distance(a as usize, b as usize);
+        let leg = |a: u32, b: u32| self.cost(a as usize, b as usize);
         // A loop that only fetches and measures keeps many cache misses in flight.
         let batches = tour.chunks(BATCH).zip(tour[1..].chunks(BATCH)).flat_map(|(from, to)| {
             let mut legs = [0.0; BATCH];
@@ -143,5 +137,17 @@ impl Distances {
             legs.into_iter().take(to.len())
         });
         accurate_sum(batches.chain([leg(tour[tour.len() - 1], tour[0])]))
+    }
+
+    /// The length of a tour of this cost: infinite if it has a missing link.
+    pub fn length_at(&self, cost: f64) -> f64 {
+        match self {
+            Self::Matrix(matrix) if cost >= matrix.missing_cost() => f64::INFINITY,
+            _ => cost,
+        }
+    }
+
+    pub fn tour_length(&self, tour: &[u32]) -> f64 {
+        self.length_at(self.tour_cost(tour))
     }
 }

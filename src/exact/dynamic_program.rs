@@ -4,6 +4,7 @@ use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
 use crate::float::unit_of;
+use crate::segment::LoadSegment;
 
 /// The table then takes 168 MB.
 pub const MAX_CUSTOMERS: usize = 20;
@@ -63,7 +64,7 @@ fn in_units(
         if set % 1024 == 0 {
             control.proceed()?;
         }
-        if members(set).map(|k| net[k + 1]).sum::<i64>() > slack {
+        if !LoadSegment::stop(members(set).map(|k| net[k + 1]).sum()).fits(slack) {
             continue;
         }
         for last in members(set) {

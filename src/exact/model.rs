@@ -43,7 +43,7 @@ impl Model {
             (problem.distances.subset(&rows), rows.len(), problem.loads.slack());
         let mut net: Vec<i64> = rows.iter().map(|&row| problem.loads.net[row as usize]).collect();
         let effort = Effort { steps: 600, seconds };
-        let relaxation = held_karp(&distances, Ends::new(&net, slack), effort, control)?;
+        let relaxation = held_karp(&distances, Ends { net: &net, slack }, effort, control)?;
         let nearness = Nearness::new(&relaxation, &distances);
         let mut legs = vec![];
         // A leg goes only if it is missing, the load forbids it, or every tour with it is longer.

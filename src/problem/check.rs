@@ -1,8 +1,10 @@
 //! The check that every tour passes, whoever made it.
 
 use super::instance::Problem;
+use super::solution::Solution;
 use crate::error::{Fault, Result};
 use crate::parallel;
+use crate::segment::LoadSegment;
 
 /// From this size, checking a tour's loads while its length is summed pays for a thread.
 const PARALLEL_FROM: usize = 50_000;
@@ -63,21 +65,22 @@ impl Problem {
         })
     }
 
-    /// The length of a tour that visits every row once, or its first violation.
-    pub fn measure(&self, tour: &[u32]) -> Result<f64> {
-        let length = self.distances.tour_length(tour);
-        self.check_legs(tour, length.is_infinite()).map(|()| length)
+    /// A caller's tour that visits every row once, or its first violation.
+    pub fn evaluate(&self, tour: Vec<u32>) -> Result<Solution> {
+        let length = self.distances.tour_length(&tour);
+        self.check_legs(&tour, length.is_infinite())?;
+        Ok(Solution::of_tour(tour, length))
     }
 
     /// Finds the first overload, or the first missing link if the tour is known to have one.
     pub fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
-        let mut load = self.loads.start();
+        let (mut served, slack) = (LoadSegment::EMPTY, self.loads.slack());
         for (k, &row) in tour.iter().enumerate() {
             let row = row as usize;
-            load += self.loads.net[row];
-            if load > self.loads.capacity {
-                let (load, capacity) =
-                    (self.loads.show(load), self.loads.show(self.loads.capacity));
+            served = served.join(LoadSegment::stop(self.loads.net[row]));
+            if !served.fits(slack) {
+                let units = [self.loads.start() + served.high, self.loads.capacity];
+                let [load, capacity] = units.map(|units| self.loads.show(units));
                 let fault = format!("load {load} exceeds {capacity} after row {row}");
                 return Err(
                     Fault::Tour.at(row, format!("{fault}; serve more deliveries before it"))
@@ -94,17 +97,17 @@ impl Problem {
         Ok(())
     }
 
-    /// The length of a tour of our own making, checked like anyone's.
-    pub fn accept(&self, tour: &[u32], threads: usize) -> Result<f64> {
+    /// A tour of our own making, checked like anyone's.
+    pub fn accept(&self, tour: Vec<u32>, threads: usize) -> Result<Solution> {
         assert_eq!(tour[0] as usize, self.depot, "a tour starts at the depot");
         let (checked, length) = parallel::join(
             if tour.len() < PARALLEL_FROM { 1 } else { threads },
-            || self.check_visits(&tour[1..]).and_then(|()| self.check_legs(tour, false)),
-            || self.distances.tour_length(tour),
+            || self.check_visits(&tour[1..]).and_then(|()| self.check_legs(&tour, false)),
+            || self.distances.tour_length(&tour),
         );
         checked?;
         if length.is_infinite() {
-            self.check_legs(tour, true).map_err(|error| {
+            self.check_legs(&tour, true).map_err(|error| {
                 Fault::NoTour.because(format!(
                     "no tour was found that avoids the missing links, though each stop has a way \
                      there and back (in the best attempt, {}); add links, or try method=\"search\" \
@@ -113,7 +116,7 @@ impl Problem {
                 ))
             })?;
         }
-        Ok(length)
+        Ok(Solution::of_tour(tour, length))
     }
 }
 
@@ -132,9 +135,12 @@ mod tests {
             let feasible = tours(&problem);
             for order in orders(size) {
                 let length = feasible.iter().find(|tour| tour.1 == order).map(|tour| tour.0);
-                prop_assert_eq!(problem.measure(&order).ok(), length);
-                prop_assert_eq!(problem.accept(&order, 1).ok(), length);
-                prop_assert!(problem.accept(&order[..size - 1], 1).is_err());
+                let expected = length.map(|length| (length, [&order[..], &[0]].concat()));
+                for checked in [problem.evaluate(order.clone()), problem.accept(order.clone(), 1)] {
+                    let found = checked.ok().map(|found| (found.length(), found.rows().collect()));
+                    prop_assert_eq!(&found, &expected);
+                }
+                prop_assert!(problem.accept(order[..size - 1].to_vec(), 1).is_err());
             }
         }
     }

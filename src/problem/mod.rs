@@ -3,5 +3,7 @@
 mod check;
 mod instance;
 pub mod loads;
+mod solution;
 
 pub use instance::Problem;
+pub use solution::{Route, Solution};

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::distance::Metric;
 use crate::error::{Error, Fault, Subject};
+use crate::problem::Solution;
 use crate::problem::loads::{Amounts, Capacity, Loads};
 
 pub type Rows<'py> = Bound<'py, PyArray1<i64>>;
@@ -28,7 +29,7 @@ impl From<Error> for PyErr {
             Subject::Capacity => "capacity",
         };
         let raised = Python::attach(|py| {
-            let errors = py.import("tspdb_rs._errors")?;
+            let errors = py.import("tspdb_rs._model.errors")?;
             let raised = errors.call_method1(class, (error.message, error.row))?;
             raised.setattr("_subject", subject)?;
             Ok(Self::from_value(raised))
@@ -43,6 +44,11 @@ pub fn cells<'a, T: Element, D: Dimension>(array: &'a PyReadonlyArray<T, D>) -> 
         return Err(PyValueError::new_err("the core takes arrays in C order"));
     }
     Ok(array.as_slice()?)
+}
+
+/// The routes end to end, and their length.
+pub fn solution<'py>(py: Python<'py>, solution: &Solution) -> (Rows<'py>, f64) {
+    (PyArray1::from_iter(py, solution.rows().map(i64::from)), solution.length())
 }
 
 /// The rows of a tour with its start listed again at the end.

@@ -1,4 +1,4 @@
-//! The integer program, for `tspdb_rs._exact`.
+//! The integer program, for `tspdb_rs._solving.exact`.
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;

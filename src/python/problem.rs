@@ -5,13 +5,13 @@ use numpy::prelude::*;
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use super::convert::{self, Rows, cells, closed};
+use super::convert::{self, Rows, cells};
 use super::watch;
 use crate::construct::{attach::attach_depot, insertion::cheapest_insertion, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Solution};
 use crate::search::{Options, search};
 use crate::tree::{Algorithm, minimum_spanning_tree};
 
@@ -35,10 +35,22 @@ impl PyProblem {
     }
 }
 
-fn attached(problem: &Problem, cycle: &[u32]) -> Result<(Vec<u32>, f64)> {
+/// `tspdb_rs._solving.options.Options`, field by field.
+#[derive(FromPyObject)]
+struct SearchOptions<'py> {
+    time_limit: Option<f64>,
+    iterations: Option<u64>,
+    seed: u64,
+    threads: Option<usize>,
+    initial: Option<PyReadonlyArray1<'py, i64>>,
+    watcher: Option<Py<PyAny>>,
+    by_dynamic_program: usize,
+}
+
+fn attached(problem: &Problem, cycle: &[u32]) -> Result<Solution> {
     let Problem { distances, loads, depot } = problem;
     let tour = attach_depot(distances, &loads.net, loads.slack(), *depot, cycle);
-    problem.accept(&tour, 1).map(|length| (tour, length))
+    problem.accept(tour.expect("the totals fit"), 1)
 }
 
 /// Refuses coordinates that the metric could not use.
@@ -125,8 +137,7 @@ impl PyProblem {
 
     fn evaluate<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
         let (py, rows) = (tour.py(), cells(&tour)?);
-        let tour = py.detach(|| self.0.tour_from(rows))?;
-        Ok((closed(py, &tour), py.detach(|| self.0.measure(&tour))?))
+        Ok(convert::solution(py, &py.detach(|| self.0.evaluate(self.0.tour_from(rows)?))?))
     }
 
     fn tree_length(&self, py: Python) -> PyResult<f64> {
@@ -151,52 +162,43 @@ impl PyProblem {
         py: Python<'py>,
         threads: Option<usize>,
     ) -> PyResult<(Rows<'py>, f64, f64)> {
-        let (tour, length, bound) = self.run(py, threads, |problem, control| {
+        let (solution, bound) = self.run(py, threads, |problem, control| {
             let Problem { distances, loads, depot } = problem;
             let (tour, _, bound) = two_mst(distances, &loads.net, *depot, control)?;
-            problem.accept(&tour, control.threads).map(|length| (tour, length, bound))
+            Ok((problem.accept(tour, control.threads)?, bound))
         })?;
-        Ok((closed(py, &tour), length, bound))
+        let (rows, length) = convert::solution(py, &solution);
+        Ok((rows, length, bound))
     }
 
     /// The tour, its length and the bound.
-    #[allow(clippy::too_many_arguments, reason = "they are the options of `solve`")]
     fn search<'py>(
         &self,
         py: Python<'py>,
-        time_limit: Option<f64>,
-        iterations: Option<u64>,
-        seed: u64,
-        threads: Option<usize>,
-        initial: Option<PyReadonlyArray1<i64>>,
-        watcher: Option<Py<PyAny>>,
-        by_dynamic_program: usize,
+        options: SearchOptions,
     ) -> PyResult<(Rows<'py>, f64, f64)> {
-        let (problem, control) = (&self.0, Control::new(threads));
-        let initial = initial.as_ref().map(cells).transpose()?;
+        let SearchOptions { time_limit, iterations, seed, by_dynamic_program, .. } = options;
+        let (problem, control) = (&self.0, Control::new(options.threads));
+        let initial = options.initial.as_ref().map(cells).transpose()?;
         let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO;
-        let found = watch::run(py, &control, is_brief, watcher.as_ref(), || {
+        let found = watch::run(py, &control, is_brief, options.watcher.as_ref(), || {
             let initial = initial.map(|rows| problem.tour_from(rows)).transpose()?;
-            search(
-                problem,
-                &Options { time_limit, iterations, seed, initial, by_dynamic_program },
-                &control,
-            )
+            let options = Options { time_limit, iterations, seed, initial, by_dynamic_program };
+            search(problem, &options, &control)
         })?;
-        Ok((closed(py, &found.tour), found.length, found.bound))
+        let (rows, length) = convert::solution(py, &found.solution);
+        Ok((rows, length, found.bound))
     }
 
     fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {
-        let (tour, length) = self.run(py, Some(1), |problem, control| {
-            let Problem { distances, depot, .. } = problem;
-            attached(problem, &cheapest_insertion(distances, *depot, control)?)
+        let solution = self.run(py, Some(1), |problem, control| {
+            attached(problem, &cheapest_insertion(&problem.distances, problem.depot, control)?)
         })?;
-        Ok((closed(py, &tour), length))
+        Ok(convert::solution(py, &solution))
     }
 
     fn attach_depot<'py>(&self, cycle: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
         let (py, rows) = (cycle.py(), cells(&cycle)?);
-        let (tour, length) = py.detach(|| attached(&self.0, &self.0.cycle_from(rows)?))?;
-        Ok((closed(py, &tour), length))
+        Ok(convert::solution(py, &py.detach(|| attached(&self.0, &self.0.cycle_from(rows)?))?))
     }
 }

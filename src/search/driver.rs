@@ -5,18 +5,18 @@
 use fastrand::Rng;
 
 use super::budget::{Budget, WORK_PER_ITERATION, bound_effort, default_iterations};
-use super::incumbent::{Incumbent, Standing};
+use super::incumbent::Incumbent;
 use super::tour::decompose::clusters;
 use super::tour::decompose::contraction::Contraction;
 use super::tour::problem_data::ProblemData;
 use super::tour::strategy;
-use crate::bound::{self, Effort, Ends, Relaxation, held_karp, is_proven};
+use crate::bound::{self, Effort, Ends, Relaxation, held_karp};
 use crate::construct::{attach::attach_depot, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::{Fault, Result};
 use crate::exact::{NO_TOUR_EXISTS, dynamic_program};
-use crate::problem::Problem;
+use crate::problem::{Problem, Solution};
 use crate::spatial::duplicates;
 use crate::tree::Tree;
 
@@ -27,7 +27,7 @@ const PASSES_TO_FINISH: f64 = 0.7;
 /// The most of the work and the time that goes into the order of clusters.
 const CLUSTER_SHARE: f64 = 0.35;
 /// A greedy tour is about this many times as long as the bound, so a shorter one is worth keeping.
-const GOOD_UP_TO: f64 = 1.12;
+const WARM_UP_TO: f64 = 1.12;
 
 pub struct Options {
     pub time_limit: Option<f64>,
@@ -40,34 +40,30 @@ pub struct Options {
 }
 
 pub struct Found {
-    pub tour: Vec<u32>,
-    pub length: f64,
+    pub solution: Solution,
     /// At least the length if the tour is proven optimal. It is never lowered to the length, so
     /// that the caller can see a false one.
     pub bound: f64,
 }
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
-    let distances = &problem.distances;
+    let Problem { distances, loads, depot } = problem;
     // A tour less one leg is a spanning tree, so the lightest tree is the first bound.
-    let (tour, tree, bound) = two_mst(distances, &problem.loads.net, problem.depot, control)?;
-    let length = distances.tour_length(&tour);
-    control.report(length);
-    let (by_tree, found) = (tour.clone(), Found { tour, length, bound });
-    Search { problem, distances, options, control, by_tree, found }.run(tree)
+    let (by_tree, tree, bound) = two_mst(distances, &loads.net, *depot, control)?;
+    let best = Incumbent::new(distances, by_tree.clone(), bound, control);
+    Search { problem, options, control, by_tree, best }.run(tree)
 }
 
 struct Search<'a> {
     problem: &'a Problem,
-    distances: &'a Distances,
     options: &'a Options,
     control: &'a Control,
     /// The 2MST tour, along which nodes are numbered.
     by_tree: Vec<u32>,
-    found: Found,
+    best: Incumbent<'a>,
 }
 
-/// What one search over some nodes stands for.
+/// What the nodes of one search stand for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Level {
     Clusters,
@@ -81,50 +77,36 @@ impl Search<'_> {
         // The 2MST's time tells how long passes over this instance take on this machine.
         let pass = control.seconds();
         if let Some(initial) = &self.options.initial {
-            if problem.check_legs(initial, false).is_ok() {
-                self.offer(initial.clone());
-            }
-            let loads = &problem.loads;
-            self.offer(attach_depot(
-                self.distances,
-                &loads.net,
-                loads.slack(),
-                problem.depot,
-                &initial[1..],
-            ));
+            self.start_from(initial);
         }
         let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
         let is_tiny = problem.size() <= dynamic_program::INSTANT_UP_TO + 1;
         let deadline = if is_tiny { f64::INFINITY } else { limit - PASSES_TO_FINISH * pass };
         control.end_by(deadline);
-        if deadline > PASSES_TO_START * pass && !self.is_proven() {
+        if deadline > PASSES_TO_START * pass && !self.best.is_proven() {
             match self.improve(tree, deadline) {
                 Err(error) if error.fault != Fault::Aborted => return Err(error),
                 _ => control.check_wanted()?,
             }
         }
-        let length = problem.accept(&self.found.tour, control.threads)?;
-        if self.is_proven() {
-            self.raise_bound(length);
+        if self.best.is_proven() {
+            self.best.raise_bound(self.best.length());
         }
-        Ok(Found { length, ..self.found })
+        let Incumbent { stops, bound, .. } = self.best;
+        Ok(Found { solution: problem.accept(stops, control.threads)?, bound })
     }
 
-    fn is_proven(&self) -> bool {
-        is_proven(self.found.length, self.found.bound, self.distances.is_whole())
-    }
-
-    /// Keeps a feasible tour of the rows unless it is longer.
-    fn offer(&mut self, tour: Vec<u32>) {
-        let length = self.distances.tour_length(&tour);
-        if length < self.found.length || self.found.length.is_infinite() {
-            (self.found.tour, self.found.length) = (tour, length);
-            self.control.report(length);
+    /// Offers the caller's tour as it is, and with the depot in its best place.
+    fn start_from(&mut self, initial: &[u32]) {
+        let Problem { distances, loads, depot } = self.problem;
+        if self.problem.check_legs(initial, false).is_ok() {
+            self.best.offer(initial);
         }
-    }
-
-    fn raise_bound(&mut self, bound: f64) {
-        self.found.bound = self.found.bound.max(bound);
+        if let Some(tour) =
+            attach_depot(distances, &loads.net, loads.slack(), *depot, &initial[1..])
+        {
+            self.best.offer(&tour);
+        }
     }
 
     /// The most nodes that dynamic programming takes.
@@ -142,10 +124,14 @@ impl Search<'_> {
                 deadline,
             );
         }
-        let clusters = clusters::find(self.distances, &tree);
+        let clusters = clusters::find(&self.problem.distances, &tree);
         drop(tree);
-        let addresses =
-            Contraction::merged(net, &self.by_tree, duplicates(self.distances, control)?, control)?;
+        let addresses = Contraction::merged(
+            net,
+            &self.by_tree,
+            duplicates(&self.problem.distances, control)?,
+            control,
+        )?;
         let work = self.work(addresses.places.len());
         let Some(clusters) =
             clusters.filter(|_| addresses.places.len() > self.by_dynamic_program())
@@ -159,7 +145,7 @@ impl Search<'_> {
         self.search(&addresses, Level::AddressesOfClusters, work - share, deadline)
     }
 
-    /// Raises the bound and shortens the tour by ordering `nodes`.
+    /// Raises the bound and shortens the tour by ordering the nodes of `contraction`.
     fn search(
         &mut self,
         contraction: &Contraction,
@@ -168,7 +154,7 @@ impl Search<'_> {
         deadline: f64,
     ) -> Result<()> {
         let (control, slack) = (self.control, self.problem.loads.slack());
-        let distances = self.distances.subset(&contraction.places);
+        let distances = self.problem.distances.subset(&contraction.places);
         // Serving an address's deliveries at its first visit and its backhauls at its last turns any
         // tour into a feasible one of the nodes. Only the triangle inequality makes that no longer,
         // and so makes a bound for the nodes one for their rows. A cluster is not one address.
@@ -178,9 +164,9 @@ impl Search<'_> {
         if is_small {
             match dynamic_program::shortest_tour(&distances, &contraction.net, slack, control)? {
                 Some(tour) => {
-                    self.offer(contraction.expand(&tour));
+                    self.best.offer(&contraction.expand(&tour));
                     if is_binding {
-                        self.raise_bound(distances.tour_length(&tour));
+                        self.best.raise_bound(distances.tour_length(&tour));
                         return Ok(());
                     }
                 }
@@ -197,26 +183,22 @@ impl Search<'_> {
         if is_small {
             return Ok(());
         }
-        let bound = self.found.bound;
-        let data = ProblemData::new(
-            distances,
-            contraction.net.clone(),
-            slack,
-            bound.max(relaxation.bound),
-            &relaxation,
-            control,
-        )?;
+        let (net, bound) = (contraction.net.clone(), self.best.bound);
+        let scaled_by = bound.max(relaxation.bound);
+        let data = ProblemData::new(distances, net, slack, scaled_by, &relaxation, control)?;
         drop(relaxation);
-        let is_good = level == Level::AddressesOfClusters || self.found.length < GOOD_UP_TO * bound;
-        let standing = (level != Level::Clusters)
-            .then(|| Standing { inside: contraction.inside(self.distances), bound });
-        let start = contraction.contract(&self.found.tour);
-        let mut best = Incumbent::new(&data.distances, start, is_good, standing, control);
+        let is_warm =
+            level == Level::AddressesOfClusters || self.best.length() < WARM_UP_TO * bound;
+        // The legs inside a cluster depend on where the tour enters it.
+        let omitted =
+            (level != Level::Clusters).then(|| contraction.inside(&self.problem.distances));
+        let start = contraction.contract(&self.best.stops);
+        let mut best = self.best.contracted(&data.distances, start, omitted);
         let (mut budget, mut rng) =
             (Budget::new(work, deadline, control), Rng::with_seed(self.options.seed));
-        let result = strategy::improve(&data, &mut best, &mut budget, &mut rng);
+        let result = strategy::improve(&data, is_warm, &mut best, &mut budget, &mut rng);
         control.check_wanted()?;
-        self.offer(contraction.expand(&best.stops));
+        self.best.offer(&contraction.expand(&best.stops));
         result
     }
 
@@ -229,20 +211,18 @@ impl Search<'_> {
         effort: Effort,
     ) -> Result<Relaxation> {
         let (control, loads) = (self.control, &self.problem.loads);
-        let ends = Ends::new(&contraction.net, loads.slack());
+        let ends = Ends { net: &contraction.net, slack: loads.slack() };
         let relaxation = held_karp(distances, ends, effort, control)?;
         let bound = if is_binding {
             relaxation.bound
         } else {
             // Any penalties give a bound, so the nodes' are tried on the rows themselves.
-            let (rows, all) = (
-                self.distances.subset(&self.by_tree),
-                Contraction::unmerged(&loads.net, &self.by_tree),
-            );
+            let rows = self.problem.distances.subset(&self.by_tree);
+            let net: Vec<i64> = self.by_tree.iter().map(|&row| loads.net[row as usize]).collect();
             let penalties = contraction.spread(&relaxation.penalties, &self.by_tree);
-            bound::under(&rows, Ends::new(&all.net, loads.slack()), &penalties, control)?
+            bound::under(&rows, Ends { net: &net, ..ends }, &penalties, control)?
         };
-        self.raise_bound(bound);
+        self.best.raise_bound(bound);
         Ok(relaxation)
     }
 

@@ -1,59 +1,74 @@
-//! The best feasible tour of the nodes so far.
+//! The best feasible tour so far, and the bound that it is held against.
 
 use crate::bound::is_proven;
-use crate::construct::attach::attach_depot;
 use crate::control::Control;
 use crate::distance::Distances;
-use crate::search::tour::problem_data::ProblemData;
-
-/// How the tours of the nodes stand for tours of the user's rows.
-#[derive(Clone, Copy)]
-pub struct Standing {
-    /// What the legs inside the nodes add to every tour.
-    pub inside: f64,
-    /// No tour of the rows is shorter.
-    pub bound: f64,
-}
 
 pub struct Incumbent<'a> {
     pub stops: Vec<u32>,
-    /// Whether it is a better start than a new tour would be.
-    pub is_good: bool,
+    /// No tour of the user's rows is shorter.
+    pub bound: f64,
     /// With missing links at their cost, so that fewer of them is better.
     cost: f64,
-    /// None for clusters, whose tours do not tell the length of any tour of the rows.
-    standing: Option<Standing>,
+    /// What a tour of these stops lacks to be one of the rows; None if that is not known.
+    omitted: Option<f64>,
+    distances: &'a Distances,
     control: &'a Control,
 }
 
 impl<'a> Incumbent<'a> {
+    /// Of the user's rows.
     pub fn new(
-        distances: &Distances,
+        distances: &'a Distances,
         stops: Vec<u32>,
-        is_good: bool,
-        standing: Option<Standing>,
+        bound: f64,
         control: &'a Control,
     ) -> Self {
-        Self { cost: distances.tour_cost(&stops), stops, is_good, standing, control }
+        let cost = distances.tour_cost(&stops);
+        control.report(distances.length_at(cost));
+        Self { stops, bound, cost, omitted: Some(0.0), distances, control }
+    }
+
+    /// Of a contraction, whose tours are `omitted` shorter than the tours of rows that they stand for.
+    /// They are measured where they are few and near in memory, and expanded only at the end.
+    pub fn contracted<'b>(
+        &self,
+        distances: &'b Distances,
+        stops: Vec<u32>,
+        omitted: Option<f64>,
+    ) -> Incumbent<'b>
+    where
+        'a: 'b,
+    {
+        let (cost, bound) = (distances.tour_cost(&stops), self.bound);
+        Incumbent { stops, bound, cost, omitted, distances, control: self.control }
+    }
+
+    /// As a tour of the rows; infinite if it has a missing link or that is not known.
+    pub fn length(&self) -> f64 {
+        self.distances.length_at(self.cost) + self.omitted.unwrap_or(f64::INFINITY)
+    }
+
+    pub fn is_proven(&self) -> bool {
+        is_proven(self.length(), self.bound, self.distances.is_whole())
+    }
+
+    pub fn raise_bound(&mut self, bound: f64) {
+        self.bound = self.bound.max(bound);
     }
 
     /// Keeps a feasible tour if it is shorter, and ends the search once the bound is met.
-    pub fn offer(&mut self, distances: &Distances, stops: &[u32]) {
-        let length = distances.tour_length(stops);
-        let cost = if length.is_finite() { length } else { distances.tour_cost(stops) };
+    /// Returns the tour's cost.
+    pub fn offer(&mut self, stops: &[u32]) -> f64 {
+        let cost = self.distances.tour_cost(stops);
         if cost < self.cost {
-            (self.stops, self.cost) = (stops.to_vec(), cost);
-            if let Some(Standing { inside, bound }) = self.standing {
-                self.control.report(length + inside);
-                if is_proven(length + inside, bound, distances.is_whole()) {
-                    self.control.finish();
-                }
+            self.stops.copy_from_slice(stops);
+            self.cost = cost;
+            self.control.report(self.length());
+            if self.is_proven() {
+                self.control.finish();
             }
         }
+        cost
     }
-}
-
-/// The same cycle of customers, with the depot in the cheapest place that the load allows.
-pub fn repair(data: &ProblemData, stops: &[u32]) -> Vec<u32> {
-    attach_depot(&data.distances, &data.net, data.slack.unwrap_or(i64::MAX), 0, &stops[1..])
 }

@@ -1,6 +1,7 @@
 //! The search.
 
 mod budget;
+mod candidates;
 mod driver;
 mod incumbent;
 #[cfg(test)]

@@ -31,9 +31,10 @@ proptest! {
         let tours = tours(&problem);
         match search(&problem, &options, &control) {
             Ok(found) => {
-                prop_assert!(tours.contains(&(found.length, found.tour)));
+                let length = found.solution.length();
+                prop_assert!(tours.contains(&(length, found.solution.rows().take(size).collect())));
                 prop_assert!(found.bound <= allowed(&problem, tours[0].0));
-                prop_assert_eq!(control.best_length(), found.length);
+                prop_assert_eq!(control.best_length(), length);
             }
             Err(error) if error.fault == Fault::Infeasible => prop_assert!(tours.is_empty()),
             Err(error) => prop_assert_eq!(error.fault, Fault::NoTour),
@@ -57,14 +58,16 @@ fn every_budget_is_used_up_and_hardly_exceeded() {
         let (problem, control) = (scattered(size), Control::new(Some(1)));
         let (points, net, slack) = (problem.distances, problem.loads.net, 0);
         let effort = Effort { steps: 10, seconds: f64::INFINITY };
-        let relaxation = held_karp(&points, Ends::any(&net), effort, &control).unwrap();
+        let relaxation =
+            held_karp(&points, Ends { net: &net, slack: i64::MAX }, effort, &control).unwrap();
         let data =
             ProblemData::new(points, net, slack, relaxation.bound, &relaxation, &control).unwrap();
         for work in budgets.map(|iterations| iterations * WORK_PER_ITERATION) {
             let mut best =
-                Incumbent::new(&data.distances, (0..size as u32).collect(), false, None, &control);
+                Incumbent::new(&data.distances, (0..size as u32).collect(), 0.0, &control);
             let mut budget = Budget::new(work, f64::INFINITY, &control);
-            strategy::improve(&data, &mut best, &mut budget, &mut Rng::with_seed(0)).unwrap();
+            strategy::improve(&data, false, &mut best, &mut budget, &mut Rng::with_seed(0))
+                .unwrap();
             // The first local search is always made, and the last generation or round is finished.
             let most = work + work / 10 + 100 * size as u64;
             assert!((work..=most).contains(&budget.spent()), "{} of {work}", budget.spent());
@@ -92,7 +95,7 @@ fn the_search_runs_until_its_time_limit_and_no_longer() {
             MEASURED.set(0);
             let options = Options { time_limit: Some(limit), iterations, ..UNLIMITED };
             let found = search(&problem, &options, &control).unwrap();
-            assert!(found.bound < found.length, "a proof would have ended it early");
+            assert!(found.bound < found.solution.length(), "a proof would have ended it early");
             // A look at the clock is due every few thousand distances, and the tour is then measured.
             let late = (control.seconds() - limit) * TICKS_PER_SECOND;
             assert!((0.0..10_000.0 + 20.0 * size as f64).contains(&late), "{size}: {late}");

@@ -7,14 +7,14 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._errors import InputError, InputWarning
-from .._generate import random_instance
-from .._instance import Instance
 from .._io.output import write_text
 from .._io.reading import read, read_groups
 from .._io.text import as_path, printable
 from .._io.tours import read_tour
-from .._solve import evaluate
+from .._model.errors import InputError, InputWarning
+from .._model.generate import random_instance
+from .._model.instance import Instance
+from .._solving.solve import evaluate
 from . import report
 from .arguments import parser, reading_options
 from .solving import as_file_name, solve_files

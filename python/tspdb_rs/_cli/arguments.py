@@ -4,10 +4,10 @@ import argparse
 from typing import Any, NoReturn
 
 from .. import _core
-from .._instance import Capacity
 from .._io.headers import ROLES
 from .._io.matrix import COSTS
-from .._solve import METHODS
+from .._model.instance import Capacity
+from .._solving.solve import METHODS
 
 _EXIT_CODES = (
     "exit codes: 0 done, 1 the checked tour breaks a rule, 2 bad input, 3 infeasible, "

@@ -3,9 +3,9 @@
 import math
 import sys
 
-from .._errors import InfeasibleError, NoTourError, TourError
 from .._io.text import printable
-from .._solution import Solution
+from .._model.errors import InfeasibleError, NoTourError, TourError
+from .._model.solution import Solution
 
 _EXIT_CODES = ((NoTourError, 4), (InfeasibleError, 3), (TourError, 1))
 _ROUTE_SHOWN_UP_TO = 40

@@ -11,15 +11,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._errors import BatchError, InputError
-from .._instance import Instance
 from .._io import route_json
 from .._io.output import check_not_input, check_output
 from .._io.reading import read, read_groups
 from .._io.tours import read_tour
-from .._many import solve_many
-from .._solution import Solution
-from .._solve import SEARCHING, solve
+from .._model.errors import InputError
+from .._model.instance import Instance
+from .._model.solution import Solution
+from .._solving.many import BatchError, solve_many
+from .._solving.solve import SEARCHING, solve
 from . import report
 from .arguments import reading_options
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from .._solution import Solution
+from .._model.solution import Solution
 from .route_json import summary
 from .visits import visits
 

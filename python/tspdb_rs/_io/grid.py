@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, import_extra
+from .._model.errors import InputError, import_extra
 from .text import MAX_BYTES, place, quoted
 
 #: Rows that may stand above the header.
@@ -103,10 +103,7 @@ def from_workbook(data: bytes, path: Path, score: Score, sheet: str | None) -> G
 def _sheets(data: bytes, path: Path, sheet: str | None) -> dict[str, Grid]:
     openpyxl = import_extra("openpyxl", "xlsx", "reading .xlsx")
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > MAX_BYTES
-        ):
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
             raise InputError(f"{path}: unpacks to more than the limit of 2 GB; save it as CSV")
         with warnings.catch_warnings():
             # Its notes on styles and extensions say nothing about the cells.

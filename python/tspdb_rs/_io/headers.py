@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from .._errors import InputError
+from .._model.errors import InputError
 from .grid import MAX_TITLE_ROWS, Grid, Row
 from .numbers import is_number
 from .text import place, quoted

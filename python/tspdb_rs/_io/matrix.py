@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _arrays
-from .._arrays import Floats
-from .._errors import InputError
+from .._model import arrays
+from .._model.arrays import Floats
+from .._model.errors import InputError
 from . import grid as grids
 from . import numbers
 from .stops import Stops
@@ -24,7 +24,7 @@ def read_matrix(
 ) -> Floats:
     """One row and column per stop, in the stops' order."""
     size = len(stops.lines)
-    _arrays.check_matrix_size(size)
+    arrays.check_matrix_size(size)
     if path.is_file() and read_bytes(path, 6) == b"\x93NUMPY":
         return _sized(_mapped(path), path, size)
     data = read_bytes(path)
@@ -53,13 +53,13 @@ def _mapped(path: Path) -> Any:
 
 def _sized(cells: Any, path: Path, size: int) -> Floats:
     try:
-        matrix = cells if isinstance(cells, np.ndarray) else _arrays.floats("the matrix", cells)
+        matrix = cells if isinstance(cells, np.ndarray) else arrays.floats("the matrix", cells)
         if matrix.shape != (size, size):
             raise InputError(
                 f"the matrix has the shape {matrix.shape} but there are {size} stops; it needs a "
                 "row and a column for each, the depot included"
             )
-        return _arrays.floats("the matrix", matrix)
+        return arrays.floats("the matrix", matrix)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

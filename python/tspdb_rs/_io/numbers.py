@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Amounts
-from .._errors import InputError
+from .._model.arrays import Amounts
+from .._model.errors import InputError
 from .grid import Grid, StoredNumber
 from .text import place, quoted, warn
 

@@ -7,11 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from .. import _plot
-from .._errors import InputError
-from .._instance import Instance
-from .._solution import Solution
-from . import geojson, route_csv, route_json, route_tsplib
+from .._model.errors import InputError
+from .._model.instance import Instance
+from .._model.solution import Solution
+from . import geojson, plot, route_csv, route_json, route_tsplib
 from .text import as_path
 
 _WRITERS: dict[str, Callable[[Solution], Iterable[str]]] = {
@@ -32,7 +31,7 @@ def check_output(given: object, instance: Instance) -> Path:
     if suffix == ".geojson" and not instance._latlon:
         raise InputError(f"{path}: GeoJSON needs latitude and longitude; use .csv or .json")
     if suffix in _PICTURES:
-        _plot.figure_module()
+        plot.figure_module()
     check_not_input(path, instance._source.paths if instance._source else ())
     write_whole(path, None)
     return path
@@ -49,7 +48,7 @@ def write(solution: Solution, given: object) -> None:
     path = check_output(given, solution.instance)
     suffix = path.suffix.lower()
     if suffix in _PICTURES:
-        write_whole(path, lambda file: _plot.save(solution, file, suffix[1:]))
+        write_whole(path, lambda file: plot.save(solution, file, suffix[1:]))
     else:
         write_text(path, _WRITERS[suffix](solution))
 

@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
-from .. import _arrays
-from .._errors import InputError
-from .._instance import Capacity, Instance
+from .._model import arrays
+from .._model.errors import InputError
+from .._model.instance import Capacity, Instance
 from . import grid as grids
 from . import headers
 from .matrix import COSTS, read_matrix
@@ -86,7 +86,7 @@ def _read_stops(
 ) -> Stops:
     for name, value, choices in (("decimal", decimal, (".", ",")), ("cost", cost, COSTS)):
         if value is not None:
-            _arrays.check_choice(name, value, choices)
+            arrays.check_choice(name, value, choices)
     path, chosen = as_path(given), headers.checked(columns)
     data = read_bytes(path)
 

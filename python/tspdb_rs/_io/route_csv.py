@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from .._errors import InputError
-from .._instance import Instance
-from .._solution import Solution
+from .._model.errors import InputError
+from .._model.instance import Instance
+from .._model.solution import Solution
 from . import grid as grids
 from .text import place, quoted, warn
 from .visits import labels, visits

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._instance import Instance
-from .._solution import Solution
+from .._model.errors import InputError
+from .._model.instance import Instance
+from .._model.solution import Solution
 from .route_csv import check_name
 from .visits import labels
 

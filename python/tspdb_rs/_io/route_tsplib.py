@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._instance import Instance
-from .._solution import Solution
+from .._model.instance import Instance
+from .._model.solution import Solution
 from .tsplib_syntax import Document
 
 

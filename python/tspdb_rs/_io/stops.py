@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _arrays
-from .._arrays import Amounts, Floats
-from .._errors import InfeasibleError, InputError
-from .._instance import Capacity, Instance, Source
+from .._model import arrays
+from .._model.arrays import Amounts, Floats
+from .._model.errors import InfeasibleError, InputError
+from .._model.instance import Capacity, Instance, Source
 from .headers import words
 from .text import place, quoted
 
@@ -81,7 +81,7 @@ class Stops:
                     f"{self.path}: no stop has the id or name {quoted(given)} (--depot)"
                 )
             given = int(given)
-        return _arrays.whole("depot", given, 0, len(self.lines) - 1)
+        return arrays.whole("depot", given, 0, len(self.lines) - 1)
 
     def _list(self, rows: list[int]) -> str:
         return f"{self.path}: " + " and ".join(self._describe(row) for row in rows[:3])

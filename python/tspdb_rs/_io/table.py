@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Amounts
-from .._errors import InputError
+from .._model.arrays import Amounts
+from .._model.errors import InputError
 from . import headers, numbers
 from .grid import Grid, Row
 from .stops import DEPOT_WORDS, Stops

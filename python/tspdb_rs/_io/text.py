@@ -6,7 +6,7 @@ import re
 import warnings
 from pathlib import Path
 
-from .._errors import InputError, InputWarning
+from .._model.errors import InputError, InputWarning
 
 #: Ten million stops take about a sixth of this.
 MAX_BYTES = 2 * 2**30

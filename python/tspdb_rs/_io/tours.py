@@ -4,8 +4,8 @@ import os
 
 import numpy as np
 
-from .._arrays import Ints
-from .._instance import Instance
+from .._model.arrays import Ints
+from .._model.instance import Instance
 from . import grid as grids
 from . import route_csv, route_json, route_tsplib
 from .matrix import parse_json

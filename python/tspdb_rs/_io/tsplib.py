@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _arrays
-from .._arrays import Amounts, Floats
-from .._errors import InputError
+from .._model import arrays
+from .._model.arrays import Amounts, Floats
+from .._model.errors import InputError
 from .stops import Stops
 from .text import place, warn
 from .tsplib_syntax import Document
@@ -116,7 +116,7 @@ def _size(document: Document) -> int:
 
 def _matrix(document: Document, size: int) -> Floats:
     try:
-        _arrays.check_matrix_size(size)
+        arrays.check_matrix_size(size)
     except InputError as error:
         raise document.fault("DIMENSION", f"is too large: {error}") from None
     layout = document.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._errors import InputError
+from .._model.arrays import Floats, Ints
+from .._model.errors import InputError
 from .text import place, quoted
 
 _KEYWORD = re.compile(r"^[^\S\n]*([A-Za-z][\w-]*)[^\S\n]*(:?)(.*)$", re.MULTILINE)

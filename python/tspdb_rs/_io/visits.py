@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
-from .._instance import Instance
-from .._solution import Solution
+from .._model.arrays import Floats
+from .._model.instance import Instance
+from .._model.solution import Solution
 
 
 def places(instance: Instance) -> Floats | None:

@@ -11,43 +11,43 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arrays
-from .._errors import NoTourError
-from .._instance import Instance
-from .._solution import Solution
+from .._model import arrays
+from .._model.errors import NoTourError
+from .._model.instance import Instance
+from .._model.solution import Solution
 from . import _cidb, _distances, _inputs, _two_mst
 
 __all__ = ["distance_matrix", "minimum_spanning_tree", "net_effects", "solve", "traverse"]
 
 
-def distance_matrix(coords: ArrayLike) -> _arrays.Floats:
+def distance_matrix(coords: ArrayLike) -> arrays.Floats:
     """The (n, n) straight-line distances."""
     points = _inputs.points(coords)
-    _arrays.check_matrix_size(len(points))
+    arrays.check_matrix_size(len(points))
     return np.array([[math.sqrt(_distances.squared(a, b)) for b in points] for a in points])
 
 
 def minimum_spanning_tree(
     coords: ArrayLike, *, root: int = 0, algorithm: str = "auto"
-) -> _arrays.Ints:
+) -> arrays.Ints:
     """Step 1: the parent of each row, -1 at the root. Every `algorithm` is Prim's here."""
     points = _inputs.points(coords)
-    _arrays.check_choice("algorithm", algorithm, ("auto", "prim", "spatial"))
-    root = _arrays.whole("root", root, 0, len(points) - 1)
+    arrays.check_choice("algorithm", algorithm, ("auto", "prim", "spatial"))
+    root = arrays.whole("root", root, 0, len(points) - 1)
     parent = _two_mst.spanning_tree(
         len(points), root, lambda i, j: _distances.squared(points[i], points[j])
     )
     return np.array(parent, dtype=np.int64)
 
 
-def net_effects(parent: ArrayLike, delivery: ArrayLike, backhaul: ArrayLike) -> _arrays.Amounts:
+def net_effects(parent: ArrayLike, delivery: ArrayLike, backhaul: ArrayLike) -> arrays.Amounts:
     """Step 2: e(), the change in load from serving each row and all below it."""
     parents = _inputs.tree(parent)
     loads = _inputs.Loads(delivery, backhaul, len(parents), parents.index(-1))
     return loads.in_amounts(_two_mst.net_effects(parents, loads.net))
 
 
-def traverse(parent: ArrayLike, delivery: ArrayLike, backhaul: ArrayLike) -> _arrays.Ints:
+def traverse(parent: ArrayLike, delivery: ArrayLike, backhaul: ArrayLike) -> arrays.Ints:
     """Step 3: the tour round the tree, the root first and last."""
     parents = _inputs.tree(parent)
     loads = _inputs.Loads(delivery, backhaul, len(parents), parents.index(-1))
@@ -57,7 +57,7 @@ def traverse(parent: ArrayLike, delivery: ArrayLike, backhaul: ArrayLike) -> _ar
 def solve(instance: Instance, *, method: str = "2mst") -> Solution:
     """The tour of the heuristic "2mst" or "cidb"."""
     started = time.perf_counter()
-    _arrays.check_choice("method", method, ("2mst", "cidb"))
+    arrays.check_choice("method", method, ("2mst", "cidb"))
     size, depot = len(instance), instance.depot
     metric = _distances.Metric(instance)
     loads = _inputs.Loads(instance.delivery, instance.backhaul, size, depot)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from .._instance import Instance
+from .._model.instance import Instance
 
 Point = Sequence[float]
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arrays
-from .._errors import InputError
+from .._model import arrays
+from .._model.errors import InputError
 from ._two_mst import downward
 
 _LARGEST_TOTAL = 2**60
 
 
 def points(coords: ArrayLike) -> list[list[float]]:
-    rows: list[list[float]] = _arrays.coordinates(coords).tolist()
+    rows: list[list[float]] = arrays.coordinates(coords).tolist()
     for row, point in enumerate(rows):
         if not all(abs(value) <= 1e150 for value in point):
             raise InputError(f"row {row} is at {point}; give finite numbers below 1e150", row)
@@ -23,7 +23,7 @@ def points(coords: ArrayLike) -> list[list[float]]:
 
 
 def tree(parent: ArrayLike) -> list[int]:
-    parents: list[int] = _arrays.rows("parent", parent).tolist()
+    parents: list[int] = arrays.rows("parent", parent).tolist()
     if parents.count(-1) != 1:
         raise InputError("parent is not a tree: mark exactly one row, the root, with -1")
     strays = [row for row, above in enumerate(parents) if not -1 <= above < len(parents)]
@@ -54,7 +54,7 @@ class Loads:
     """`delivery[good][row]` and `backhaul[good][row]` in whole units."""
 
     def __init__(self, delivery: ArrayLike, backhaul: ArrayLike, size: int, depot: int) -> None:
-        sides = _arrays.amounts(delivery, backhaul, size)
+        sides = arrays.amounts(delivery, backhaul, size)
         self.like = sides[0]
         out: list[Any] = sides[0].ravel().tolist()
         back: list[Any] = sides[1].ravel().tolist()
@@ -93,5 +93,5 @@ class Loads:
         units = _nearest(capacity * self.scale) if is_decimal else int(capacity * self.scale)
         return max(units, needed) - start
 
-    def in_amounts(self, units: Sequence[object]) -> _arrays.Amounts:
-        return _arrays.in_amounts(np.array(units, dtype=np.int64), self.scale, self.like)
+    def in_amounts(self, units: Sequence[object]) -> arrays.Amounts:
+        return arrays.in_amounts(np.array(units, dtype=np.int64), self.scale, self.like)

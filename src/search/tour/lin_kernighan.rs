@@ -6,7 +6,8 @@
 use std::collections::VecDeque;
 
 use super::path::{Exchange, MAX_STEPS, Path, Place};
-use super::problem_data::{DEAREST, FIXED, ProblemData};
+use super::penalty::Penalty;
+use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
 
 /// A move's count of work rises by 1 for this many stops that it shifts.
@@ -15,8 +16,7 @@ const SHIFTS_PER_WORK: usize = 64;
 pub struct LinKernighan<'a> {
     pub data: &'a ProblemData,
     pub tour: Tour,
-    /// The cost of one unit of overload.
-    pub weight: f64,
+    pub penalty: Penalty,
     /// How much of the present penalty a chain may spend on longer legs, in the hope of ending it.
     pub max_credit: i64,
     /// Steps taken and moves priced, a repeatable measure of time.
@@ -46,11 +46,11 @@ type Onward = Option<(i64, u32, Exchange)>;
 struct Improved;
 
 impl<'a> LinKernighan<'a> {
-    pub fn new(data: &'a ProblemData, stops: &[u32], weight: f64) -> Self {
+    pub fn new(data: &'a ProblemData, stops: &[u32], penalty: Penalty) -> Self {
         Self {
             data,
             tour: Tour::new(data, stops),
-            weight,
+            penalty,
             max_credit: 0,
             work: 0,
             queue: VecDeque::new(),
@@ -58,10 +58,6 @@ impl<'a> LinKernighan<'a> {
             path: Path::new(stops.len()),
             segments: vec![],
         }
-    }
-
-    pub fn penalty(&self, overload: i64) -> i64 {
-        if overload == 0 { 0 } else { ((self.weight * overload as f64) as i64).min(16 * DEAREST) }
     }
 
     pub fn wake(&mut self, stop: u32) {
@@ -105,7 +101,7 @@ impl<'a> LinKernighan<'a> {
         if gain == FIXED {
             return Ok(());
         }
-        let credit = self.penalty(self.tour.overload).min(self.max_credit);
+        let credit = self.penalty.on(self.tour.overload).min(self.max_credit);
         let mut chain = Chain { t1, free, is_forward, gain: gain + credit, credit };
         self.path.reset(self.tour.position[free as usize], is_forward);
         if self.data.is_directed() {
@@ -268,10 +264,10 @@ impl<'a> LinKernighan<'a> {
         path.exchange(exchange);
         path.close(&self.tour, &mut segments);
         self.work += 3;
-        let (cost, allowed) = (self.tour.cost, gain + self.penalty(self.tour.overload));
+        let (cost, allowed) = (self.tour.cost, gain + self.penalty.on(self.tour.overload));
         let overload =
-            self.tour.overload_of(self.data, &segments, (allowed as f64 / self.weight) as i64);
-        let overload = overload.filter(|&overload| self.penalty(overload) < allowed);
+            self.tour.overload_of(self.data, &segments, self.penalty.overload_for(allowed));
+        let overload = overload.filter(|&overload| self.penalty.on(overload) < allowed);
         if let Some(overload) = overload {
             self.apply(&segments);
             debug_assert_eq!((self.tour.cost, self.tour.overload), (cost - gain, overload));

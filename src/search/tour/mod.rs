@@ -7,6 +7,7 @@ mod greedy;
 mod iterated_local_search;
 mod lin_kernighan;
 mod path;
+mod penalty;
 pub mod problem_data;
 mod representation;
 pub mod strategy;

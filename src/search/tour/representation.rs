@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::problem_data::{FIXED, ProblemData};
+use crate::segment::LoadSegment;
 
 /// Levels per summary.
 const BLOCK: usize = 16;
@@ -18,24 +19,23 @@ pub struct Segment {
     pub is_reversed: bool,
 }
 
-/// The lowest and the highest level of some segment.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Swing {
-    pub low: i64,
-    pub high: i64,
+/// The lowest and the highest of some levels. Unlike a [`LoadSegment`] it counts from the start of
+/// the tour, so that blocks combine without waiting for each other's sums.
+#[derive(Clone, Copy, Default)]
+struct Extremes {
+    low: i64,
+    high: i64,
 }
 
-impl Swing {
-    pub const NONE: Self = Self { low: 0, high: 0 };
-
+impl Extremes {
     #[inline(always)]
-    pub fn with(self, low: i64, high: i64) -> Self {
+    fn with(self, low: i64, high: i64) -> Self {
         Self { low: self.low.min(low), high: self.high.max(high) }
     }
 
     #[inline(always)]
     fn over(self, levels: &[i64]) -> Self {
-        levels.iter().fold(self, |swing, &level| swing.with(level, level))
+        levels.iter().fold(self, |all, &level| all.with(level, level))
     }
 }
 
@@ -48,8 +48,8 @@ pub struct Tour {
     pub legs: Vec<i64>,
     /// Entry k: the load on reaching position k, less the load at the start.
     level: Vec<i64>,
-    /// Entry k: the swing of `level` over block k.
-    swings: Vec<Swing>,
+    /// Entry k: the extremes of `level` over block k.
+    extremes: Vec<Extremes>,
     is_directed: bool,
     /// The cost of the legs that are not fixed.
     pub cost: i64,
@@ -71,7 +71,7 @@ impl Tour {
             legs,
             position: vec![0; size],
             level: vec![0; size + 1],
-            swings: vec![Swing::NONE; size / BLOCK + 1],
+            extremes: vec![Extremes::default(); size / BLOCK + 1],
             is_directed: data.is_directed(),
             ..Self::default()
         };
@@ -90,7 +90,8 @@ impl Tour {
     /// The stops in the direction that suits the load better.
     pub fn driven(&self, data: &ProblemData) -> Vec<u32> {
         let mut stops = self.stops().to_vec();
-        if data.slack.is_some_and(|slack| self.swing(0, self.size()).high - slack > self.overload) {
+        if data.slack.is_some_and(|slack| self.load(0..self.size()).overload(slack) > self.overload)
+        {
             stops[1..].reverse();
         }
         stops
@@ -137,51 +138,38 @@ impl Tour {
         if data.slack.is_none() {
             return Some(0);
         }
-        let ends = |segment: &Segment| {
-            (self.level[segment.low as usize], self.level[segment.high as usize + 1])
-        };
+        let span = |segment: &Segment| segment.low as usize..segment.high as usize + 1;
         // The levels between the segments are free to look at, and often settle it.
-        let (mut level, mut swing) = (0, Swing::NONE);
-        for (before, after) in segments.iter().map(ends) {
-            level += after - before;
-            swing = swing.with(level, level);
-        }
-        level = 0;
+        let nets =
+            segments.iter().map(span).map(|span| self.level[span.end] - self.level[span.start]);
+        let ends = nets.fold(LoadSegment::EMPTY, |all, net| all.join(LoadSegment::stop(net)));
+        // The segments so far, with the extremes of all those levels.
+        let mut load = LoadSegment { net: 0, ..ends };
         for segment in segments {
-            if self.overload_at(data, swing) > most {
+            if overload(data, LoadSegment { net: ends.net, ..load }) > most {
                 return None;
             }
-            let (before, after) = ends(segment);
-            let Swing { low, high } = self.swing(segment.low as usize, segment.high as usize + 1);
-            swing = if segment.is_reversed {
-                swing.with(level + after - high, level + after - low)
-            } else {
-                swing.with(level + low - before, level + high - before)
-            };
-            level += after - before;
+            let own = self.load(span(segment));
+            load = load.join(if segment.is_reversed { own.reversed() } else { own });
         }
-        Some(self.overload_at(data, swing)).filter(|&overload| overload <= most)
+        Some(overload(data, load)).filter(|&overload| overload <= most)
     }
 
-    #[inline(always)]
-    fn overload_at(&self, data: &ProblemData, swing: Swing) -> i64 {
-        let backward =
-            if data.is_reversible { self.level[self.size()] - swing.low } else { i64::MAX };
-        data.slack.map_or(0, |slack| (swing.high.min(backward) - slack).max(0))
-    }
-
-    /// Of the levels from `first` to `last`.
+    /// Of the stops at some positions.
     #[inline]
-    fn swing(&self, first: usize, last: usize) -> Swing {
-        let start = Swing { low: self.level[first], high: self.level[first] };
-        let blocks = first.div_ceil(BLOCK)..(last + 1) / BLOCK;
-        if blocks.is_empty() {
-            return start.over(&self.level[first..=last]);
-        }
-        let rims = start
-            .over(&self.level[first..blocks.start * BLOCK])
-            .over(&self.level[blocks.end * BLOCK..=last]);
-        self.swings[blocks].iter().fold(rims, |all, block| all.with(block.low, block.high))
+    fn load(&self, Range { start, end }: Range<usize>) -> LoadSegment {
+        let level = self.level[start];
+        let (first, blocks) =
+            (Extremes { low: level, high: level }, start.div_ceil(BLOCK)..(end + 1) / BLOCK);
+        let Extremes { low, high } = if blocks.is_empty() {
+            first.over(&self.level[start..=end])
+        } else {
+            let rims = first
+                .over(&self.level[start..blocks.start * BLOCK])
+                .over(&self.level[blocks.end * BLOCK..=end]);
+            self.extremes[blocks].iter().fold(rims, |all, block| all.with(block.low, block.high))
+        };
+        LoadSegment { net: self.level[end] - level, low: low - level, high: high - level }
     }
 
     /// Makes the arranged segments the tour, and returns how many stops it had to move.
@@ -236,11 +224,11 @@ impl Tour {
                 level += data.net[stop as usize];
                 *after = level;
             }
-            let blocks = self.level.chunks(BLOCK).zip(&mut self.swings);
-            for (levels, swing) in blocks.take(span.end / BLOCK + 1).skip(span.start / BLOCK) {
-                *swing = Swing { low: levels[0], high: levels[0] }.over(levels);
+            let blocks = self.level.chunks(BLOCK).zip(&mut self.extremes);
+            for (levels, extremes) in blocks.take(span.end / BLOCK + 1).skip(span.start / BLOCK) {
+                *extremes = Extremes { low: levels[0], high: levels[0] }.over(levels);
             }
-            self.overload = self.overload_at(data, self.swing(0, self.size()));
+            self.overload = overload(data, self.load(0..self.size()));
         }
     }
 
@@ -252,11 +240,20 @@ impl Tour {
             self.order[span.clone()].copy_from_slice(&source.order[span.clone()]);
             self.legs[legs.clone()].copy_from_slice(&source.legs[legs]);
             self.level[span.clone()].copy_from_slice(&source.level[span.clone()]);
-            self.swings[blocks.clone()].copy_from_slice(&source.swings[blocks]);
+            self.extremes[blocks.clone()].copy_from_slice(&source.extremes[blocks]);
             for (&stop, position) in self.order[span.clone()].iter().zip(span.start as u32..) {
                 self.position[stop as usize] = position;
             }
         }
         (self.cost, self.overload) = (source.cost, source.overload);
     }
+}
+
+/// Of a whole tour, in the better direction if it may be driven in either.
+#[inline(always)]
+fn overload(data: &ProblemData, load: LoadSegment) -> i64 {
+    data.slack.map_or(0, |slack| {
+        let back = if data.is_reversible { load.reversed() } else { load };
+        load.overload(slack).min(back.overload(slack))
+    })
 }

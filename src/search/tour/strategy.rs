@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::decompose::rounds;
 use super::genetic::population;
 use super::greedy::greedy;
-use super::iterated_local_search::Tolerance;
+use super::iterated_local_search::{Tolerance, search_from};
 use super::problem_data::ProblemData;
 use crate::error::Result;
 use crate::search::budget::Budget;
@@ -17,33 +17,31 @@ const WHOLE_UP_TO: usize = 2500;
 const POPULATION_UP_TO: usize = 12_000;
 const MIN_AGAINST_DECOMPOSITION: usize = 12;
 
+/// Spends the budget. `is_warm` says that the best tour is a better start than a new one would be.
 pub fn improve(
     data: &ProblemData,
+    mut is_warm: bool,
     best: &mut Incumbent,
     budget: &mut Budget,
     rng: &mut Rng,
 ) -> Result<()> {
     let fewest = if data.size() <= WHOLE_UP_TO { 2 } else { MIN_AGAINST_DECOMPOSITION };
     while data.size() <= POPULATION_UP_TO && population::affordable(data, budget) >= fewest {
-        population::evolve(data, best, budget, rng);
-        best.is_good = true;
+        population::evolve(data, is_warm, best, budget, rng);
+        is_warm = true;
     }
-    let mut start =
-        if best.is_good { best.stops.clone() } else { greedy(data, 0.0, rng, budget.control)? };
+    let control = budget.control;
+    let mut start = if is_warm { best.stops.clone() } else { greedy(data, 0.0, rng, control)? };
     if data.size() > WHOLE_UP_TO {
-        rounds::improve(data, start, best.is_good, best, budget, rng);
+        rounds::improve(data, start, is_warm, best, budget, rng);
         return Ok(());
     }
     loop {
-        let (stops, work) = population::search_from(
-            data,
-            &start,
-            budget.left(),
-            Tolerance::Plain,
-            rng.u64(..),
-            budget.control,
-        );
-        best.offer(&data.distances, &stops);
+        let (stops, work) =
+            search_from(data, &start, budget.left(), Tolerance::Plain, rng.u64(..), control);
+        if let Some(stops) = stops {
+            best.offer(&stops);
+        }
         budget.spend(work);
         if budget.left() == 0 {
             return Ok(());

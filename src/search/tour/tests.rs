@@ -4,8 +4,9 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::iterated_local_search::{IteratedLocalSearch, Schedule, Tolerance, usual_weight};
+use super::iterated_local_search::{IteratedLocalSearch, Schedule, Tolerance};
 use super::path::{Exchange, MAX_STEPS, Path};
+use super::penalty::Penalty;
 use super::problem_data::ProblemData;
 use super::representation::{Segment, Tour};
 use crate::bound::{Effort, Ends, held_karp};
@@ -24,7 +25,8 @@ fn data(size: usize, is_symmetric: bool, rng: &mut Rng) -> ProblemData {
     let net: Vec<i64> = (0..size).map(|stop| if stop == 0 { 0 } else { rng.i64(-9..=9) }).collect();
     let (matrix, control) = (Distances::new(&cells, size, None).unwrap(), Control::new(Some(1)));
     let effort = Effort { steps: 10, seconds: f64::INFINITY };
-    let relaxation = held_karp(&matrix, Ends::any(&net), effort, &control).unwrap();
+    let relaxation =
+        held_karp(&matrix, Ends { net: &net, slack: i64::MAX }, effort, &control).unwrap();
     let slack = net.iter().sum::<i64>().max(0);
     ProblemData::new(matrix, net, slack, relaxation.bound, &relaxation, &control).unwrap()
 }
@@ -186,7 +188,7 @@ proptest! {
         let places: Vec<u32> = (0..sub_path.len() as u32).filter(|&k| k < 2 || rng.u32(..4) > 0).collect();
         let number = |stop| places.iter().position(|&k| sub_path[k as usize] == stop).map(|k| k as u32);
         let subproblem = Subproblem::new(&whole, sub_path, Frame { slack: whole.slack, is_closed }, places.clone(), number);
-        let mut ils = IteratedLocalSearch::new(&subproblem.data, &subproblem.tour, usual_weight(&subproblem.data), seed, &control);
+        let mut ils = IteratedLocalSearch::new(&subproblem.data, &subproblem.tour, Penalty::new(&subproblem.data, 1.0), seed, &control);
         let before = ils.local_search.tour.cost;
         ils.iterate(&(0..places.len() as u32).collect::<Vec<_>>(), Schedule { work: 3000, temperature: 1.0, tolerance: Tolerance::Repairing });
         let tour = &ils.local_search.tour;

@@ -15,10 +15,10 @@ use crate::tree::Penalties;
 pub struct Contraction {
     /// The row at which each node counts as lying; two nodes of one address have the same.
     pub places: Vec<u32>,
-    /// One row of each node.
-    rows: Vec<u32>,
     pub net: Vec<i64>,
-    /// The next row of the same node, round in a circle.
+    /// The first row of each node, and the next row of the same node, round in a circle. Both are
+    /// empty if nothing is merged, since `places` then has the rows.
+    rows: Vec<u32>,
     next_row: Vec<u32>,
     node_of: Vec<u32>,
 }
@@ -30,9 +30,8 @@ impl Contraction {
         for (&row, node) in tour.iter().zip(0..) {
             node_of[row as usize] = node;
         }
-        let (net, next_row) =
-            (tour.iter().map(|&row| net[row as usize]).collect(), (0..tour.len() as u32).collect());
-        Self { places: tour.to_vec(), rows: tour.to_vec(), net, next_row, node_of }
+        let net = tour.iter().map(|&row| net[row as usize]).collect();
+        Self { places: tour.to_vec(), net, rows: vec![], next_row: vec![], node_of }
     }
 
     /// Along `tour`, which is feasible. `duplicates` has (row, lowest row) for rows that count as one place.
@@ -94,7 +93,7 @@ impl Contraction {
 
     /// How many rows were merged away.
     pub fn duplicates(&self) -> usize {
-        self.node_of.len() - self.rows.len()
+        self.node_of.len() - self.places.len()
     }
 
     /// The length of the legs inside the nodes. TSPLIB's `GEO` puts 1 between stops at one address.
@@ -105,8 +104,8 @@ impl Contraction {
     }
 
     pub fn expand(&self, tour: &[u32]) -> Vec<u32> {
-        if self.duplicates() == 0 {
-            return tour.iter().map(|&node| self.rows[node as usize]).collect();
+        if self.rows.is_empty() {
+            return tour.iter().map(|&node| self.places[node as usize]).collect();
         }
         tour.iter().flat_map(|&node| self.members(node)).collect()
     }

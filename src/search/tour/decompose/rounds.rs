@@ -13,7 +13,7 @@ use super::sub_path::{Effort, Shared, SubPath};
 use super::subproblem::Frame;
 use crate::parallel;
 use crate::search::budget::Budget;
-use crate::search::incumbent::{Incumbent, repair};
+use crate::search::incumbent::Incumbent;
 use crate::search::tour::problem_data::ProblemData;
 
 /// The budget is spread over this many rounds, or over more if that leaves this much per stop.
@@ -118,9 +118,9 @@ impl Rounds<'_, '_> {
             return;
         }
         if self.slack == data.slack {
-            best.offer(&data.distances, &self.stops);
-        } else {
-            best.offer(&data.distances, &repair(data, &self.stops));
+            best.offer(&self.stops);
+        } else if let Some(feasible) = data.repair(&self.stops) {
+            best.offer(&feasible);
         }
     }
 
@@ -149,10 +149,9 @@ impl Rounds<'_, '_> {
             if self.shared.control.proceed().is_err() {
                 break;
             }
-            let feasible = repair(data, &self.stops);
-            best.offer(&data.distances, &feasible);
+            let repaired = data.repair(&self.stops).map(|feasible| best.offer(&feasible));
             // Only an overloaded tour loses by putting the depot in its best place.
-            if data.distances.tour_cost(&feasible) <= data.distances.tour_cost(&self.stops) {
+            if repaired.is_some_and(|cost| cost <= data.distances.tour_cost(&self.stops)) {
                 break;
             }
         }

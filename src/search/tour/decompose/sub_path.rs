@@ -9,14 +9,16 @@ use fastrand::Rng;
 
 use super::subproblem::{Frame, Subproblem};
 use crate::control::Control;
-use crate::search::tour::iterated_local_search::{
-    IteratedLocalSearch, Schedule, Tolerance, usual_weight,
-};
+use crate::search::tour::iterated_local_search::{IteratedLocalSearch, Schedule, Tolerance};
+use crate::search::tour::penalty::Penalty;
 use crate::search::tour::problem_data::ProblemData;
 
 const OUTSIDE: u32 = u32::MAX;
 /// The rings of neighbours round a subproblem's own stops, into which its moves may reach.
 const RINGS: usize = 3;
+/// The first weight of overload among the critical stops. A higher one gets feasible sooner, and by
+/// longer legs.
+const FIRST_WEIGHT: f64 = 0.1;
 const TEMPERATURE: f64 = 0.25;
 
 pub struct Shared<'a> {
@@ -161,12 +163,15 @@ impl<'a> SubPath<'a> {
         starts.sort_unstable();
         subproblem.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
 
-        let weight =
-            if effort.may_overload { 0.1 * usual_weight(&subproblem.data) } else { f64::INFINITY };
+        let penalty = if effort.may_overload {
+            Penalty::new(&subproblem.data, FIRST_WEIGHT)
+        } else {
+            Penalty::FORBIDDING
+        };
         let mut ils = IteratedLocalSearch::new(
             &subproblem.data,
             &subproblem.tour,
-            weight,
+            penalty,
             self.rng.u64(..),
             control,
         );

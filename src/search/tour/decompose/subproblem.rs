@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use crate::search::tour::problem_data::{Candidate, Candidates, ProblemData};
-use crate::search::tour::representation::Swing;
+use crate::search::candidates::{Candidate, Candidates};
+use crate::search::tour::problem_data::ProblemData;
+use crate::segment::LoadSegment;
 
 const DUMMIES: usize = 3;
 
@@ -48,13 +49,10 @@ impl Subproblem {
             let end = places.get(k + 1).map(|&end| end as usize);
             let gap = place as usize + 1..end.unwrap_or(sub_path.len());
             if !gap.is_empty() || (end.is_none() && !frame.is_closed) {
-                let (mut level, mut swing) = (0, Swing::NONE);
-                for &stop in frame.slack.map_or(&[][..], |_| &sub_path[gap.clone()]) {
-                    level += whole.net[stop as usize];
-                    swing = swing.with(level, level);
-                }
+                let inside = frame.slack.map_or(&[][..], |_| &sub_path[gap.clone()]);
+                let load = LoadSegment::of(inside, &whole.net);
                 tour.extend(net.len() as u32..(net.len() + DUMMIES) as u32);
-                net.extend([swing.high, swing.low - swing.high, level - swing.low]);
+                net.extend([load.high, load.low - load.high, load.net - load.low]);
                 gaps.push(gap);
             }
         }

@@ -11,17 +11,14 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::parallel;
 use crate::search::budget::Budget;
-use crate::search::incumbent::{Incumbent, repair};
+use crate::search::incumbent::Incumbent;
 use crate::search::tour::greedy::greedy;
-use crate::search::tour::iterated_local_search::{
-    IteratedLocalSearch, Schedule, Tolerance, usual_weight,
-};
+use crate::search::tour::iterated_local_search::{Tolerance, search_from};
 use crate::search::tour::problem_data::ProblemData;
 use crate::search::tour::representation::{Segment, Tour};
 
 /// The work of a founder's walk, per stop. Less leaves the load rule badly met; more, few founders.
 const ILS_WORK_PER_STOP: f64 = 400.0;
-const TEMPERATURE: f64 = 0.2;
 /// By how many average legs a founder's first tour blurs the costs, for variety.
 const NOISE: f64 = 1.5;
 /// A larger budget goes into longer walks, and then into further populations.
@@ -48,13 +45,19 @@ pub fn affordable(data: &ProblemData, budget: &Budget) -> usize {
     (budget.left() as f64 / work_per_member(data).iter().sum::<f64>()) as usize
 }
 
-/// Breeds one population. The best tour so far is a founder if it is any good.
-pub fn evolve(data: &ProblemData, best: &mut Incumbent, budget: &mut Budget, rng: &mut Rng) {
+/// Breeds one population. The best tour so far is a member if it `is_warm`.
+pub fn evolve(
+    data: &ProblemData,
+    is_warm: bool,
+    best: &mut Incumbent,
+    budget: &mut Budget,
+    rng: &mut Rng,
+) {
     let control = budget.control;
     let [searching, crossing] = work_per_member(data);
     let searching =
         searching * (affordable(data, budget) as f64 / MAX_MEMBERS as f64).clamp(1.0, 2.0);
-    let mut members = Vec::from_iter(best.is_good.then(|| Tour::new(data, &best.stops)));
+    let mut members = Vec::from_iter(is_warm.then(|| Tour::new(data, &best.stops)));
     let mut tolerances =
         [Tolerance::Plain, Tolerance::Strict, Tolerance::Plain, Tolerance::Repairing]
             .into_iter()
@@ -73,9 +76,11 @@ pub fn evolve(data: &ProblemData, best: &mut Incumbent, budget: &mut Budget, rng
             initial_member(data, searching as u64, tolerance, seed, control)
         });
         for (stops, work) in found.into_iter().flatten() {
-            best.offer(&data.distances, &stops);
             budget.spend(work);
-            members.push(Tour::new(data, &stops));
+            if let Some(stops) = stops {
+                best.offer(&stops);
+                members.push(Tour::new(data, &stops));
+            }
         }
         let room =
             (budget.left() as f64 - crossing * members.len() as f64) / (searching + crossing);
@@ -93,37 +98,17 @@ pub fn evolve(data: &ProblemData, best: &mut Incumbent, budget: &mut Budget, rng
     }
 }
 
-/// Walks from `start` and returns the best feasible tour and the work done.
-pub fn search_from(
-    data: &ProblemData,
-    start: &[u32],
-    work: u64,
-    tolerance: Tolerance,
-    seed: u64,
-    control: &Control,
-) -> (Vec<u32>, u64) {
-    let all: Vec<u32> = (0..data.size() as u32).collect();
-    let mut ils = IteratedLocalSearch::new(data, start, usual_weight(data), seed, control);
-    ils.optimise_from(&all);
-    ils.iterate(&all, Schedule { work, temperature: TEMPERATURE, tolerance });
-    let last = ils.local_search.tour.stops();
-    let found = [ils.best.map(|best| best.1), Some(repair(data, last))].into_iter().flatten();
-    let cost = |stops: &Vec<u32>| data.distances.tour_cost(stops);
-    let shortest = found.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("one is always there");
-    (shortest, ils.local_search.work + 4 * all.len() as u64)
-}
-
 fn initial_member(
     data: &ProblemData,
     work: u64,
     tolerance: Tolerance,
     seed: u64,
     control: &Control,
-) -> Result<(Vec<u32>, u64)> {
+) -> Result<(Option<Vec<u32>>, u64)> {
     let mut rng = Rng::with_seed(seed);
     let start = greedy(data, NOISE, &mut rng, control)?;
     // Coming from the feasible side and from the overloaded side leads to different tours.
-    let start = if rng.bool() { repair(data, &start) } else { start };
+    let start = rng.bool().then(|| data.repair(&start)).flatten().unwrap_or(start);
     Ok(search_from(data, &start, work, tolerance, rng.u64(..), control))
 }
 
@@ -161,7 +146,7 @@ impl Population<'_> {
             }
         }
         let cheapest = self.members.iter().min_by_key(|tour| tour.cost).expect("there are members");
-        best.offer(&data.distances, &cheapest.driven(data));
+        best.offer(&cheapest.driven(data));
         replaced
     }
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ._core import ROUNDING
+from .._core import ROUNDING
 
 #: The solver sees the best tour cost this much.
 _SOLVER_SPAN = 10**6

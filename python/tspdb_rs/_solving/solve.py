@@ -7,14 +7,15 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core
-from ._arrays import Ints
-from ._christofides import christofides_cycle
-from ._errors import InputError, TourError
-from ._exact import prove
-from ._instance import Instance
-from ._progress import Bar
-from ._solution import Solution
+from .._model import arrays
+from .._model.arrays import Ints
+from .._model.errors import InputError, TourError
+from .._model.instance import Instance
+from .._model.solution import Solution
+from .christofides import christofides_cycle
+from .exact import prove
+from .options import Options
+from .progress import Bar
 
 METHODS = ("search", "2mst", "cidb", "christofides", "exact")
 #: The methods that improve a tour for as long as they may.
@@ -62,7 +63,7 @@ def solve(
     else:
         if initial is not None:
             rows = initial.tour if isinstance(initial, Solution) else initial
-            initial = _arrays.rows("initial", rows, TourError)
+            initial = arrays.rows("initial", rows, TourError)
         with Bar(progress) as bar:
 
             def watch(seconds: float, length: float, share: float) -> bool:
@@ -70,12 +71,12 @@ def solve(
                 return bool(callback and callback(seconds, length))
 
             limit = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
-            options = (limit, iterations, seed, threads, initial)
+            watcher = watch if callback or progress else None
+            options = Options(limit, iterations, seed, threads, initial, watcher)
             if method == "search":
-                watcher = watch if callback or progress else None
-                found = problem.search(*options, watcher, _core.INSTANT_BY_DYNAMIC_PROGRAM)
+                found = problem.search(options)
             else:
-                found = prove(problem, len(instance), *options, watch)
+                found = prove(problem, len(instance), options)
             watch(time.perf_counter() - started, found[1], 1.0)
     return Solution._of(instance, method, time.perf_counter() - started, *found)
 
@@ -90,10 +91,10 @@ def check_options(
     progress: bool,
     callback: Callback | None,
 ) -> None:
-    _arrays.check_choice("method", method, METHODS)
-    _arrays.whole("seed", seed, 0, 2**64 - 1)
+    arrays.check_choice("method", method, METHODS)
+    arrays.whole("seed", seed, 0, 2**64 - 1)
     if threads is not None:
-        _arrays.whole("threads", threads, 1, _MAX_THREADS)
+        arrays.whole("threads", threads, 1, _MAX_THREADS)
     if time_limit is iterations is initial is callback is None:
         return
     if method not in SEARCHING:
@@ -102,7 +103,7 @@ def check_options(
             'callback; leave them out, or use method="search"'
         )
     if iterations is not None:
-        _arrays.whole("iterations", iterations, 0)
+        arrays.whole("iterations", iterations, 0)
     is_number = isinstance(time_limit, numbers.Real) and not isinstance(time_limit, bool)
     if time_limit is not None and not (is_number and time_limit >= 0):
         raise InputError(f"time_limit is {time_limit!r}; give seconds from 0 up, or None")
@@ -117,7 +118,7 @@ def evaluate(instance: Instance, tour: ArrayLike) -> Solution:
     """
     started = time.perf_counter()
     _check_instance(instance)
-    found = instance._problem.evaluate(_arrays.rows("tour", tour, TourError))
+    found = instance._problem.evaluate(arrays.rows("tour", tour, TourError))
     return Solution._of(instance, "evaluate", time.perf_counter() - started, *found)
 
 
@@ -128,7 +129,7 @@ def attach_depot(instance: Instance, cycle: ArrayLike) -> Solution:
     """
     started = time.perf_counter()
     _check_instance(instance)
-    found = instance._problem.attach_depot(_arrays.rows("cycle", cycle, TourError))
+    found = instance._problem.attach_depot(arrays.rows("cycle", cycle, TourError))
     return Solution._of(instance, "attach_depot", time.perf_counter() - started, *found)
 
 

@@ -2,15 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable
 
-from . import _core
-from ._arrays import Ints
-from ._errors import InfeasibleError, InputError, NoTourError, bug, import_extra
-from ._objective import Objective
-
-#: Called with seconds, the best length and the share done; a true reply asks for the end.
-Watcher = Callable[[float, float, float], bool]
+from .. import _core
+from .._model.arrays import Ints
+from .._model.errors import InfeasibleError, InputError, NoTourError, bug, import_extra
+from .objective import Objective
+from .options import Options, Watcher
 
 #: Beyond these sizes branch and cut has no hope, and the time is better spent on the search.
 MAX_CUSTOMERS = 2000
@@ -24,7 +21,9 @@ _SEARCH_SHARE = 0.3
 class _Proof:
     """The best tour and the best bound so far."""
 
-    def __init__(self, problem: _core.Problem, time_limit: float | None, watch: Watcher) -> None:
+    def __init__(
+        self, problem: _core.Problem, time_limit: float | None, watch: Watcher | None
+    ) -> None:
         self.problem, self._watch, self._started = problem, watch, time.perf_counter()
         self.limit = math.inf if time_limit is None else time_limit
         self.tour: Ints | None = None
@@ -41,7 +40,8 @@ class _Proof:
     def look(self, length: float, share: float = 0) -> bool:
         seconds = time.perf_counter() - self._started
         share = max(share, seconds / self.limit if self.limit else 1)
-        self.is_stopped |= self._watch(seconds, min(length, self.length), share)
+        if self._watch:
+            self.is_stopped |= self._watch(seconds, min(length, self.length), share)
         return self.is_stopped
 
     def keep(self, tour: Ints) -> None:
@@ -50,26 +50,13 @@ class _Proof:
         if length <= self.length:
             self.tour, self.length = tour, length
 
-    def search(
-        self,
-        seconds: float,
-        iterations: int | None,
-        seed: int,
-        threads: int | None,
-        start: Ints | None,
-        by_dynamic_program: int,
-    ) -> None:
-        limit = None if math.isinf(seconds) else seconds
+    def search(self, seconds: float, options: Options) -> None:
+        options = options._replace(
+            time_limit=None if math.isinf(seconds) else seconds,
+            watcher=lambda _, best, __: self.look(best),
+        )
         try:
-            tour, length, bound = self.problem.search(
-                limit,
-                iterations,
-                seed,
-                threads,
-                start,
-                lambda _, best, __: self.look(best),
-                by_dynamic_program,
-            )
+            tour, length, bound = self.problem.search(options)
         except NoTourError as error:
             self.failure = error
         else:
@@ -78,17 +65,9 @@ class _Proof:
                 self.tour, self.length = tour, length
 
 
-def prove(
-    problem: _core.Problem,
-    size: int,
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int | None,
-    initial: Ints | None,
-    watch: Watcher,
-) -> tuple[Ints, float, float]:
-    proof, customers = _Proof(problem, time_limit, watch), size - 1
+def prove(problem: _core.Problem, size: int, options: Options) -> tuple[Ints, float, float]:
+    time_limit, iterations, customers = options.time_limit, options.iterations, size - 1
+    proof = _Proof(problem, time_limit, options.watcher)
     if customers > MAX_CUSTOMERS and time_limit is None:
         raise _hopeless(f"{customers:,} customers (the limit is {MAX_CUSTOMERS:,})")
     if customers > _core.MAX_BY_DYNAMIC_PROGRAM:
@@ -96,14 +75,16 @@ def prove(
             "pyscipopt", "exact", f'method "exact" above {_core.MAX_BY_DYNAMIC_PROGRAM} customers'
         )
     effort = 3 * _core.default_iterations(size) if iterations is None else iterations
-    proof.search(
-        _SEARCH_SHARE * proof.limit, effort, seed, threads, initial, _core.INSTANT_BY_DYNAMIC_PROGRAM
-    )
+    instant = _core.INSTANT_BY_DYNAMIC_PROGRAM
+    first = options._replace(iterations=effort, by_dynamic_program=instant)
+    proof.search(_SEARCH_SHARE * proof.limit, first)
     is_due = _core.MAX_BY_DYNAMIC_PROGRAM < customers <= MAX_CUSTOMERS
     while is_due and proof.is_open():
         is_due = _branch_and_cut(proof, size)
     if proof.is_open() and (customers <= _core.MAX_BY_DYNAMIC_PROGRAM or time_limit is not None):
-        proof.search(proof.left(), None, seed, threads, proof.tour, _core.MAX_BY_DYNAMIC_PROGRAM)
+        most = _core.MAX_BY_DYNAMIC_PROGRAM
+        rest = options._replace(iterations=None, initial=proof.tour, by_dynamic_program=most)
+        proof.search(proof.left(), rest)
     if proof.tour is None:
         raise proof.failure or AssertionError("no tour, and no reason")
     return proof.tour, proof.length, proof.bound
@@ -111,7 +92,7 @@ def prove(
 
 def _branch_and_cut(proof: _Proof, size: int) -> bool:
     """True if it stopped at a tour so much shorter that the model is worth building anew."""
-    from ._scip import branch_and_cut
+    from .scip import branch_and_cut
 
     model = _core.Model(proof.problem, proof.length, 0.1 * proof.left())
     first = proof.bound = max(proof.bound, model.bound)

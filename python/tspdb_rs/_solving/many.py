@@ -8,12 +8,33 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from . import _core
-from ._errors import BatchError, InputError
-from ._instance import Instance
-from ._progress import Bar
-from ._solution import Solution
-from ._solve import SEARCHING, Callback, check_options, solve
+from .. import _core
+from .._model.errors import InputError
+from .._model.instance import Instance
+from .._model.solution import Solution
+from .progress import Bar
+from .solve import SEARCHING, Callback, check_options, solve
+
+
+class BatchError(InputError):
+    """Some instances of `solve_many` failed.
+
+    `errors` maps their positions to their exceptions. `solutions` has the others' results in
+    order, with None in the places of those that failed.
+    """
+
+    __module__ = "tspdb_rs"
+
+    def __init__(self, errors: dict[int, Exception], solutions: list[Solution | None]) -> None:
+        first = min(errors)
+        super().__init__(
+            f"instance {first} failed ({len(errors)} of {len(solutions)} did): {errors[first]}; "
+            "the others' results are in this error's `solutions`"
+        )
+        self.errors, self.solutions = errors, solutions
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.errors, self.solutions)
 
 
 def solve_many(

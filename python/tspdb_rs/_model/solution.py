@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import os
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from . import _arrays
-from ._arrays import Amounts, Floats, Ints
-from ._core import ROUNDING
-from ._errors import bug
-from ._instance import Instance
+from .._core import ROUNDING
+from . import arrays
+from .arrays import Amounts, Floats, Ints
+from .errors import bug
+from .instance import Instance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,6 +30,9 @@ class Solution:
     _seconds: float
     _lower_bound: float | None
     _loads: Amounts | None
+    #: Methods that the package's `__init__` supplies.
+    _write: ClassVar[Callable[[Solution, object], None]]
+    _draw: ClassVar[Callable[[Solution], Figure]]
 
     def __init__(self) -> None:
         raise TypeError("a Solution comes from solve(), or from evaluate(instance, tour)")
@@ -47,9 +51,9 @@ class Solution:
         """What is None is computed when it is first read; the bound is then the tree's length."""
         self = cls.__new__(cls)
         self._instance, self._method, self._seconds = instance, method, seconds
-        self._tour, self._length = _arrays.frozen(tour), length
+        self._tour, self._length = arrays.frozen(tour), length
         self._lower_bound = None if lower_bound is None else _checked_bound(lower_bound, length)
-        self._loads = None if loads is None else _arrays.frozen(loads)
+        self._loads = None if loads is None else arrays.frozen(loads)
         return self
 
     @property
@@ -71,7 +75,7 @@ class Solution:
         if self._loads is None:
             problem, like = self._instance._problem, self._instance.delivery
             units = problem.loads(self._tour).reshape(like.shape)
-            self._loads = _arrays.frozen(_arrays.in_amounts(units, problem.scale, like))
+            self._loads = arrays.frozen(arrays.in_amounts(units, problem.scale, like))
         return self._loads
 
     @property
@@ -106,15 +110,11 @@ class Solution:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write .csv, .json, .geojson, .tour, .png, .svg or .pdf, whole or not at all."""
-        from ._io.output import write
-
-        write(self, path)
+        self._write(path)
 
     def plot(self) -> Figure:
         """Draw the route above its load. Needs the `plot` extra."""
-        from ._plot import draw
-
-        return draw(self)
+        return self._draw()
 
     def _legs(self) -> Floats:
         return self._instance._problem.costs(self._tour[:-1], self._tour[1:])
@@ -123,7 +123,7 @@ class Solution:
         """`loads` summed over the goods in whole units, so that no rounding shows."""
         problem = self._instance._problem
         units = problem.loads(self._tour).reshape(len(self._instance), -1).sum(axis=1)
-        return _arrays.in_amounts(units, problem.scale, self._instance.delivery)
+        return arrays.in_amounts(units, problem.scale, self._instance.delivery)
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"gap={self.gap:.2%}"

@@ -14,9 +14,9 @@ from typing import Any
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 
-from . import _core
-from ._arrays import Ints
-from ._objective import Objective, Row
+from .. import _core
+from .._model.arrays import Ints
+from .objective import Objective, Row
 
 #: After this many tours that the arithmetic cannot tell from the best, the proof is given up.
 _MAX_TIES = 200

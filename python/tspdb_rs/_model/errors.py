@@ -1,13 +1,8 @@
 """The exceptions and the warning, and the import of optional libraries."""
 
-from __future__ import annotations
-
 import importlib
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal
-
-if TYPE_CHECKING:
-    from ._solution import Solution
+from typing import Literal
 
 
 class InputError(ValueError):
@@ -38,27 +33,6 @@ class TourError(InputError):
     """A given tour breaks a rule."""
 
     __module__ = "tspdb_rs"
-
-
-class BatchError(InputError):
-    """Some instances of `solve_many` failed.
-
-    `errors` maps their positions to their exceptions. `solutions` has the others' results in
-    order, with None in the places of those that failed.
-    """
-
-    __module__ = "tspdb_rs"
-
-    def __init__(self, errors: dict[int, Exception], solutions: list[Solution | None]) -> None:
-        first = min(errors)
-        super().__init__(
-            f"instance {first} failed ({len(errors)} of {len(solutions)} did): {errors[first]}; "
-            "the others' results are in this error's `solutions`"
-        )
-        self.errors, self.solutions = errors, solutions
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.errors, self.solutions)
 
 
 class InputWarning(UserWarning):

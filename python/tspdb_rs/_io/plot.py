@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from ._arrays import Floats
-from ._errors import import_extra
-from ._io.text import printable
-from ._io.visits import places
-from ._solution import Solution
+from .._model.arrays import Floats
+from .._model.errors import import_extra
+from .._model.solution import Solution
+from .text import printable
+from .visits import places
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ._arrays import Ints
-from ._errors import InputError, import_extra
-from ._instance import Instance
+from .._model.arrays import Ints
+from .._model.errors import InputError, import_extra
+from .._model.instance import Instance
 
 #: The matching takes O(n³) and cannot be interrupted; at this size it takes over ten seconds.
 MAX_CUSTOMERS = 2000

@@ -12,7 +12,7 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import InputError
+from .errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -12,9 +12,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _core
-from ._arrays import Amounts, Floats
-from ._errors import InputError
+from .. import _core
+from . import arrays
+from .arrays import Amounts, Floats
+from .errors import InputError
 
 Capacity = float | Literal["tight"]
 Names = Iterable[object] | None
@@ -77,7 +78,7 @@ class Instance:
         names: Names = None,
     ) -> Instance:
         """Places in degrees; distances are metres along great circles."""
-        north, east = _arrays.floats("lat", lat), _arrays.floats("lon", lon)
+        north, east = arrays.floats("lat", lat), arrays.floats("lon", lon)
         if north.ndim != 1 or north.shape != east.shape or len(north) == 0:
             raise InputError(
                 f"lat has the shape {north.shape} and lon {east.shape}; "
@@ -136,12 +137,12 @@ class Instance:
         names: Names,
         latlon: bool,
     ) -> None:
-        table = _arrays.square_matrix(matrix) if metric == "matrix" else _arrays.coordinates(coords)
+        table = arrays.square_matrix(matrix) if metric == "matrix" else arrays.coordinates(coords)
         size = len(table)
         self._metric, self._latlon = metric, latlon or metric in ("great_circle", "geo")
-        self._delivery, self._backhaul = _arrays.amounts(delivery, backhaul, size)
+        self._delivery, self._backhaul = arrays.amounts(delivery, backhaul, size)
         self._capacity = _given_capacity(capacity)
-        self._depot = _arrays.whole("depot", depot, 0, size - 1)
+        self._depot = arrays.whole("depot", depot, 0, size - 1)
         self._names = None if names is None else _names(names, size)
         self._problem = _core.Problem(
             table, metric, self._delivery, self._backhaul, self._capacity, self._depot
@@ -151,7 +152,7 @@ class Instance:
         if metric == "matrix":
             self._coords = None if coords is None else _drawing_coords(coords, size, latlon)
         else:
-            self._coords = _arrays.frozen(table.copy()) if self._latlon else self._problem.table()
+            self._coords = arrays.frozen(table.copy()) if self._latlon else self._problem.table()
 
     @property
     def coords(self) -> Floats | None:
@@ -237,8 +238,8 @@ def _names(given: Iterable[object], size: int) -> tuple[str, ...]:
 
 
 def _drawing_coords(given: ArrayLike, size: int, latlon: bool) -> Floats:
-    coords = _arrays.coordinates(given)
+    coords = arrays.coordinates(given)
     if len(coords) != size:
         raise InputError(f"coords has {len(coords)} rows but the matrix {size}; give one for each")
     _core.check_coordinates(coords, "great_circle" if latlon else "euclidean")
-    return _arrays.frozen(coords.copy())
+    return arrays.frozen(coords.copy())

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from . import _arrays
-from ._errors import InputError
-from ._instance import Instance
+from . import arrays
+from .errors import InputError
+from .instance import Instance
 
 _SIDE = 500.0
 _MAX_CUSTOMERS = 100_000_000
@@ -17,9 +17,9 @@ def random_instance(customers: int, max_amount: int, *, seed: int = 0) -> Instan
     the totals so far differ by more than `max_amount`. The last customer levels the totals, so
     its amount may be 0 or up to twice `max_amount`.
     """
-    customers = _arrays.whole("customers", customers, 0, _MAX_CUSTOMERS)
-    max_amount = _arrays.whole("max_amount", max_amount, 1, 2**32)
-    rng = np.random.default_rng(_arrays.whole("seed", seed, 0, 2**64 - 1))
+    customers = arrays.whole("customers", customers, 0, _MAX_CUSTOMERS)
+    max_amount = arrays.whole("max_amount", max_amount, 1, 2**32)
+    rng = np.random.default_rng(arrays.whole("seed", seed, 0, 2**64 - 1))
     coords = rng.uniform(0, _SIDE, (customers + 1, 2))
     coords[0] = _SIDE / 2
     drawn = max(customers - 1, 0)
@@ -40,7 +40,7 @@ def worst_case_instance(pairs: int) -> Instance:
     Rows 1 to `pairs` are unit deliveries on a circle, the first at the depot. The next `pairs`
     rows are unit backhauls on a circle just inside it, each on the ray of its delivery.
     """
-    n = _arrays.whole("pairs", pairs, 3)
+    n = arrays.whole("pairs", pairs, 3)
     if n > 10_000:
         raise InputError(f"pairs is {n}; above 10000 the two circles are too close to tell apart")
     # The paper's tree is one of many. A slightly wider last step makes it the only one.

@@ -1,0 +1,1 @@
+"""Instances, solutions and errors. Nothing here knows how to solve, read or write."""

@@ -1,0 +1,1 @@
+"""From an `Instance` to a `Solution`."""

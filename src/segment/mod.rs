@@ -1,0 +1,6 @@
+//! Summaries of a part of a route that join in constant time (Vidal, Crainic, Gendreau and Prins
+//! 2013), so that a move is judged without walking the route.
+
+mod load;
+
+pub use load::LoadSegment;
