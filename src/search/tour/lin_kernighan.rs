@@ -76,7 +76,10 @@ impl<'a> LinKernighan<'a> {
                 }
                 return;
             }
-            let _ = self.chain(stop, true).and_then(|()| self.chain(stop, false));
+            // Compiled once for each case, since the inner loops ask for it at every step.
+            let chain =
+                if self.data.is_directed() { Self::chain::<true> } else { Self::chain::<false> };
+            let _ = chain(self, stop, true).and_then(|()| chain(self, stop, false));
         }
     }
 
@@ -96,7 +99,7 @@ impl<'a> LinKernighan<'a> {
         self.work += (self.tour.apply(self.data, segments) / SHIFTS_PER_WORK) as u64 + 1;
     }
 
-    fn chain(&mut self, t1: u32, is_forward: bool) -> Result<(), Improved> {
+    fn chain<const DIRECTED: bool>(&mut self, t1: u32, is_forward: bool) -> Result<(), Improved> {
         let (free, gain) = self.tour.beside(self.tour.position[t1 as usize], is_forward);
         if gain == FIXED {
             return Ok(());
@@ -104,11 +107,11 @@ impl<'a> LinKernighan<'a> {
         let credit = self.penalty.on(self.tour.overload).min(self.max_credit);
         let mut chain = Chain { t1, free, is_forward, gain: gain + credit, credit };
         self.path.reset(self.tour.position[free as usize], is_forward);
-        if self.data.is_directed() {
+        if DIRECTED {
             self.try_reversals(chain)?;
         }
         for _ in 0..MAX_STEPS {
-            let Some((gain, free, exchange)) = self.step(chain)? else { break };
+            let Some((gain, free, exchange)) = self.step::<DIRECTED>(chain)? else { break };
             self.path.exchange(exchange);
             chain = Chain { free, gain, ..chain };
         }
@@ -117,33 +120,40 @@ impl<'a> LinKernighan<'a> {
 
     /// The place of a stop, unless the tour already has a leg from `position` to it.
     #[inline(always)]
-    fn place_unless_beside(&self, stop: u32, position: u32) -> Option<(u32, Place)> {
+    fn place_unless_beside<const DIRECTED: bool>(
+        &self,
+        stop: u32,
+        position: u32,
+    ) -> Option<(u32, Place)> {
         let own = self.tour.position[stop as usize];
         let apart = own.abs_diff(position) as usize;
         let is_beside = apart == 1 || apart == self.tour.size() - 1;
-        (!is_beside || self.data.is_directed()).then(|| (own, self.path.place(own)))
+        (!is_beside || DIRECTED).then(|| (own, self.path.place(own)))
     }
 
     /// Tries every 2-opt and 3-opt exchange from the free end.
-    fn step(&mut self, chain: Chain) -> Result<Onward, Improved> {
+    fn step<const DIRECTED: bool>(&mut self, chain: Chain) -> Result<Onward, Improved> {
         let (data, mut onward) = (self.data, None);
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t3 in data.legs(chain.free, chain.is_forward) {
+        for t3 in data.legs_of::<DIRECTED>(chain.free, chain.is_forward) {
             let gain = chain.gain - t3.cost;
             if gain <= 0 {
                 break;
             }
-            let Some((position, place)) = self.place_unless_beside(t3.stop, from) else { continue };
-            if place.has_leg[0] && !data.is_directed() {
+            let Some((position, place)) = self.place_unless_beside::<DIRECTED>(t3.stop, from)
+            else {
+                continue;
+            };
+            if place.has_leg[0] && !DIRECTED {
                 let (t4, cost) = self.tour.beside(position, !place.is_forward);
                 let chain = Chain { free: t4, gain: gain + cost, ..chain };
                 self.try_closing(chain, Exchange::Flip(place.index))?;
-                self.after_flip(chain, place.index, &mut onward)?;
+                self.after_flip::<DIRECTED>(chain, place.index, &mut onward)?;
             }
             if place.has_leg[1] {
                 let (t4, cost) = self.tour.beside(position, place.is_forward);
-                self.after_loop(
+                self.after_loop::<DIRECTED>(
                     Chain { free: t4, gain: gain + cost, ..chain },
                     place.index + 1,
                     &mut onward,
@@ -155,15 +165,23 @@ impl<'a> LinKernighan<'a> {
 
     /// The stops before `end` are reversed, so that the free end t4 is the one at `end - 1`.
     #[inline(always)]
-    fn after_flip(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
+    fn after_flip<const DIRECTED: bool>(
+        &mut self,
+        chain: Chain,
+        end: u32,
+        onward: &mut Onward,
+    ) -> Result<(), Improved> {
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t5 in self.data.legs(chain.free, false) {
+        for t5 in self.data.legs_of::<DIRECTED>(chain.free, false) {
             let gain = chain.gain - t5.cost;
             if gain <= 0 {
                 break;
             }
-            let Some((position, place)) = self.place_unless_beside(t5.stop, from) else { continue };
+            let Some((position, place)) = self.place_unless_beside::<DIRECTED>(t5.stop, from)
+            else {
+                continue;
+            };
             let is_after = place.index < end;
             if place.has_leg[usize::from(is_after)] {
                 let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
@@ -176,15 +194,23 @@ impl<'a> LinKernighan<'a> {
 
     /// The stops before `end` form a loop, which t4, the stop at `end`, must break into.
     #[inline(always)]
-    fn after_loop(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
+    fn after_loop<const DIRECTED: bool>(
+        &mut self,
+        chain: Chain,
+        end: u32,
+        onward: &mut Onward,
+    ) -> Result<(), Improved> {
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t5 in self.data.legs(chain.free, chain.is_forward) {
+        for t5 in self.data.legs_of::<DIRECTED>(chain.free, chain.is_forward) {
             let gain = chain.gain - t5.cost;
             if gain <= 0 {
                 break;
             }
-            let Some((position, place)) = self.place_unless_beside(t5.stop, from) else { continue };
+            let Some((position, place)) = self.place_unless_beside::<DIRECTED>(t5.stop, from)
+            else {
+                continue;
+            };
             if place.index + 1 >= end {
                 continue;
             }
@@ -192,7 +218,7 @@ impl<'a> LinKernighan<'a> {
                 (true, Exchange::Swap(place.index + 1, end)),
                 (false, Exchange::FlipBoth(place.index, end)),
             ] {
-                if place.has_leg[usize::from(is_after)] && (is_after || !self.data.is_directed()) {
+                if place.has_leg[usize::from(is_after)] && (is_after || !DIRECTED) {
                     let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
                     self.consider(
                         Chain { free: t6, gain: gain + cost, ..chain },

@@ -89,7 +89,13 @@ impl ProblemData {
     /// The candidate legs from `stop`, or those to it.
     #[inline(always)]
     pub fn legs(&self, stop: u32, arriving: bool) -> &[Candidate] {
-        self.candidates[usize::from(arriving && self.is_directed())].of(stop)
+        self.legs_of::<true>(stop, arriving && self.is_directed())
+    }
+
+    /// The same, for callers that know whether distances are asymmetric.
+    #[inline(always)]
+    pub fn legs_of<const DIRECTED: bool>(&self, stop: u32, arriving: bool) -> &[Candidate] {
+        self.candidates[usize::from(arriving & DIRECTED)].of(stop)
     }
 
     /// The same cycle of customers, with the depot in the cheapest place that the rules allow.

@@ -35,7 +35,11 @@ impl Extremes {
 
     #[inline(always)]
     fn over(self, levels: &[i64]) -> Self {
-        levels.iter().fold(self, |all, &level| all.with(level, level))
+        // Baseline x86-64 has no vector minimum of these, and the compiler's stand-in for it is
+        // slower than this, which takes three comparisons for two levels.
+        let (pairs, last) = levels.as_chunks();
+        let all = last.first().map_or(self, |&level| self.with(level, level));
+        pairs.iter().fold(all, |all, &[a, b]| all.with(a.min(b), a.max(b)))
     }
 }
 
