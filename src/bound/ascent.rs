@@ -1,4 +1,5 @@
-//! Subgradient ascent: raise the penalty of a stop with too many legs, lower it with too few.
+//! Subgradient ascent (Held, Wolfe and Crowder 1974): raise the penalty of a stop with too many legs,
+//! and lower it with too few. Unlike theirs it has momentum, a step size per stop, and a fixed schedule.
 
 use super::clusters::Clusters;
 use super::depot::Ends;
@@ -9,6 +10,7 @@ use crate::error::Result;
 use crate::tree::Penalties;
 
 /// The shares of the ascent after which the complete graph is asked for edges that are lacking.
+/// Each costs steps, and without them the ascent leans on edges being absent.
 const PRICED_AT: [f64; 5] = [0.1, 0.2, 0.35, 0.5, 0.7];
 /// Pricing costs as much as a dozen steps or more, so it waits for at least this many.
 const STEPS_PER_PRICING: usize = 30;

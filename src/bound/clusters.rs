@@ -1,6 +1,6 @@
 //! Steps for whole clusters of stops.
 //!
-//! A town that the tree enters only once lacks one leg among hundreds of stops, and moving those
+//! A cluster that the tree enters only once lacks one leg among hundreds of stops, and moving those
 //! stops one by one would take thousands of steps. So every cluster of the first tree's
 //! single-linkage hierarchy also moves as one, by a step that grows with the gap around it.
 

@@ -1,4 +1,4 @@
-//! Helsgaun's α-nearness: by how much the bound rises when a leg must be used.
+//! Helsgaun's (2000) α-nearness: by how much the bound rises when a leg must be used.
 //!
 //! The lightest tree that holds a given leg is the relaxation's, with that leg in place of the
 //! heaviest edge between its ends. The depot's two legs are chosen together, so forcing one may

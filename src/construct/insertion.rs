@@ -1,4 +1,5 @@
-//! Cheapest insertion in about O(n²), where rescanning every arc at every step takes O(n³).
+//! Cheapest insertion (Rosenkrantz, Stearns and Lewis 1977) in about O(n²), where rescanning every
+//! arc at every step takes O(n³).
 
 use crate::control::Control;
 use crate::distance::Distances;

@@ -1,4 +1,5 @@
-//! Sets of stops that a fractional solution crosses too seldom.
+//! Separation of subtour cuts (Dantzig, Fulkerson and Johnson 1954) and of load cuts: sets of stops
+//! that a fractional solution crosses too seldom.
 //!
 //! The first node is the start and the last node the end. A path between them crosses the border
 //! of a set of customers at least twice. It crosses that of a set with the start but not the end

@@ -6,7 +6,8 @@ use crate::distance::Distances;
 
 /// The work of one iteration, which is about one double bridge and the local search after it.
 pub const WORK_PER_ITERATION: u64 = 500;
-/// The bound's share of a time limit.
+/// The bound's share of a time limit. More raises the bound and improves the candidates, at the
+/// cost of the search's time.
 const BOUND_SHARE_OF_TIME: f64 = 0.12;
 /// Its steps per unit of work per stop: it runs on one thread while the search runs on several.
 const BOUND_SHARE_OF_WORK: f64 = 0.03;
@@ -42,7 +43,7 @@ impl<'a> Budget<'a> {
         Self { control, work, spent: 0, started: control.seconds(), deadline }
     }
 
-    /// Whether the clock has a say. Only then may the plan depend on the number of threads.
+    /// Whether the clock has a say. Only then may the strategy depend on the number of threads.
     pub fn is_timed(&self) -> bool {
         self.deadline.is_finite()
     }

@@ -12,7 +12,8 @@ use crate::error::Result;
 const CANDIDATES: usize = 6;
 /// A stop that shares its address needs more, since its neighbours come in pairs too.
 const CANDIDATES_OF_A_PAIR: usize = 11;
-/// The depot lists this many first stops, and as many last stops.
+/// The depot lists this many first stops and as many last stops, since the load may rule out the
+/// nearest ones. More slow every chain that passes it.
 const DEPOT_CANDIDATES: usize = 6;
 
 #[derive(Clone, Copy)]

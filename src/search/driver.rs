@@ -21,10 +21,11 @@ use crate::spatial::duplicates;
 use crate::tree::Tree;
 
 /// In 2MST times: the least that gets to a better tour, and what checking and returning it takes.
+/// Lower ones use more of a time limit, and risk overrunning it.
 const PASSES_TO_START: f64 = 3.0;
 const PASSES_TO_FINISH: f64 = 0.7;
 
-/// The most of the work and the time that goes into the order of clusters.
+/// The most of the budget that goes into the order of clusters; the rest is for the stops in them.
 const CLUSTER_SHARE: f64 = 0.35;
 /// A greedy tour is about this many times as long as the bound, so a shorter one is worth keeping.
 const WARM_UP_TO: f64 = 1.12;
@@ -139,6 +140,7 @@ impl Search<'_> {
             return self.search(&addresses, Level::Addresses, work, deadline);
         };
         let clusters = Contraction::merged(net, &self.by_tree, clusters, control)?;
+        // Beyond four times the default effort, the order of the clusters no longer changes.
         let ample = 4 * default_iterations(clusters.places.len()) * WORK_PER_ITERATION;
         let (share, now) = (ample.min((CLUSTER_SHARE * work as f64) as u64), control.seconds());
         self.search(&clusters, Level::Clusters, share, now + CLUSTER_SHARE * (deadline - now))?;

@@ -1,4 +1,4 @@
-//! The search.
+//! The search: a driver that shares out the budget, and the search of one tour.
 
 mod budget;
 mod candidates;

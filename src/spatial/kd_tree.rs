@@ -1,4 +1,4 @@
-//! A k-d tree in two or three dimensions.
+//! A k-d tree (Bentley 1975) in two or three dimensions, split at sampled medians.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use crate::parallel;
 pub const LEAF: usize = 16;
 /// Above this many points a split is chosen from a sample instead of from all of them.
 const SAMPLED_ABOVE: usize = 64;
+/// A larger sample splits more evenly, and takes longer to order.
 const SAMPLE: usize = 15;
 /// Below this many points, a thread costs more than it saves.
 const PARALLEL_FROM: usize = 16_384;

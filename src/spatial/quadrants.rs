@@ -1,6 +1,6 @@
 //! Each point's nearest neighbours, and its nearest in every quadrant that those leave empty.
 //!
-//! At the rim of a town all the nearest points lie inside it; the quadrants add the ways out.
+//! At the rim of a cluster all the nearest points lie inside it; the quadrants add the ways out.
 
 use pulp::Arch;
 
@@ -10,6 +10,7 @@ use crate::distance::squared_distance;
 use crate::error::Result;
 use crate::parallel;
 
+/// With fewer the bound's sparse graph lacks more edges, and with more each of its trees takes longer.
 const NEAREST: usize = 8;
 /// Points per job, between two looks at the clock.
 const JOB: usize = 1024;

@@ -1,4 +1,4 @@
-//! Borůvka's O(n log n) algorithm on a k-d tree.
+//! Borůvka's (1926) algorithm on a k-d tree, in O(n log n).
 //!
 //! Each component takes its lightest edge, round after round. Most of those edges are in short
 //! neighbour lists; a point searches the k-d tree only when an unlisted edge could be lighter.

@@ -1,4 +1,4 @@
-//! Prim's O(n²) algorithm: one vector pass over the outside nodes per step, and no stored matrix.
+//! Prim's (1957) O(n²) algorithm: one vector pass over the outside nodes per step, and no matrix.
 
 use pulp::Arch;
 

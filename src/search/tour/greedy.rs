@@ -1,4 +1,5 @@
-//! First tours that ignore the load.
+//! Greedy edge matching (Bentley 1992) on the candidate lists and their penalised costs. It ignores
+//! the load.
 
 use fastrand::Rng;
 
@@ -84,7 +85,7 @@ impl Fragments {
     }
 }
 
-/// Takes the cheapest legs first. `noise` blurs each cost by up to that many average legs.
+/// Takes the cheapest legs first. `noise` raises each cost at random by up to that many average legs.
 pub fn greedy(
     data: &ProblemData,
     noise: f64,

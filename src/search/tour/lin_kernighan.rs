@@ -1,4 +1,8 @@
-//! Lin-Kernighan chains of 3-opt steps that lower the cost plus a price on overload.
+//! Lin and Kernighan's (1973) local search, with 3-opt steps as in Helsgaun's (2000) LKH.
+//!
+//! It lowers the cost plus a penalty on overload, so a chain goes on past a shorter tour that the
+//! load rules out. Under asymmetric distances the steps are Or-opt segment swaps (Kanellakis and
+//! Papadimitriou 1980), and not moves on a symmetric graph of twice the size as in LKH.
 //!
 //! The stops t1, t2, ... are named as in the literature: (t1, t2) is removed, (t2, t3) added,
 //! (t3, t4) removed, and so on. A move is rejected on cost before its load is looked at.

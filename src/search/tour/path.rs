@@ -1,4 +1,5 @@
-//! A tour with one leg removed, as the Lin-Kernighan chain bends it, without touching the tour.
+//! The Hamiltonian path of a Lin-Kernighan chain: the tour with one leg removed, rearranged without
+//! touching the tour.
 //!
 //! Stops are ranked along the tour from the path's first free end. The path is then a short list
 //! of runs of ranks, and finding a stop in it or reversing a segment takes a pass over that list.

@@ -19,7 +19,7 @@ pub struct ProblemData {
     /// Cost per unit of distance.
     pub scale: f64,
     /// The bound's penalties on leaving and on arriving, which make gains far better guides.
-    /// Stops beyond this list stand for a segment of tour, and their legs are [`FIXED`].
+    /// Stops beyond this list are dummies for a segment of the tour, and their legs are [`FIXED`].
     pub node_penalties: Vec<[i64; 2]>,
     pub net: Vec<i64>,
     /// How far the load may rise above its start; None if no order can overload the vehicle.

@@ -1,14 +1,14 @@
 //! A tour in arrays, with summaries of its load that price any rearrangement without walking it.
 //!
 //! Every move is a list of [`Segment`]s of the present tour in their new order. Large instances are
-//! searched part by part, so the arrays stay short enough to rewrite.
+//! decomposed, so the arrays stay short enough to rewrite.
 
 use std::ops::Range;
 
 use super::problem_data::{FIXED, ProblemData};
 use crate::segment::LoadSegment;
 
-/// Levels per summary.
+/// Levels per block: a segment's load takes a pass over its blocks, and over up to two partial ones.
 const BLOCK: usize = 16;
 
 /// The positions from `low` to `high`; before [`Tour::arrange`] they may run past the end.

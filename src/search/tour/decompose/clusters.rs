@@ -1,15 +1,17 @@
 //! Tight groups of stops that lie far apart.
 //!
-//! Nearly all of such a tour's length is in the order of the clusters, while nearly all double bridges would
-//! fall inside one. So the clusters are searched first, each as a single address.
+//! Nearly all of such a tour's length is in the order of the clusters, while nearly all double
+//! bridges would fall inside one. So the clusters are searched first, each as a single address. They
+//! are found by single linkage, which is cutting the long edges of the spanning tree.
 
 use crate::disjoint_sets::DisjointSets;
 use crate::distance::Distances;
 use crate::tree::Tree;
 
-/// The edges inside clusters make up at most this share of the tree's length.
+/// The edges inside clusters make up at most this share of the tree's length. With more, looser
+/// groups count too, whose best order as points is no longer the best order of their stops.
 const INSIDE: f64 = 0.15;
-/// With fewer addresses per cluster, or fewer clusters, the ordinary search finds their order as soon.
+/// With fewer addresses per cluster, or fewer clusters, the plain search finds their order as soon.
 const MIN_ADDRESSES: usize = 4;
 const MIN_CLUSTERS: usize = 6;
 

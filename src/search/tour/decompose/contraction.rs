@@ -1,4 +1,4 @@
-//! The stops that the search moves: one address's deliveries count as one, and so its backhauls.
+//! Contracted duplicates: one address's deliveries become one node, and so do its backhauls.
 //!
 //! Unloading all at the first visit and loading all at the last never raises the load, so under
 //! the triangle inequality merging loses nothing. Without it a second visit can be a short cut, and
@@ -34,7 +34,7 @@ impl Contraction {
         Self { places: tour.to_vec(), net, rows: vec![], next_row: vec![], node_of }
     }
 
-    /// Along `tour`, which is feasible. `duplicates` has (row, lowest row) for rows that count as one place.
+    /// Along `tour`, which is feasible. `duplicates` has (row, lowest row) for rows at one place.
     pub fn merged(
         net: &[i64],
         tour: &[u32],

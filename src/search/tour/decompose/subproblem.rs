@@ -12,7 +12,7 @@ use crate::segment::LoadSegment;
 
 const DUMMIES: usize = 3;
 
-/// The load rule on a sub-path of tour.
+/// The load rule on a sub-path.
 #[derive(Clone, Copy)]
 pub struct Frame {
     /// How far the load may rise above its level after the first stop; None to ignore it.

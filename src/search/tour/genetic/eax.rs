@@ -1,7 +1,8 @@
-//! Nagata's edge assembly crossover: a child is its mother with some cycles of legs swapped for
-//! its father's, and the loops that this leaves joined at the least cost.
+//! Edge assembly crossover (EAX; Nagata and Kobayashi 2013): a child is parent A with some AB-cycles
+//! swapped for parent B's legs, and the subtours that this leaves joined at the least cost. Unlike
+//! theirs it comes out as segments of parent A, so that its load is known without building it.
 //!
-//! A leg of the mother has two ends: `2 * position` is where a stop is entered, and
+//! A leg of parent A has two ends: `2 * position` is where a stop is entered, and
 //! `2 * position + 1` where it is left. A child only records which ends it joins anew.
 
 use fastrand::Rng;
@@ -11,10 +12,10 @@ use crate::search::tour::representation::{Segment, Tour};
 
 const NONE: u32 = u32::MAX;
 
-/// Stops round a cycle whose legs are the mother's and the father's in turn, hers first.
+/// Stops round a cycle whose legs are parent A's and parent B's in turn, A's first.
 pub type AbCycle = Vec<u32>;
 
-/// Splits the legs that only one parent has into short alternating cycles.
+/// Splits the legs that only one parent has into short AB-cycles.
 pub fn ab_cycles(
     parent_a: &Tour,
     parent_b: &Tour,
@@ -27,13 +28,16 @@ pub fn ab_cycles(
     // By stop and parent: the other ends of the legs that are not yet in a cycle.
     let (mut unused, mut starts) = (Vec::with_capacity(parent_a.size()), vec![]);
     for stop in 0..parent_a.size() {
-        let (hers, his) = (around(parent_a, stop), around(parent_b, stop));
+        let (of_a, of_b) = (around(parent_a, stop), around(parent_b, stop));
         let unless = |stop: u32, is_shared: bool| if is_shared { NONE } else { stop };
         let own = if is_directed {
-            // Her legs are followed forward and his backward, so that no segment is reversed.
-            [[unless(hers[0], hers[0] == his[0]), NONE], [unless(his[1], hers[1] == his[1]), NONE]]
+            // A's legs are followed forward and B's backward, so that no segment is reversed.
+            [
+                [unless(of_a[0], of_a[0] == of_b[0]), NONE],
+                [unless(of_b[1], of_a[1] == of_b[1]), NONE],
+            ]
         } else {
-            [hers.map(|s| unless(s, his.contains(&s))), his.map(|s| unless(s, hers.contains(&s)))]
+            [of_a.map(|s| unless(s, of_b.contains(&s))), of_b.map(|s| unless(s, of_a.contains(&s)))]
         };
         starts.extend((own[0] != [NONE; 2]).then_some(stop as u32));
         unused.push(own);
@@ -71,16 +75,16 @@ pub struct Child<'a> {
     parent_a: &'a Tour,
     /// By end: the end that it is joined to, and the cost of that leg.
     mate: Vec<(u32, i64)>,
-    /// The positions after which the mother's leg is gone.
+    /// The positions after which parent A's leg is gone.
     cuts: Vec<u32>,
-    /// The segments between the cuts, loop after loop; one loop in a finished child.
+    /// The segments between the cuts, subtour after subtour; one subtour in a finished child.
     pub segments: Vec<Segment>,
-    /// Its cost less its mother's.
+    /// Its cost less parent A's.
     pub change: i64,
     pub work: u64,
     /// By end of a segment: the segment's other end.
     across: Vec<u32>,
-    /// By position: the last `round` in which it was traced, and in which it was in the loop.
+    /// By position: the last `round` in which it was traced, and in which it was in the subtour.
     traced: Vec<u32>,
     in_subtour: Vec<u32>,
     round: u32,
@@ -144,7 +148,7 @@ impl<'a> Child<'a> {
         other
     }
 
-    /// Becomes the child that takes the father's legs in these cycles.
+    /// Becomes the child that takes parent B's legs in these cycles.
     pub fn assemble(&mut self, cycles: &[AbCycle]) {
         self.undo();
         let parent_a = self.parent_a;
@@ -168,7 +172,7 @@ impl<'a> Child<'a> {
         }
     }
 
-    /// Lists the segments. If they form several loops, returns those of the one with fewest stops.
+    /// Lists the segments. If they form several subtours, returns those of the one with fewest stops.
     fn smallest_subtour(&mut self) -> Option<std::ops::Range<usize>> {
         let size = self.parent_a.size() as u32;
         self.round += 1;
@@ -200,7 +204,7 @@ impl<'a> Child<'a> {
         (smallest.0 < size).then_some(smallest.1)
     }
 
-    /// An end in the loop and one outside it that are cheapest to join, along with their mates.
+    /// An end in the subtour and one outside it that are cheapest to join, along with their mates.
     fn cheapest_bridge(&mut self, segments: std::ops::Range<usize>) -> (u32, u32) {
         let (data, parent_a, size) = (self.data, self.parent_a, self.parent_a.size() as u32);
         let ranges = self.segments[segments].iter().flat_map(|&Segment { low, high, .. }| {

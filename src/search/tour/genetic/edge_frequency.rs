@@ -1,4 +1,4 @@
-//! How many tours of a population use each leg.
+//! Edge frequencies, for the entropy-preserving selection of Nagata and Kobayashi (2013).
 
 use crate::search::tour::representation::{Segment, Tour};
 
