@@ -1,17 +1,19 @@
-//! Double bridges: four legs go, and the three segments between them change their order.
+//! The double bridge (Martin, Otto and Felten 1991): four legs go, and the three segments between them
+//! change their order. The cuts are mostly near each other, as in Applegate, Cook and Rohe (2003).
 
 use fastrand::Rng;
 
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
 
-/// The share of double bridges that start at the depot, where the load is tightest.
+/// Each of these three shares is taken from plain double bridges, which mend the most legs per second.
+/// This one starts at the depot, where the load is tightest.
 const AT_DEPOT: f64 = 0.07;
-/// The share that cut long legs anywhere, which changes the order of clusters.
+/// This one cuts long legs anywhere, which changes the order of clusters.
 const AT_LONG_LEGS: f64 = 0.03;
-/// The share that also reverse a segment, which changes how its load rises and falls.
+/// This one also reverses a segment, which changes how its load rises and falls.
 const REVERSING: f64 = 0.3;
-/// The other double bridges cut up to this far apart along the tour, or this many steps apart in space.
+/// The others cut up to this far apart along the tour, or this many steps apart in space.
 /// Nearer cuts are mended faster, but more often back into the same tour.
 const MAX_STOPS: u32 = 50;
 const MAX_STEPS: u32 = 60;

@@ -21,8 +21,6 @@ pub struct LinKernighan<'a> {
     pub data: &'a ProblemData,
     pub tour: Tour,
     pub penalty: Penalty,
-    /// How much of the present penalty a chain may spend on longer legs, in the hope of ending it.
-    pub max_credit: i64,
     /// Steps taken and moves priced, a repeatable measure of time.
     pub work: u64,
     /// The stops from which a chain has yet to start.
@@ -38,9 +36,7 @@ struct Chain {
     t1: u32,
     free: u32,
     is_forward: bool,
-    /// With the credit added.
     gain: i64,
-    credit: i64,
 }
 
 /// The best way to go on that a step has seen: its gain, free end and exchange.
@@ -55,7 +51,6 @@ impl<'a> LinKernighan<'a> {
             data,
             tour: Tour::new(data, stops),
             penalty,
-            max_credit: 0,
             work: 0,
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
@@ -108,8 +103,7 @@ impl<'a> LinKernighan<'a> {
         if gain == FIXED {
             return Ok(());
         }
-        let credit = self.penalty.on(self.tour.overload).min(self.max_credit);
-        let mut chain = Chain { t1, free, is_forward, gain: gain + credit, credit };
+        let mut chain = Chain { t1, free, is_forward, gain };
         self.path.reset(self.tour.position[free as usize], is_forward);
         if DIRECTED {
             self.try_reversals(chain)?;
@@ -267,10 +261,7 @@ impl<'a> LinKernighan<'a> {
                 (at, place) = (next, self.tour.position[next as usize]);
             }
             if gain > 0 {
-                self.try_move(
-                    gain - chain.credit,
-                    Exchange::Flip(self.path.place(position).index),
-                )?;
+                self.try_move(gain, Exchange::Flip(self.path.place(position).index))?;
             }
         }
         Ok(())
@@ -284,7 +275,7 @@ impl<'a> LinKernighan<'a> {
         let (from, to) =
             if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
         let gain = chain.gain - self.data.cost(from, to);
-        if gain > 0 { self.try_move(gain - chain.credit, exchange) } else { Ok(()) }
+        if gain > 0 { self.try_move(gain, exchange) } else { Ok(()) }
     }
 
     /// Makes the move if its gain in cost outweighs what it adds to the penalty.

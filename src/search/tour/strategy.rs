@@ -5,15 +5,15 @@ use fastrand::Rng;
 use super::decompose::rounds;
 use super::genetic::population;
 use super::greedy::greedy;
-use super::iterated_local_search::{Tolerance, search_from};
+use super::iterated_local_search::search_from;
 use super::problem_data::ProblemData;
 use crate::error::Result;
 use crate::search::budget::Budget;
 use crate::search::incumbent::Incumbent;
 
-/// Above this many stops, moves in the whole tour are slow and rounds over its parts do better.
+/// Above this many stops, moves in the whole tour are slow and decomposition does better.
 const WHOLE_UP_TO: usize = 2500;
-/// Up to this size mating makes up for the slow moves, given this many members.
+/// Up to this size crossover makes up for the slow moves, if the budget allows this many members.
 const POPULATION_UP_TO: usize = 12_000;
 const MIN_AGAINST_DECOMPOSITION: usize = 12;
 
@@ -37,8 +37,7 @@ pub fn improve(
         return Ok(());
     }
     loop {
-        let (stops, work) =
-            search_from(data, &start, budget.left(), Tolerance::Plain, rng.u64(..), control);
+        let (stops, work) = search_from(data, &start, budget.left(), rng.u64(..), control);
         if let Some(stops) = stops {
             best.offer(&stops);
         }

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::iterated_local_search::{IteratedLocalSearch, Schedule, Tolerance};
+use super::iterated_local_search::IteratedLocalSearch;
 use super::path::{Exchange, MAX_STEPS, Path};
 use super::penalty::Penalty;
 use super::problem_data::ProblemData;
@@ -180,7 +180,7 @@ proptest! {
     }
 
     #[test]
-    fn a_part_predicts_the_whole(size in 12..70_usize, is_symmetric: bool, is_closed: bool, seed: u64) {
+    fn a_subproblem_predicts_the_whole(size in 12..70_usize, is_symmetric: bool, is_closed: bool, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let (whole, control) = (data(size, is_symmetric, &mut rng), Control::new(Some(1)));
         let stops = shuffled(size, &mut rng);
@@ -190,7 +190,7 @@ proptest! {
         let subproblem = Subproblem::new(&whole, sub_path, Frame { slack: whole.slack, is_closed }, places.clone(), number);
         let mut ils = IteratedLocalSearch::new(&subproblem.data, &subproblem.tour, Penalty::new(&subproblem.data, 1.0), seed, &control);
         let before = ils.local_search.tour.cost;
-        ils.iterate(&(0..places.len() as u32).collect::<Vec<_>>(), Schedule { work: 3000, temperature: 1.0, tolerance: Tolerance::Repairing });
+        ils.iterate(&(0..places.len() as u32).collect::<Vec<_>>(), 3000);
         let tour = &ils.local_search.tour;
         let expanded = subproblem.expand(sub_path, &tour.driven(&subproblem.data));
         prop_assert_eq!(overload(&whole, &expanded), tour.overload);

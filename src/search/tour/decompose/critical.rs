@@ -1,6 +1,6 @@
-//! The places that decide the order of a whole tour, which no compact subproblem holds together: the
-//! ends of the longest legs and, for the load, the depot and the places where the tour passes
-//! close to a far sub-path of itself.
+//! The critical stops, which decide the order of a whole tour and which no compact subproblem holds
+//! together: the ends of the longest legs and, for the load, the depot and the places where the tour
+//! passes close to a far part of itself.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -8,14 +8,16 @@ use fastrand::Rng;
 
 use super::sub_path::Shared;
 
-/// How many long legs and how many close passes count.
+/// How many long legs and how many close passes count. More offer more ways to reorder, with less
+/// work for each.
 const EACH: usize = 40;
 /// The stops marked round an end of a long leg, a close pass, and the depot or its neighbours.
+/// More give the moves room to mend what they break, with less work for each.
 const ROUND_END: usize = 4;
 const ROUND_PASS: usize = 10;
 const ROUND_DEPOT: usize = 100;
 
-/// Makes the critical stops' stops pending, and returns about how many they are.
+/// Makes the critical stops pending, and returns about how many they are.
 pub fn mark(shared: &Shared, stops: &[u32], is_loaded: bool, rng: &mut Rng) -> usize {
     let (data, size) = (shared.data, stops.len());
     let mut centres = vec![];

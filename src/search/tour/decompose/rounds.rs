@@ -1,8 +1,8 @@
 //! Improving one long tour in rounds, each of which visits every stop once.
 //!
 //! The load is one condition on the order of the whole, and a long tour can meet it at the cost of
-//! a few legs. So the early rounds ignore it, the tour is then reordered at its critical stops until the
-//! load fits, and the remaining rounds keep it feasible.
+//! a few legs. So the early rounds ignore it, the tour is then reordered at its critical stops until
+//! the load fits, and the remaining rounds keep it feasible.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
@@ -16,13 +16,17 @@ use crate::search::budget::Budget;
 use crate::search::incumbent::Incumbent;
 use crate::search::tour::problem_data::ProblemData;
 
-/// The budget is spread over this many rounds, or over more if that leaves this much per stop.
+/// The budget is spread over this many rounds, or over more if that leaves this much per stop. More
+/// rounds shift the subproblems' borders more often, and spend more on setting them up.
 const ROUNDS: f64 = 8.0;
 const MAX_WORK_PER_STOP: f64 = 2000.0;
-/// The share of the budget after which the load counts.
+/// The share of the budget after which the load counts. Until then moves are quicker and freer, but
+/// what the reordering spoils must be mended in the rest.
 const UNLOADED: f64 = 0.55;
-/// The critical stops' share of a round's work, and their share of the budget in each round of loading.
+/// The critical stops' share of a round's work. More settles the order of the whole, and less the legs.
 const CRITICAL_SHARE: f64 = 0.05;
+/// Their share of the budget in each attempt to meet the load, and the most attempts. With less, the
+/// tour more often pays for moving the depot instead.
 const LOADING_SHARE: f64 = 0.04;
 const LOADING_ROUNDS: usize = 6;
 /// Smaller subproblems have too much border, and in larger ones moves shift too many stops.
@@ -30,6 +34,7 @@ const MIN_SUBPROBLEM: usize = 1000;
 /// The fewest stops in a sub-path; in shorter ones most stops have neighbours in another.
 const MIN_SUB_PATH: usize = 1500;
 /// Without a time limit the tour must not depend on the threads, so sub-paths have about this size.
+/// More of them serve more threads, and leave more seams to one.
 const USUAL_SUB_PATH: usize = 25_000;
 const MAX_SUB_PATHS: usize = 32;
 
@@ -130,7 +135,7 @@ impl Rounds<'_, '_> {
         self.budget.spend(whole.improve(effort));
     }
 
-    /// Treats all critical stops as one subproblem.
+    /// Improves all critical stops as one subproblem.
     fn improve_critical(&mut self, work: f64) {
         if self.shared.control.proceed().is_ok() {
             self.note_positions();

@@ -1,4 +1,5 @@
-//! Improving a sub-path of a long tour, one compact subproblem after another.
+//! Improving a sub-path of a long tour, one compact subproblem after another, in the manner of POPMUSIC
+//! (Taillard and Voss 2002). Our subproblems are patches in space, and hold the rest as fixed legs.
 //!
 //! A sub-path with fixed ends has a fixed load at both ends, so sub-paths need not know of each
 //! other. They share arrays indexed by stop, but each writes only the entries of its own stops.
@@ -9,22 +10,22 @@ use fastrand::Rng;
 
 use super::subproblem::{Frame, Subproblem};
 use crate::control::Control;
-use crate::search::tour::iterated_local_search::{IteratedLocalSearch, Schedule, Tolerance};
+use crate::search::tour::iterated_local_search::IteratedLocalSearch;
 use crate::search::tour::penalty::Penalty;
 use crate::search::tour::problem_data::ProblemData;
 
 const OUTSIDE: u32 = u32::MAX;
 /// The rings of neighbours round a subproblem's own stops, into which its moves may reach.
+/// More let longer moves through, and make each subproblem larger.
 const RINGS: usize = 3;
 /// The first weight of overload among the critical stops. A higher one gets feasible sooner, and by
 /// longer legs.
 const FIRST_WEIGHT: f64 = 0.1;
-const TEMPERATURE: f64 = 0.25;
 
 pub struct Shared<'a> {
     pub data: &'a ProblemData,
     pub control: &'a Control,
-    /// By stop: its position in the whole tour, and whether this round has yet to treat it.
+    /// By stop: its position in the whole tour, and whether this round has yet to improve it.
     pub position: Vec<AtomicU32>,
     pub is_pending: Vec<AtomicBool>,
 }
@@ -34,7 +35,7 @@ pub struct Shared<'a> {
 pub struct Effort {
     /// Pending stops per subproblem.
     pub subproblem_size: usize,
-    /// The work of the double bridges, per stop. Without any, the subproblem only descends.
+    /// The work of the double bridges, per stop. Without any, there is only local search.
     pub work: u64,
     pub may_overload: bool,
 }
@@ -90,7 +91,7 @@ impl<'a> SubPath<'a> {
         is_ours
     }
 
-    /// Treats every pending stop that it can, and returns the work done.
+    /// Improves at every pending stop that it can, and returns the work done.
     pub fn improve(mut self, effort: Effort) -> u64 {
         self.number = vec![OUTSIDE; self.stops.len()];
         let (mut work, mut next) = (0, self.rng.usize(..self.stops.len()));
@@ -178,20 +179,10 @@ impl<'a> SubPath<'a> {
         if effort.work == 0 {
             ils.optimise_from(&starts);
         } else {
-            ils.iterate(
-                &starts,
-                Schedule {
-                    work: effort.work * core.len() as u64,
-                    temperature: TEMPERATURE,
-                    tolerance: Tolerance::Plain,
-                },
-            );
+            ils.iterate(&starts, effort.work * core.len() as u64);
         }
         let tour =
             ils.best.map_or_else(|| ils.local_search.tour.driven(&subproblem.data), |best| best.1);
-        if effort.work == 0 && tour != subproblem.tour {
-            self.requeue_border(&subproblem, &tour);
-        }
         let stops = subproblem.expand(self.stops, &tour);
         for ((old, new), place) in self.stops.iter_mut().zip(stops).zip(self.offset..) {
             if std::mem::replace(old, new) != new {
@@ -199,23 +190,5 @@ impl<'a> SubPath<'a> {
             }
         }
         ils.local_search.work + subproblem.tour.len() as u64 + self.stops.len() as u64 / 64
-    }
-
-    /// A long leg whose end has reached the border goes on shrinking in another subproblem.
-    fn requeue_border(&self, subproblem: &Subproblem, tour: &[u32]) {
-        for leg in tour.windows(2) {
-            if let [Some(&a), Some(&b)] =
-                [leg[0], leg[1]].map(|k| subproblem.places.get(k as usize))
-                && a.abs_diff(b) > 1
-            {
-                for (_, place) in [(leg[0], a), (leg[1], b)]
-                    .into_iter()
-                    .filter(|end| subproblem.is_on_border[end.0 as usize])
-                {
-                    self.shared.is_pending[self.stops[place as usize] as usize]
-                        .store(true, Relaxed);
-                }
-            }
-        }
     }
 }

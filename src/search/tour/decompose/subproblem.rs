@@ -25,9 +25,8 @@ pub struct Subproblem {
     pub data: ProblemData,
     /// The present order of its stops and dummies.
     pub tour: Vec<u32>,
-    /// By stop: its place in the sub-path, and whether some of its candidates are left out.
+    /// By stop: its place in the sub-path.
     pub places: Vec<u32>,
-    pub is_on_border: Vec<bool>,
     gaps: Vec<Range<usize>>,
 }
 
@@ -56,15 +55,12 @@ impl Subproblem {
                 gaps.push(gap);
             }
         }
-        let mut is_on_border = vec![false; stops.len()];
         let inside = |all: &Candidates| {
             let mut kept = Candidates::with_capacity(net.len());
-            for (&stop, is_on_border) in stops.iter().zip(&mut is_on_border) {
-                kept.push(all.of(stop).iter().filter_map(|leg| {
-                    let inside = number(leg.stop).map(|stop| Candidate { stop, cost: leg.cost });
-                    *is_on_border |= inside.is_none();
-                    inside
-                }));
+            for &stop in &stops {
+                let renumbered =
+                    |leg: &Candidate| Some(Candidate { stop: number(leg.stop)?, ..*leg });
+                kept.push(all.of(stop).iter().filter_map(renumbered));
             }
             (stops.len()..net.len()).for_each(|_| kept.push(std::iter::empty()));
             kept
@@ -78,7 +74,7 @@ impl Subproblem {
             is_reversible: whole.is_reversible && frame.is_closed,
             ..*whole
         };
-        Self { data, tour, places, is_on_border, gaps }
+        Self { data, tour, places, gaps }
     }
 
     /// The sub-path as a new tour of the subproblem orders it.

@@ -1,51 +1,52 @@
-//! Independent walks, whose feasible tours then mate until they agree.
+//! The genetic algorithm of Nagata and Kobayashi (2013): in each generation a tour gives way to the
+//! child that gains most for the variety that it costs.
 //!
-//! Each walk gets some regions right and others wrong, and mating collects the right ones. In each
-//! generation a tour gives way to the feasible child that gains most for the variety that it costs.
+//! Their members are 2-opt tours, and hundreds. Ours are few and come from iterated local search,
+//! which meets the load; children that do not are dropped.
 
 use fastrand::Rng;
 
 use super::eax::{Child, ab_cycles};
 use super::edge_frequency::EdgeFrequencies;
-use crate::control::Control;
-use crate::error::Result;
 use crate::parallel;
 use crate::search::budget::Budget;
 use crate::search::incumbent::Incumbent;
 use crate::search::tour::greedy::greedy;
-use crate::search::tour::iterated_local_search::{Tolerance, search_from};
+use crate::search::tour::iterated_local_search::search_from;
 use crate::search::tour::problem_data::ProblemData;
 use crate::search::tour::representation::{Segment, Tour};
 
-/// The work of a founder's walk, per stop. Less leaves the load rule badly met; more, few founders.
+/// The work of a member's iterated local search, per stop. Less leaves the load badly met, and more
+/// leaves few members.
 const ILS_WORK_PER_STOP: f64 = 400.0;
-/// By how many average legs a founder's first tour blurs the costs, for variety.
+/// The noise in a member's greedy tour, in average legs. More gives more variety, and a worse start.
 const NOISE: f64 = 1.5;
-/// A larger budget goes into longer walks, and then into further populations.
+/// More members converge later and lower. Beyond this a budget goes into further populations.
 const MAX_MEMBERS: usize = 60;
-/// Founders made side by side when the clock has no say.
+/// Members made side by side when the clock has no say. More keep more threads busy, and follow the
+/// budget less closely.
 const WAVE: usize = 12;
-/// Children per mating that take one cycle of the father's legs, and that take a few.
-const SINGLE_CYCLES: usize = 20;
-const MULTI_CYCLES: usize = 5;
-/// A population ends after this many generations in a row in which few tours change.
+/// Children per crossover, each of one AB-cycle. More find better ones, in fewer generations.
+const CHILDREN: usize = 20;
+/// A population ends after this many generations in a row in which few tours change. More find late
+/// gains, at the cost of the next population.
 const MAX_IDLE: usize = 8;
 /// Below this many stops in all its tours, a generation is over before a thread has paid off.
 const PARALLEL_FROM: usize = 2500;
 
-/// The work that goes into each member: in its walk, and in its matings.
+/// The work that goes into each member: in its iterated local search, and as measured in crossovers.
 fn work_per_member(data: &ProblemData) -> [f64; 2] {
     let stops = data.size() as f64;
     let crossing = 1.2 * stops.sqrt() * if data.is_directed() { 3.0 } else { 1.0 };
     [ILS_WORK_PER_STOP * stops, crossing * stops]
 }
 
-/// How many members the rest of the budget can take from birth to agreement.
+/// How many members the rest of the budget can take to convergence.
 pub fn affordable(data: &ProblemData, budget: &Budget) -> usize {
     (budget.left() as f64 / work_per_member(data).iter().sum::<f64>()) as usize
 }
 
-/// Breeds one population. The best tour so far is a member if it `is_warm`.
+/// Evolves one population. The best tour so far is a member if it `is_warm`.
 pub fn evolve(
     data: &ProblemData,
     is_warm: bool,
@@ -55,13 +56,7 @@ pub fn evolve(
 ) {
     let control = budget.control;
     let [searching, crossing] = work_per_member(data);
-    let searching =
-        searching * (affordable(data, budget) as f64 / MAX_MEMBERS as f64).clamp(1.0, 2.0);
     let mut members = Vec::from_iter(is_warm.then(|| Tour::new(data, &best.stops)));
-    let mut tolerances =
-        [Tolerance::Plain, Tolerance::Strict, Tolerance::Plain, Tolerance::Repairing]
-            .into_iter()
-            .cycle();
     let widest = if budget.is_timed() { control.threads } else { WAVE };
     let wave_of = |room: usize, members: usize| {
         // Even waves keep both of two threads busy.
@@ -70,10 +65,11 @@ pub fn evolve(
     // The first wave is never empty, so that every population uses up some of the budget.
     let mut wave = wave_of(affordable(data, budget), members.len()).max(1);
     while wave > 0 {
-        let seeds =
-            tolerances.by_ref().take(wave).map(|tolerance| (tolerance, rng.u64(..))).collect();
-        let found = parallel::map(control.threads, seeds, |(tolerance, seed)| {
-            initial_member(data, searching as u64, tolerance, seed, control)
+        let seeds = (0..wave).map(|_| rng.u64(..)).collect();
+        let found = parallel::map(control.threads, seeds, |seed| {
+            let mut rng = Rng::with_seed(seed);
+            let start = greedy(data, NOISE, &mut rng, control);
+            start.map(|start| search_from(data, &start, searching as u64, rng.u64(..), control))
         });
         for (stops, work) in found.into_iter().flatten() {
             budget.spend(work);
@@ -96,20 +92,6 @@ pub fn evolve(
         let replaced = population.next_generation(best, budget, rng);
         idle = if replaced * 10 > population.members.len() { 0 } else { idle + 1 };
     }
-}
-
-fn initial_member(
-    data: &ProblemData,
-    work: u64,
-    tolerance: Tolerance,
-    seed: u64,
-    control: &Control,
-) -> Result<(Option<Vec<u32>>, u64)> {
-    let mut rng = Rng::with_seed(seed);
-    let start = greedy(data, NOISE, &mut rng, control)?;
-    // Coming from the feasible side and from the overloaded side leads to different tours.
-    let start = rng.bool().then(|| data.repair(&start)).flatten().unwrap_or(start);
-    Ok(search_from(data, &start, work, tolerance, rng.u64(..), control))
 }
 
 struct Population<'a> {
@@ -150,7 +132,7 @@ impl Population<'_> {
         replaced
     }
 
-    /// The best child as a rearrangement of its mother, if one is better, and the work done.
+    /// The best child as a rearrangement of parent A, if one is better, and the work done.
     fn crossover(
         &self,
         parent_a: &Tour,
@@ -166,14 +148,8 @@ impl Population<'_> {
         rng.shuffle(&mut cycles);
         let mut child = Child::new(data, parent_a);
         let (mut best_child, mut best_merit) = (None, 0.0);
-        let singles = count.min(SINGLE_CYCLES);
-        for k in 0..singles + if count > 2 { MULTI_CYCLES } else { 0 } {
-            if k < singles {
-                child.assemble(&cycles[k..=k]);
-            } else {
-                rng.shuffle(&mut cycles);
-                child.assemble(&cycles[..rng.usize(2..count.min(6))]);
-            }
+        for cycle in cycles.iter().take(CHILDREN) {
+            child.assemble(std::slice::from_ref(cycle));
             if child.change >= 0 || parent_a.cost + child.change == parent_b.cost {
                 continue;
             }
