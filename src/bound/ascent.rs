@@ -1,5 +1,6 @@
-//! Subgradient ascent (Held, Wolfe and Crowder 1974): raise the penalty of a stop with too many legs,
-//! and lower it with too few. Unlike theirs it has momentum, a step size per stop, and a fixed schedule.
+//! Subgradient ascent (Held, Wolfe and Crowder 1974): raise the penalty of a stop with too many
+//! legs, and lower it with too few. Unlike theirs it has momentum, a step size per stop, and a
+//! fixed schedule.
 
 use super::clusters::Clusters;
 use super::depot::Ends;
@@ -48,7 +49,7 @@ pub fn held_karp(
     let mut relaxation = Relaxation::sparse(distances, ends, control)?;
     let set_up = control.seconds() - started;
     if set_up < effort.seconds {
-        // The last certificate takes about as long as the set-up.
+        // The last certificate takes about as long as the set-up, but must not take all the steps.
         let seconds = (effort.seconds - 2.0 * set_up).max(0.3 * effort.seconds);
         ascend(&mut relaxation, distances, Effort { seconds, ..effort }, control)?;
         relaxation.conclude(distances, control);
@@ -119,7 +120,8 @@ fn ascend(
     Ok(())
 }
 
-/// The size of each stop's steps: mostly its second shortest leg, and partly the usual leg.
+/// The size of each stop's steps: mostly its second shortest leg, and partly the usual leg. Local
+/// steps suit uneven densities, and the usual part keeps crowded stops moving.
 fn spacing(relaxation: &Relaxation, distances: &Distances) -> Vec<f64> {
     let mut shortest = vec![[f64::INFINITY; 2]; distances.size()];
     for link in &relaxation.sparse.links {

@@ -2,10 +2,10 @@
 //! legs limited by the load.
 //!
 //! Without its depot, location 0, a tour is a spanning tree of the customers. The lightest tree
-//! plus the cheapest first and last legs is therefore a bound, and stays one under any
-//! node penalties once their sum is taken off. The ascent looks for good penalties on a sparse
-//! graph; only trees of the complete graph give the bound. Under asymmetric distances leaving and
-//! arriving have separate penalties, which prices the direction of each leg.
+//! plus the cheapest first and last legs is therefore a bound, and stays one under any node
+//! penalties once their sum is taken off. The ascent looks for good penalties on a sparse graph;
+//! only trees of the complete graph give the bound. Under asymmetric distances leaving and arriving
+//! have separate penalties, which prices the direction of each leg.
 
 mod ascent;
 mod clusters;

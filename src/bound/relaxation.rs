@@ -128,6 +128,7 @@ fn sharpened(
         // Being cut short costs only the margin.
         value = exact.map_or(value, |exact| exact.max(value));
     }
-    // Whole legs add up to a whole length, and no error is left in the value that could gain a unit.
+    // Whole legs add up to a whole length, and no error is left in the value that could gain a
+    // unit.
     if distances.is_whole() { value.ceil() } else { value }
 }

@@ -1,8 +1,9 @@
 //! The promising pairs of customers, and their minimum spanning tree under penalties.
 //!
-//! The ascent needs hundreds of these trees and none has to be exact, so this is Borůvka's algorithm
-//! on a list of edges ranked as `f32`. It shares only its disjoint sets with the two on k-d trees:
-//! the penalised one takes over ten times as long, and Kruskal's up to three and a half times.
+//! The ascent needs hundreds of these trees and none has to be exact, so this is Borůvka's
+//! algorithm on a list of edges ranked as `f32`. It shares only its disjoint sets with the two on
+//! k-d trees: the penalised one takes over ten times as long, and Kruskal's up to three and a half
+//! times.
 
 use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;

@@ -121,7 +121,8 @@ impl<const D: usize> Points<D> {
         match self.metric {
             // Squares that underflow must be as nothing beside the tour.
             Metric::Euclidean => reach() > 1e-250,
-            // The arcsine loses digits toward opposite ends of the earth; this is 60° from one stop.
+            // The arcsine loses digits toward opposite ends of the earth; this is 60° from one
+            // stop.
             Metric::GreatCircle => (1e-250..=1.0).contains(&reach()),
             // Rounding up keeps the inequality, unless an error lifts a whole root to the next.
             Metric::Ceiling | Metric::Att => self.at.as_flattened().iter().all(is_exact),

@@ -1,5 +1,5 @@
-//! The dynamic program of Bellman (1962) and of Held and Karp (1962). The load depends only on which
-//! customers have been served, so the rule only removes sets.
+//! The dynamic program of Bellman (1962) and of Held and Karp (1962). The load depends only on
+//! which customers have been served, so the rule only removes sets.
 
 use crate::control::Control;
 use crate::distance::Distances;

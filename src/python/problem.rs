@@ -89,7 +89,8 @@ impl PyProblem {
         };
         let view = ArrayView2::from_shape((problem.size(), cells.len() / problem.size()), cells);
         let view = view.expect("there is a row of cells per location");
-        // SAFETY: the array keeps `this` alive, and a frozen class never moves or changes its cells.
+        // SAFETY: the array keeps `this` alive, and a frozen class never moves or changes its
+        // cells.
         #[allow(unsafe_code, reason = "a copy would double the memory that a matrix takes")]
         let array = unsafe { PyArray2::borrow_from_array(&view, this.clone().into_any()) };
         array.readwrite().make_nonwriteable();

@@ -11,10 +11,12 @@ pub const WORK_PER_ITERATION: u64 = 500;
 const BOUND_SHARE_OF_TIME: f64 = 0.12;
 /// Its steps per unit of work per stop: it runs on one thread while the search runs on several.
 const BOUND_SHARE_OF_WORK: f64 = 0.03;
-/// A guess at the work per second and thread, used until some has been timed.
+/// A guess at the work per second and thread, used until some has been timed. Too high a guess
+/// starts a population that cannot converge, and too low a one starts none.
 const USUAL_RATE: f64 = 5e6;
 
-/// Grows a little faster than a small size, in step with a middling one, and slower beyond.
+/// Grows a little faster than a small size, in step with a middling one, and slower beyond, where a
+/// last tenth of a percent would cost minutes.
 pub fn default_iterations(size: usize) -> u64 {
     let hundreds = size as f64 / 100.0;
     (2000.0 * hundreds.powf(1.25).min(hundreds).min(10.0 * (hundreds / 10.0).powf(0.65))) as u64

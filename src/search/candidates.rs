@@ -47,8 +47,8 @@ impl Candidates {
     }
 }
 
-/// The legs from each stop that raise the bound least and, if distances are asymmetric, those to it.
-/// `cost` gives a leg in whole numbers, of which `scale` make one unit of distance.
+/// The legs from each stop that raise the bound least and, if distances are asymmetric, those to
+/// it. `cost` gives a leg in whole numbers, of which `scale` make one unit of distance.
 pub fn by_nearness(
     distances: &Distances,
     relaxation: &Relaxation,
@@ -58,7 +58,8 @@ pub fn by_nearness(
 ) -> Result<Vec<Candidates>> {
     let (size, sides) = (distances.size(), 1 + usize::from(!distances.is_symmetric()));
     let nearness = Nearness::new(relaxation, distances);
-    // Among equally near legs the shorter comes first.
+    // Among equally near legs the shorter comes first; a larger weight would let length overrule
+    // nearness.
     let key = |alpha: f64, cost: f64| ((alpha + cost * 1e-3) * scale) as f32;
     let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES_OF_A_PAIR]; size]; sides];
     let mut room = vec![CANDIDATES; size];

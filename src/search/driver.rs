@@ -157,9 +157,10 @@ impl Search<'_> {
     ) -> Result<()> {
         let (control, slack) = (self.control, self.problem.loads.slack());
         let distances = self.problem.distances.subset(&contraction.places);
-        // Serving an address's deliveries at its first visit and its backhauls at its last turns any
-        // tour into a feasible one of the nodes. Only the triangle inequality makes that no longer,
-        // and so makes a bound for the nodes one for their rows. A cluster is not one address.
+        // Serving an address's deliveries at its first visit and its backhauls at its last turns
+        // any tour into a feasible one of the nodes. Only the triangle inequality makes that no
+        // longer, and so makes a bound for the nodes one for their rows. A cluster is not one
+        // address.
         let is_binding = contraction.duplicates() == 0
             || (level != Level::Clusters && distances.is_triangular());
         let is_small = distances.size() <= self.by_dynamic_program();

@@ -29,8 +29,8 @@ impl<'a> Incumbent<'a> {
         Self { stops, bound, cost, omitted: Some(0.0), distances, control }
     }
 
-    /// Of a contraction, whose tours are `omitted` shorter than the tours of rows that they stand for.
-    /// They are measured where they are few and near in memory, and expanded only at the end.
+    /// Of a contraction, whose tours are `omitted` shorter than the tours of rows that they stand
+    /// for. They are measured where they are few and near in memory, and expanded only at the end.
     pub fn contracted<'b>(
         &self,
         distances: &'b Distances,

@@ -96,7 +96,8 @@ fn the_search_runs_until_its_time_limit_and_no_longer() {
             let options = Options { time_limit: Some(limit), iterations, ..UNLIMITED };
             let found = search(&problem, &options, &control).unwrap();
             assert!(found.bound < found.solution.length(), "a proof would have ended it early");
-            // A look at the clock is due every few thousand distances, and the tour is then measured.
+            // A look at the clock is due every few thousand distances, and the tour is then
+            // measured.
             let late = (control.seconds() - limit) * TICKS_PER_SECOND;
             assert!((0.0..10_000.0 + 20.0 * size as f64).contains(&late), "{size}: {late}");
         }

@@ -10,7 +10,8 @@ use crate::distance::squared_distance;
 use crate::error::Result;
 use crate::parallel;
 
-/// With fewer the bound's sparse graph lacks more edges, and with more each of its trees takes longer.
+/// With fewer the bound's sparse graph lacks more edges, and with more each of its trees takes
+/// longer.
 const NEAREST: usize = 8;
 /// Points per job, between two looks at the clock.
 const JOB: usize = 1024;

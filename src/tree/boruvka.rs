@@ -364,7 +364,8 @@ impl<'a, const D: usize> Forest<'a, D> {
             if edge.weight < 0.0 {
                 settled.push(edge.a);
             } else if b == MIXED {
-                // Whatever joins this component does so by a heavier edge, so this stays its lightest.
+                // Whatever joins this component does so by a heavier edge, so this stays its
+                // lightest.
                 self.found.leaving.push(edge);
                 settled.push(edge.a);
             } else if sets.join(a, b) {

@@ -1,9 +1,10 @@
 //! The minimum spanning tree of the complete graph under node penalties.
 //!
-//! For points this is Borůvka's algorithm on a k-d tree, in O(n log n). A box can hold a lighter edge
-//! only if its distance plus its lowest penalty is lighter, and good first guesses leave few such
-//! boxes. It cannot be `boruvka`, whose lists of nearest neighbours penalties put out of order. Nor
-//! can it replace that: without penalties it takes four to seven times as long, and fixes no ties.
+//! For points this is Borůvka's algorithm on a k-d tree, in O(n log n). A box can hold a lighter
+//! edge only if its distance plus its lowest penalty is lighter, and good first guesses leave few
+//! such boxes. It cannot be `boruvka`, whose lists of nearest neighbours penalties put out of
+//! order. Nor can it replace that: without penalties it takes four to seven times as long, and
+//! fixes no ties.
 
 use pulp::Arch;
 

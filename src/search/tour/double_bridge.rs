@@ -1,13 +1,14 @@
-//! The double bridge (Martin, Otto and Felten 1991): four legs go, and the three segments between them
-//! change their order. The cuts are mostly near each other, as in Applegate, Cook and Rohe (2003).
+//! The double bridge (Martin, Otto and Felten 1991): four legs go, and the three segments between
+//! them change their order. The cuts are mostly near each other, as in Applegate, Cook and Rohe
+//! (2003).
 
 use fastrand::Rng;
 
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
 
-/// Each of these three shares is taken from plain double bridges, which mend the most legs per second.
-/// This one starts at the depot, where the load is tightest.
+/// Each of these three shares is taken from plain double bridges, which mend the most legs per
+/// second. This one starts at the depot, where the load is tightest.
 const AT_DEPOT: f64 = 0.07;
 /// This one cuts long legs anywhere, which changes the order of clusters.
 const AT_LONG_LEGS: f64 = 0.03;

@@ -85,7 +85,8 @@ impl Fragments {
     }
 }
 
-/// Takes the cheapest legs first. `noise` raises each cost at random by up to that many average legs.
+/// Takes the cheapest legs first. `noise` raises each cost at random by up to that many average
+/// legs.
 pub fn greedy(
     data: &ProblemData,
     noise: f64,

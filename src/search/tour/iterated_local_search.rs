@@ -21,8 +21,8 @@ const WORK_PER_DOUBLE_BRIDGE: u64 = 8;
 pub struct IteratedLocalSearch<'a> {
     pub local_search: LinKernighan<'a>,
     /// The cheapest feasible tour so far, in the direction in which it is driven, and its cost.
-    /// It is no `Incumbent`: it belongs to one thread, may be of a subproblem, and is updated far too
-    /// often to be measured each time.
+    /// It is no `Incumbent`: it belongs to one thread, may be of a subproblem, and is updated far
+    /// too often to be measured each time.
     pub best: Option<(i64, Vec<u32>)>,
     /// The tour before the present double bridge.
     kept: Tour,

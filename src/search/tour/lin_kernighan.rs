@@ -14,7 +14,8 @@ use super::penalty::Penalty;
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
 
-/// A move's count of work rises by 1 for this many stops that it shifts.
+/// A move's count of work rises by 1 for this many stops that it shifts, which take about as long
+/// as a step.
 const SHIFTS_PER_WORK: usize = 64;
 
 pub struct LinKernighan<'a> {

@@ -13,6 +13,9 @@ const TOUR_COST: f64 = (1_u64 << 44) as f64;
 pub const DEAREST: i64 = 1 << 47;
 /// The cost of a leg that must stay: no gain can pay for its removal.
 pub const FIXED: i64 = -(1 << 56);
+/// A good tour is about this many times as long as the spanning tree. It sets the unit of the
+/// temperature, the noise and the penalty.
+const LEG_PER_EDGE: f64 = 1.15;
 
 pub struct ProblemData {
     pub distances: Distances,
@@ -47,7 +50,7 @@ impl ProblemData {
         let whole = |penalty: f64| ((penalty * scale) as i64).clamp(-DEAREST / 8, DEAREST / 8);
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
         let highest: i64 = net.iter().filter(|&&net| net > 0).sum();
-        let spacing = (1.15 * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
+        let spacing = (LEG_PER_EDGE * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
         let mut data = Self {
             is_reversible: distances.is_symmetric(),
             distances,

@@ -8,7 +8,8 @@ use std::ops::Range;
 use super::problem_data::{FIXED, ProblemData};
 use crate::segment::LoadSegment;
 
-/// Levels per block: a segment's load takes a pass over its blocks, and over up to two partial ones.
+/// Levels per block: a segment's load takes a pass over its blocks, and over up to two partial
+/// ones.
 const BLOCK: usize = 16;
 
 /// The positions from `low` to `high`; before [`Tour::arrange`] they may run past the end.
@@ -35,8 +36,7 @@ impl Extremes {
 
     #[inline(always)]
     fn over(self, levels: &[i64]) -> Self {
-        // Baseline x86-64 has no vector minimum of these, and the compiler's stand-in for it is
-        // slower than this, which takes three comparisons for two levels.
+        // Baseline x86-64 has no vector minimum of these, so pairs save a comparison in four.
         let (pairs, last) = levels.as_chunks();
         let all = last.first().map_or(self, |&level| self.with(level, level));
         pairs.iter().fold(all, |all, &[a, b]| all.with(a.min(b), a.max(b)))

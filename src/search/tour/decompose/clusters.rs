@@ -1,8 +1,8 @@
 //! Tight groups of stops that lie far apart.
 //!
 //! Nearly all of such a tour's length is in the order of the clusters, while nearly all double
-//! bridges would fall inside one. So the clusters are searched first, each as a single address. They
-//! are found by single linkage, which is cutting the long edges of the spanning tree.
+//! bridges would fall inside one. So the clusters are searched first, each as a single address.
+//! They are found by single linkage, which is cutting the long edges of the spanning tree.
 
 use crate::disjoint_sets::DisjointSets;
 use crate::distance::Distances;

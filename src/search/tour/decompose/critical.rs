@@ -1,6 +1,6 @@
 //! The critical stops, which decide the order of a whole tour and which no compact subproblem holds
-//! together: the ends of the longest legs and, for the load, the depot and the places where the tour
-//! passes close to a far part of itself.
+//! together: the ends of the longest legs and, for the load, the depot and the places where the
+//! tour passes close to a far part of itself.
 
 use std::sync::atomic::Ordering::Relaxed;
 

@@ -1,8 +1,8 @@
 //! Improving one long tour in rounds, each of which visits every stop once.
 //!
 //! The load is one condition on the order of the whole, and a long tour can meet it at the cost of
-//! a few legs. So the early rounds ignore it, the tour is then reordered at its critical stops until
-//! the load fits, and the remaining rounds keep it feasible.
+//! a few legs. So the early rounds ignore it, the tour is then reordered at its critical stops
+//! until the load fits, and the remaining rounds keep it feasible.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
@@ -23,10 +23,11 @@ const MAX_WORK_PER_STOP: f64 = 2000.0;
 /// The share of the budget after which the load counts. Until then moves are quicker and freer, but
 /// what the reordering spoils must be mended in the rest.
 const UNLOADED: f64 = 0.55;
-/// The critical stops' share of a round's work. More settles the order of the whole, and less the legs.
+/// The critical stops' share of a round's work. More settles the order of the whole, and less the
+/// legs.
 const CRITICAL_SHARE: f64 = 0.05;
-/// Their share of the budget in each attempt to meet the load, and the most attempts. With less, the
-/// tour more often pays for moving the depot instead.
+/// Their share of the budget in each attempt to meet the load, and the most attempts. With less,
+/// the tour more often pays for moving the depot instead.
 const LOADING_SHARE: f64 = 0.04;
 const LOADING_ROUNDS: usize = 6;
 /// Smaller subproblems have too much border, and in larger ones moves shift too many stops.

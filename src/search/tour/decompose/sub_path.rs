@@ -1,5 +1,6 @@
-//! Improving a sub-path of a long tour, one compact subproblem after another, in the manner of POPMUSIC
-//! (Taillard and Voss 2002). Our subproblems are patches in space, and hold the rest as fixed legs.
+//! Improving a sub-path of a long tour, one compact subproblem after another, in the manner of
+//! POPMUSIC (Taillard and Voss 2002). Our subproblems are patches in space, and hold the rest as
+//! fixed legs.
 //!
 //! A sub-path with fixed ends has a fixed load at both ends, so sub-paths need not know of each
 //! other. They share arrays indexed by stop, but each writes only the entries of its own stops.

@@ -1,6 +1,7 @@
-//! Edge assembly crossover (EAX; Nagata and Kobayashi 2013): a child is parent A with some AB-cycles
-//! swapped for parent B's legs, and the subtours that this leaves joined at the least cost. Unlike
-//! theirs it comes out as segments of parent A, so that its load is known without building it.
+//! Edge assembly crossover (EAX; Nagata and Kobayashi 2013): a child is parent A with some
+//! AB-cycles swapped for parent B's legs, and the subtours that this leaves joined at the least
+//! cost. Unlike theirs it comes out as segments of parent A, so that its load is known without
+//! building it.
 //!
 //! A leg of parent A has two ends: `2 * position` is where a stop is entered, and
 //! `2 * position + 1` where it is left. A child only records which ends it joins anew.
@@ -172,7 +173,8 @@ impl<'a> Child<'a> {
         }
     }
 
-    /// Lists the segments. If they form several subtours, returns those of the one with fewest stops.
+    /// Lists the segments. If they form several subtours, returns those of the one with fewest
+    /// stops.
     fn smallest_subtour(&mut self) -> Option<std::ops::Range<usize>> {
         let size = self.parent_a.size() as u32;
         self.round += 1;

@@ -19,7 +19,8 @@ use crate::search::tour::representation::{Segment, Tour};
 /// The work of a member's iterated local search, per stop. Less leaves the load badly met, and more
 /// leaves few members.
 const ILS_WORK_PER_STOP: f64 = 400.0;
-/// The noise in a member's greedy tour, in average legs. More gives more variety, and a worse start.
+/// The noise in a member's greedy tour, in average legs. More gives more variety, and a worse
+/// start.
 const NOISE: f64 = 1.5;
 /// More members converge later and lower. Beyond this a budget goes into further populations.
 const MAX_MEMBERS: usize = 60;
@@ -28,13 +29,14 @@ const MAX_MEMBERS: usize = 60;
 const WAVE: usize = 12;
 /// Children per crossover, each of one AB-cycle. More find better ones, in fewer generations.
 const CHILDREN: usize = 20;
-/// A population ends after this many generations in a row in which few tours change. More find late
-/// gains, at the cost of the next population.
+/// A population ends after this many generations in a row in which at most a tenth of its tours
+/// change. More find late gains, at the cost of the next population.
 const MAX_IDLE: usize = 8;
 /// Below this many stops in all its tours, a generation is over before a thread has paid off.
 const PARALLEL_FROM: usize = 2500;
 
-/// The work that goes into each member: in its iterated local search, and as measured in crossovers.
+/// The work that goes into each member: in its iterated local search, and as measured in
+/// crossovers.
 fn work_per_member(data: &ProblemData) -> [f64; 2] {
     let stops = data.size() as f64;
     let crossing = 1.2 * stops.sqrt() * if data.is_directed() { 3.0 } else { 1.0 };
