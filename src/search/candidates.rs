@@ -58,9 +58,7 @@ pub fn by_nearness(
 ) -> Result<Vec<Candidates>> {
     let (size, sides) = (distances.size(), 1 + usize::from(!distances.is_symmetric()));
     let nearness = Nearness::new(relaxation, distances);
-    // Among equally near legs the shorter comes first; a larger weight would let length overrule
-    // nearness.
-    let key = |alpha: f64, cost: f64| ((alpha + cost * 1e-3) * scale) as f32;
+    let key = |alpha: f64| (alpha * scale) as f32;
     let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES_OF_A_PAIR]; size]; sides];
     let mut room = vec![CANDIDATES; size];
     for link in relaxation.sparse.links.iter().filter(|link| link.there + link.back == 0.0) {
@@ -75,15 +73,15 @@ pub fn by_nearness(
         control.proceed()?;
         for link in links {
             let [there, back] = nearness.of_link(link);
-            offer(link.a, link.b, key(there, link.there));
+            offer(link.a, link.b, key(there));
             if sides == 2 {
-                offer(link.b, link.a, key(back, link.back));
+                offer(link.b, link.a, key(back));
             }
         }
     }
     let mut ends = [[(f32::INFINITY, 0); DEPOT_CANDIDATES]; 2];
     for customer in 1..size as u32 {
-        let [first, last] = nearness.of_ends(customer as usize).map(|alpha| key(alpha, 0.0));
+        let [first, last] = nearness.of_ends(customer as usize).map(key);
         keep_lowest(&mut ends[0], first, customer);
         keep_lowest(&mut ends[1], last, customer);
     }

@@ -84,13 +84,11 @@ class _Tours(pyscipopt.Conshdlr):
             return objective.length(self.best)
         return objective.length(least)
 
-    def _measure(self, values: list[float]) -> list[int] | None:
-        """The legs of the tour that the values round to, if they do. A better one is kept."""
-        used = [round(value) for value in values]
-        if any(sum(used[k] for k in legs) != degree for legs, degree in self.objective.degrees):
-            return None
-        if self.legs.violated(used):
-            return None
+    def _has_degrees(self, used: list[int]) -> bool:
+        return all(sum(used[k] for k in legs) == degree for legs, degree in self.objective.degrees)
+
+    def _measure(self, used: list[int]) -> list[int]:
+        """The legs of a tour, which is kept if it is better."""
         legs = [k for k, is_used in enumerate(used) if is_used]
         cost = self.objective.cost(legs)
         if self.best is None or cost < self.best:
@@ -130,11 +128,13 @@ class _Tours(pyscipopt.Conshdlr):
             self.has_started.set()
         self.standing = scip.getDualbound()
         values = [column.getLPSol() for column in self.columns]
-        tour = self._measure(values) if is_whole else None
+        used = [round(value) for value in values] if is_whole else []
+        cuts = self.legs.violated(used or values)
+        tour = self._measure(used) if is_whole and not cuts and self._has_degrees(used) else None
         if self._is_closed():
             result = SCIP_RESULT.CUTOFF
         elif tour is None:
-            result = self._add(self.legs.violated(values), is_forced=is_whole)
+            result = self._add(cuts, is_forced=is_whole)
         else:
             self.ties += 1
             result = self._add([(tour, None, len(tour) - 1)], is_forced=True)
@@ -159,7 +159,9 @@ class _Tours(pyscipopt.Conshdlr):
         return SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.DIDNOTFIND
 
     def _check(self, solution: Any) -> Any:
-        self._measure([self.model.getSolVal(solution, variable) for variable in self.variables])
+        used = [round(self.model.getSolVal(solution, variable)) for variable in self.variables]
+        if self._has_degrees(used) and not self.legs.violated(used):
+            self._measure(used)
         return SCIP_RESULT.INFEASIBLE
 
     def _reply(self, decide: Callable[[], Any], on_failure: int) -> dict[str, int]:

@@ -7,9 +7,7 @@ use fastrand::Rng;
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
 
-/// Each of these three shares is taken from plain double bridges, which mend the most legs per
-/// second. This one starts at the depot, where the load is tightest.
-const AT_DEPOT: f64 = 0.07;
+/// Both of these shares are taken from plain double bridges, which mend the most legs per second.
 /// This one cuts long legs anywhere, which changes the order of clusters.
 const AT_LONG_LEGS: f64 = 0.03;
 /// This one also reverses a segment, which changes how its load rises and falls.
@@ -19,7 +17,7 @@ const REVERSING: f64 = 0.3;
 const MAX_STOPS: u32 = 50;
 const MAX_STEPS: u32 = 60;
 
-/// An arranged double bridge from one of `stops`, which rise; None if its cuts cannot be made.
+/// An arranged double bridge from one of `stops`; None if its cuts cannot be made.
 pub fn double_bridge(
     data: &ProblemData,
     tour: &Tour,
@@ -27,11 +25,7 @@ pub fn double_bridge(
     rng: &mut Rng,
 ) -> Option<Vec<Segment>> {
     let size = tour.size() as u32;
-    let first = if stops[0] == 0 && data.slack.is_some() && rng.f64() < AT_DEPOT {
-        if rng.bool() { 0 } else { size - 1 }
-    } else {
-        tour.position[stops[rng.usize(..stops.len())] as usize]
-    };
+    let first = tour.position[stops[rng.usize(..stops.len())] as usize];
     let (mut cuts, is_at_long_legs, is_along) = ([first; 4], rng.f64() < AT_LONG_LEGS, rng.bool());
     for k in usize::from(!is_at_long_legs)..4 {
         cuts[k] = if is_at_long_legs {

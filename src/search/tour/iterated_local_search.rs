@@ -75,7 +75,7 @@ impl<'a> IteratedLocalSearch<'a> {
         self.kept.copy_changes(&mut self.local_search.tour);
     }
 
-    /// Spends so much work on double bridges near `stops`, which rise.
+    /// Spends so much work on double bridges near `stops`.
     pub fn iterate(&mut self, stops: &[u32], work: u64) {
         let (start, data) = (self.local_search.work, self.local_search.data);
         while self.local_search.work - start < work && !self.is_stopped {
@@ -117,8 +117,6 @@ pub fn search_from(
     let mut ils = IteratedLocalSearch::new(data, start, Penalty::new(data, 1.0), seed, control);
     ils.optimise_from(&all);
     ils.iterate(&all, work);
-    let found = [ils.best.map(|best| best.1), data.repair(ils.local_search.tour.stops())];
-    let cost = |stops: &Vec<u32>| data.distances.tour_cost(stops);
-    let shortest = found.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)));
-    (shortest, ils.local_search.work + 4 * all.len() as u64)
+    let found = ils.best.map(|best| best.1).or_else(|| data.repair(ils.local_search.tour.stops()));
+    (found, ils.local_search.work + 4 * all.len() as u64)
 }

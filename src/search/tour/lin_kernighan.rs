@@ -147,7 +147,7 @@ impl<'a> LinKernighan<'a> {
             if place.has_leg[0] && !DIRECTED {
                 let (t4, cost) = self.tour.beside(position, !place.is_forward);
                 let chain = Chain { free: t4, gain: gain + cost, ..chain };
-                self.try_closing(chain, Exchange::Flip(place.index))?;
+                self.try_closing::<DIRECTED>(chain, Exchange::Flip(place.index))?;
                 self.after_flip::<DIRECTED>(chain, place.index, &mut onward)?;
             }
             if place.has_leg[1] {
@@ -185,7 +185,7 @@ impl<'a> LinKernighan<'a> {
             if place.has_leg[usize::from(is_after)] {
                 let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
                 let chain = Chain { free: t6, gain: gain + cost, ..chain };
-                self.consider(chain, Exchange::FlipTwice(end, place.index), onward)?;
+                self.consider::<DIRECTED>(chain, Exchange::FlipTwice(end, place.index), onward)?;
             }
         }
         Ok(())
@@ -219,7 +219,7 @@ impl<'a> LinKernighan<'a> {
             ] {
                 if place.has_leg[usize::from(is_after)] && (is_after || !DIRECTED) {
                     let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
-                    self.consider(
+                    self.consider::<DIRECTED>(
                         Chain { free: t6, gain: gain + cost, ..chain },
                         exchange,
                         onward,
@@ -231,7 +231,7 @@ impl<'a> LinKernighan<'a> {
     }
 
     #[inline(always)]
-    fn consider(
+    fn consider<const DIRECTED: bool>(
         &mut self,
         chain: Chain,
         exchange: Exchange,
@@ -240,19 +240,22 @@ impl<'a> LinKernighan<'a> {
         if onward.is_none_or(|(gain, ..)| chain.gain > gain) && chain.gain > FIXED / 2 {
             *onward = Some((chain.gain, chain.free, exchange));
         }
-        self.try_closing(chain, exchange)
+        self.try_closing::<DIRECTED>(chain, exchange)
     }
 
     /// Under asymmetric distances a reversal changes the cost of every leg that it turns round.
     fn try_reversals(&mut self, chain: Chain) -> Result<(), Improved> {
         let (data, origin) = (self.data, self.tour.position[chain.free as usize]);
-        for t3 in data.legs(chain.free, !chain.is_forward) {
+        for t3 in data.legs_of::<true>(chain.free, !chain.is_forward) {
             let position = self.tour.position[t3.stop as usize];
             let (t4, cost) = self.tour.beside(position, !chain.is_forward);
             if cost == FIXED || t4 == chain.free || t3.stop == chain.t1 {
                 continue;
             }
-            let turned = |a, b| if chain.is_forward { data.cost(b, a) } else { data.cost(a, b) };
+            let turned = |a, b| {
+                let (from, to) = if chain.is_forward { (b, a) } else { (a, b) };
+                data.cost_of::<true>(from, to)
+            };
             let mut gain = chain.gain - t3.cost + cost - turned(t4, chain.t1);
             let (mut at, mut place) = (chain.free, origin);
             // A tour's legs mostly point the cheaper way, so a loss this deep is not made up.
@@ -269,13 +272,17 @@ impl<'a> LinKernighan<'a> {
     }
 
     #[inline(always)]
-    fn try_closing(&mut self, chain: Chain, exchange: Exchange) -> Result<(), Improved> {
+    fn try_closing<const DIRECTED: bool>(
+        &mut self,
+        chain: Chain,
+        exchange: Exchange,
+    ) -> Result<(), Improved> {
         if chain.gain <= FIXED / 2 {
             return Ok(());
         }
         let (from, to) =
             if chain.is_forward { (chain.t1, chain.free) } else { (chain.free, chain.t1) };
-        let gain = chain.gain - self.data.cost(from, to);
+        let gain = chain.gain - self.data.cost_of::<DIRECTED>(from, to);
         if gain > 0 { self.try_move(gain, exchange) } else { Ok(()) }
     }
 

@@ -1,6 +1,6 @@
-//! The critical stops, which decide the order of a whole tour and which no compact subproblem holds
-//! together: the ends of the longest legs and, for the load, the depot and the places where the
-//! tour passes close to a far part of itself.
+//! The critical stops, which decide the load of a whole tour and which no compact subproblem holds
+//! together: the depot, the ends of the longest legs, and the places where the tour passes close to
+//! a far part of itself.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -18,23 +18,17 @@ const ROUND_PASS: usize = 10;
 const ROUND_DEPOT: usize = 100;
 
 /// Makes the critical stops pending, and returns about how many they are.
-pub fn mark(shared: &Shared, stops: &[u32], is_loaded: bool, rng: &mut Rng) -> usize {
+pub fn mark(shared: &Shared, stops: &[u32], rng: &mut Rng) -> usize {
     let (data, size) = (shared.data, stops.len());
-    let mut centres = vec![];
-    if is_loaded {
-        centres.extend([0, stops[1], stops[size - 1]].map(|stop| (stop, ROUND_DEPOT)));
-        let position = |stop: u32| shared.position[stop as usize].load(Relaxed);
-        let furthest = |&stop: &u32| {
-            data.legs(stop, false)
-                .iter()
-                .map(|leg| position(leg.stop).abs_diff(position(stop)))
-                .max()
-        };
-        for _ in 0..EACH {
-            // Samples of many sizes give passes of many spans.
-            let sample = (0..1 << rng.u32(3..9)).map(|_| rng.u32(..size as u32));
-            centres.extend(sample.max_by_key(furthest).map(|stop| (stop, ROUND_PASS)));
-        }
+    let mut centres = [0, stops[1], stops[size - 1]].map(|stop| (stop, ROUND_DEPOT)).to_vec();
+    let position = |stop: u32| shared.position[stop as usize].load(Relaxed);
+    let furthest = |&stop: &u32| {
+        data.legs(stop, false).iter().map(|leg| position(leg.stop).abs_diff(position(stop))).max()
+    };
+    for _ in 0..EACH {
+        // Samples of many sizes give passes of many spans.
+        let sample = (0..1 << rng.u32(3..9)).map(|_| rng.u32(..size as u32));
+        centres.extend(sample.max_by_key(furthest).map(|stop| (stop, ROUND_PASS)));
     }
     let length = |leg: &[u32]| data.distances.cost(leg[0] as usize, leg[1] as usize) as f32;
     let mut legs: Vec<_> = stops.windows(2).map(|leg| (length(leg), [leg[0], leg[1]])).collect();

@@ -23,11 +23,8 @@ const MAX_WORK_PER_STOP: f64 = 2000.0;
 /// The share of the budget after which the load counts. Until then moves are quicker and freer, but
 /// what the reordering spoils must be mended in the rest.
 const UNLOADED: f64 = 0.55;
-/// The critical stops' share of a round's work. More settles the order of the whole, and less the
-/// legs.
-const CRITICAL_SHARE: f64 = 0.05;
-/// Their share of the budget in each attempt to meet the load, and the most attempts. With less,
-/// the tour more often pays for moving the depot instead.
+/// The critical stops' share of the budget in each attempt to meet the load, and the most attempts.
+/// With less, the tour more often pays for moving the depot instead.
 const LOADING_SHARE: f64 = 0.04;
 const LOADING_ROUNDS: usize = 6;
 /// Smaller subproblems have too much border, and in larger ones moves shift too many stops.
@@ -73,7 +70,6 @@ pub fn improve(
         let share = (1.0 / ROUNDS / (1.0 - done)).min(1.0);
         let work =
             (share * rounds.budget.left() as f64 / size as f64).clamp(1.0, MAX_WORK_PER_STOP);
-        rounds.improve_critical(CRITICAL_SHARE * work * size as f64);
         rounds.round(work.ceil() as u64, best);
     }
 }
@@ -140,7 +136,7 @@ impl Rounds<'_, '_> {
     fn improve_critical(&mut self, work: f64) {
         if self.shared.control.proceed().is_ok() {
             self.note_positions();
-            let marked = critical::mark(&self.shared, &self.stops, self.slack.is_some(), self.rng);
+            let marked = critical::mark(&self.shared, &self.stops, self.rng);
             let work = (work / marked as f64).clamp(1.0, MAX_WORK_PER_STOP) as u64;
             self.improve_pending(Effort { subproblem_size: usize::MAX, work, may_overload: true });
         }

@@ -161,8 +161,7 @@ impl<'a> SubPath<'a> {
             self.place(stop).map(|place| self.number[place as usize]).filter(|&k| k != OUTSIDE)
         };
         let subproblem = Subproblem::new(data, self.stops, self.frame, places, number);
-        let mut starts: Vec<u32> = core.iter().filter_map(|&stop| number(stop)).collect();
-        starts.sort_unstable();
+        let starts: Vec<u32> = core.iter().filter_map(|&stop| number(stop)).collect();
         subproblem.places.iter().for_each(|&place| self.number[place as usize] = OUTSIDE);
 
         let penalty = if effort.may_overload {
