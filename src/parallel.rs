@@ -1,9 +1,40 @@
 //! Fork and join on scoped threads. No pool outlives a call, so `fork` is always safe after one.
+//!
+//! The threads are started by one function that is not generic, so that it is compiled once.
 
 use std::panic::resume_unwind;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Runs both closures, side by side if `threads` allows.
+/// Runs `own` on this thread while each of `others` more threads runs `shared`.
+fn beside(others: usize, shared: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..others).map(|_| scope.spawn(shared)).collect();
+        own();
+        for worker in workers {
+            worker.join().unwrap_or_else(|panic| resume_unwind(panic));
+        }
+    });
+}
+
+/// A job on its way to a thread, or a result on its way back.
+struct Slot<T>(Mutex<Option<T>>);
+
+impl<T> Slot<T> {
+    fn new(value: Option<T>) -> Self {
+        Self(Mutex::new(value))
+    }
+
+    fn swap(&self, value: Option<T>) -> Option<T> {
+        std::mem::replace(&mut self.0.lock().expect("swapping cannot panic"), value)
+    }
+
+    fn take(&self) -> T {
+        self.swap(None).expect("each slot is filled and taken once")
+    }
+}
+
+/// Runs both closures, side by side if `threads` allows. The second stays on this thread.
 pub fn join<A: Send, B>(
     threads: usize,
     first: impl FnOnce() -> A + Send,
@@ -12,30 +43,29 @@ pub fn join<A: Send, B>(
     if threads < 2 {
         return (first(), second());
     }
-    std::thread::scope(|scope| {
-        let worker = scope.spawn(first);
-        let second = second();
-        (worker.join().unwrap_or_else(|panic| resume_unwind(panic)), second)
-    })
+    let (first, second) = (Slot::new(Some(first)), Slot::new(Some(second)));
+    let (a, b) = (Slot::new(None), Slot::new(None));
+    beside(1, &|| drop(a.swap(Some(first.take()()))), &mut || drop(b.swap(Some(second.take()()))));
+    (a.take(), b.take())
 }
 
 /// Applies `work` to every job and returns the results in the jobs' order.
 pub fn map<T: Send, R: Send>(threads: usize, jobs: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let threads = threads.min(jobs.len());
-    if threads < 2 {
-        return jobs.into_iter().map(work).collect();
+    let slots: Vec<_> =
+        jobs.into_iter().map(|job| (Slot::new(Some(job)), Slot::new(None))).collect();
+    for_each(threads, slots.len(), &|k| drop(slots[k].1.swap(Some(work(slots[k].0.take())))));
+    slots.iter().map(|(_, result)| result.take()).collect()
+}
+
+fn for_each(threads: usize, count: usize, work: &(dyn Fn(usize) + Sync)) {
+    let next = AtomicUsize::new(0);
+    let mut drain = || {
+        std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
+            .take_while(|&k| k < count)
+            .for_each(work);
+    };
+    match threads.min(count) {
+        0 | 1 => drain(),
+        threads => beside(threads - 1, &{ drain }, &mut drain),
     }
-    let queue = Mutex::new(jobs.into_iter().enumerate());
-    let take = || queue.lock().expect("taking a job cannot panic").next();
-    let drain = || std::iter::from_fn(take).map(|(k, job)| (k, work(job))).collect::<Vec<_>>();
-    let mut results = std::thread::scope(|scope| {
-        let workers: Vec<_> = (1..threads).map(|_| scope.spawn(drain)).collect();
-        let mut results = drain();
-        for worker in workers {
-            results.extend(worker.join().unwrap_or_else(|panic| resume_unwind(panic)));
-        }
-        results
-    });
-    results.sort_unstable_by_key(|&(k, _)| k);
-    results.into_iter().map(|(_, result)| result).collect()
 }

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 
 use crate::control::Control;
 use crate::error::Result;
+use crate::parallel;
 
 /// The time between looks at signals: short for a person, long for a worker on the same core.
 const POLL: Duration = Duration::from_millis(25);
@@ -23,25 +24,20 @@ pub fn run<T: Send>(
     if is_brief {
         return Ok(py.detach(job)?);
     }
-    py.detach(|| {
-        std::thread::scope(|scope| {
-            let (sender, receiver) = channel::<()>();
-            let worker = scope.spawn(move || {
-                let _open_while_working = sender;
-                job()
-            });
-            let mut looked = Ok(());
-            while looked.is_ok() && receiver.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                looked = Python::attach(|py| look(py, control, watcher));
-            }
-            if looked.is_err() {
-                control.abort();
-            }
-            let result = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            looked?;
-            Ok(result?)
-        })
-    })
+    let (sender, receiver) = channel::<()>();
+    let work = move || {
+        let _open_while_working = sender;
+        job()
+    };
+    let watch = move || {
+        while receiver.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+            Python::attach(|py| look(py, control, watcher)).inspect_err(|_| control.abort())?;
+        }
+        PyResult::Ok(())
+    };
+    let (result, looked) = py.detach(|| parallel::join(2, work, watch));
+    looked?;
+    Ok(result?)
 }
 
 fn look(py: Python, control: &Control, watcher: Option<&Py<PyAny>>) -> PyResult<()> {
