@@ -12,7 +12,7 @@ use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
 use crate::problem::{Problem, Solution};
-use crate::search::{Options, search};
+use crate::search::{Options, search, with_joined_visits};
 use crate::tree::{Algorithm, minimum_spanning_tree};
 
 /// Up to this size even O(n²) work ends before anyone could press Ctrl-C.
@@ -189,6 +189,15 @@ impl PyProblem {
         })?;
         let (rows, length) = convert::solution(py, &found.solution);
         Ok((rows, length, found.bound))
+    }
+
+    /// A feasible tour with one visit per address wherever that is no longer, and its length.
+    fn join_visits<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
+        let (py, rows) = (tour.py(), cells(&tour)?);
+        let solution = self.run(py, Some(1), |problem, control| {
+            with_joined_visits(problem, problem.tour_from(rows)?, control)
+        })?;
+        Ok(convert::solution(py, &solution))
     }
 
     fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {

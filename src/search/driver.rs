@@ -10,7 +10,8 @@ use super::tour::decompose::clusters;
 use super::tour::decompose::contraction::Contraction;
 use super::tour::problem_data::ProblemData;
 use super::tour::strategy;
-use crate::bound::{self, Effort, Ends, Relaxation, held_karp};
+use super::visits;
+use crate::bound::{self, Effort, Ends, Relaxation, held_karp, is_proven};
 use crate::construct::{attach::attach_depot, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
@@ -29,6 +30,8 @@ const PASSES_TO_FINISH: f64 = 0.7;
 const CLUSTER_SHARE: f64 = 0.35;
 /// A greedy tour is about this many times as long as the bound, so a shorter one is worth keeping.
 const WARM_UP_TO: f64 = 1.12;
+/// Up to this size, finding duplicates takes too little time to matter to a limit.
+const QUICK_DUPLICATES_UP_TO: usize = 1000;
 
 pub struct Options {
     pub time_limit: Option<f64>,
@@ -52,7 +55,18 @@ pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result
     // A tour less one leg is a spanning tree, so the lightest tree is the first bound.
     let (by_tree, tree, bound) = two_mst(distances, &loads.net, *depot, control)?;
     let best = Incumbent::new(distances, by_tree.clone(), bound, control);
-    Search { problem, options, control, by_tree, best }.run(tree)
+    Search { problem, options, control, by_tree, best, duplicates: None }.run(tree)
+}
+
+/// A feasible tour from elsewhere, with its ties settled as the search settles them.
+pub fn with_joined_visits(
+    problem: &Problem,
+    tour: Vec<u32>,
+    control: &Control,
+) -> Result<Solution> {
+    let duplicates = duplicates(&problem.distances, control)?;
+    let joined = visits::joined(problem, &tour, &duplicates, f64::INFINITY)?;
+    problem.accept(joined.unwrap_or(tour), control.threads)
 }
 
 struct Search<'a> {
@@ -62,6 +76,8 @@ struct Search<'a> {
     /// The 2MST tour, along which nodes are numbered.
     by_tree: Vec<u32>,
     best: Incumbent<'a>,
+    /// (row, lowest row) for the rows at one address, once they are known.
+    duplicates: Option<Vec<(u32, u32)>>,
 }
 
 /// What the nodes of one search stand for.
@@ -77,8 +93,10 @@ impl Search<'_> {
         let (problem, control) = (self.problem, self.control);
         // The 2MST's time tells how long passes over this instance take on this machine.
         let pass = control.seconds();
+        let mut longest = f64::INFINITY;
         if let Some(initial) = &self.options.initial {
             self.start_from(initial);
+            longest = self.best.length();
         }
         let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
         let is_tiny = problem.size() <= dynamic_program::INSTANT_UP_TO + 1;
@@ -90,11 +108,16 @@ impl Search<'_> {
                 _ => control.check_wanted()?,
             }
         }
-        if self.best.is_proven() {
-            self.best.raise_bound(self.best.length());
-        }
         let Incumbent { stops, bound, .. } = self.best;
-        Ok(Found { solution: problem.accept(stops, control.threads)?, bound })
+        if self.duplicates.is_none() && problem.size() <= QUICK_DUPLICATES_UP_TO {
+            self.duplicates = Some(duplicates(&problem.distances, &Control::new(Some(1)))?);
+        }
+        let joined =
+            visits::joined(problem, &stops, &self.duplicates.unwrap_or_default(), longest)?;
+        let solution = problem.accept(joined.unwrap_or(stops), control.threads)?;
+        control.report(solution.length());
+        let is_optimal = is_proven(solution.length(), bound, problem.distances.is_whole());
+        Ok(Found { bound: if is_optimal { bound.max(solution.length()) } else { bound }, solution })
     }
 
     /// Offers the caller's tour as it is, and with the depot in its best place.
@@ -127,19 +150,19 @@ impl Search<'_> {
         }
         let clusters = clusters::find(&self.problem.distances, &tree);
         drop(tree);
-        let addresses = Contraction::merged(
-            net,
-            &self.by_tree,
-            duplicates(&self.problem.distances, control)?,
-            control,
-        )?;
+        let duplicates = self.duplicates.insert(duplicates(&self.problem.distances, control)?);
+        // With links missing, an address may have to be passed more than once.
+        let has_all_links =
+            !matches!(&self.problem.distances, Distances::Matrix(m) if !m.is_complete());
+        let merged = if has_all_links { duplicates.as_slice() } else { &[] };
+        let addresses = Contraction::merged(net, &self.by_tree, merged, control)?;
         let work = self.work(addresses.places.len());
         let Some(clusters) =
             clusters.filter(|_| addresses.places.len() > self.by_dynamic_program())
         else {
             return self.search(&addresses, Level::Addresses, work, deadline);
         };
-        let clusters = Contraction::merged(net, &self.by_tree, clusters, control)?;
+        let clusters = Contraction::merged(net, &self.by_tree, &clusters, control)?;
         // Beyond four times the default effort, the order of the clusters no longer changes.
         let ample = 4 * default_iterations(clusters.places.len()) * WORK_PER_ITERATION;
         let (share, now) = (ample.min((CLUSTER_SHARE * work as f64) as u64), control.seconds());

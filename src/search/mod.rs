@@ -7,6 +7,7 @@ mod incumbent;
 #[cfg(test)]
 mod tests;
 mod tour;
+mod visits;
 
 pub use budget::default_iterations;
-pub use driver::{Options, search};
+pub use driver::{Options, search, with_joined_visits};

@@ -34,7 +34,10 @@ proptest! {
                 let length = found.solution.length();
                 prop_assert!(tours.contains(&(length, found.solution.rows().take(size).collect())));
                 prop_assert!(found.bound <= allowed(&problem, tours[0].0));
-                prop_assert_eq!(control.best_length(), length);
+                // Joining an address's visits may round the length up.
+                let reported = control.best_length();
+                let rounding = if problem.distances.is_whole() { 0.0 } else { 4.0 * f64::EPSILON };
+                prop_assert!((reported..=reported * (1.0 + rounding)).contains(&length));
             }
             Err(error) if error.fault == Fault::Infeasible => prop_assert!(tours.is_empty()),
             Err(error) => prop_assert_eq!(error.fault, Fault::NoTour),

@@ -61,8 +61,7 @@ fn may_repeat<const D: usize>(points: &[Point<D>]) -> bool {
 
 /// Rows with the same distances to and from everywhere, in O(n²) however many cells are 0.
 fn of_matrix(matrix: &Matrix, control: &Control) -> Result<Vec<(u32, u32)>> {
-    // With links missing, an address may have to be passed more than once.
-    let size = if matrix.is_complete() { matrix.size() } else { 0 };
+    let size = matrix.size();
     let mut has_zero = vec![false; size];
     for a in 0..size {
         control.proceed()?;

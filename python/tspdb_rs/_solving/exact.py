@@ -50,6 +50,15 @@ class _Proof:
         if length <= self.length:
             self.tour, self.length = tour, length
 
+    def join_visits(self, longest: float) -> None:
+        """Rounding may lengthen the tour by its last digit, but not beyond `longest`."""
+        if self.tour is not None:
+            tour, length = self.problem.join_visits(self.tour)
+            if length <= max(longest, self.length):
+                if self.bound >= self.length:
+                    self.bound = max(self.bound, length)
+                self.tour, self.length = tour, length
+
     def search(self, seconds: float, options: Options) -> None:
         options = options._replace(
             time_limit=None if math.isinf(seconds) else seconds,
@@ -78,9 +87,11 @@ def prove(problem: _core.Problem, size: int, options: Options) -> tuple[Ints, fl
     instant = _core.INSTANT_BY_DYNAMIC_PROGRAM
     first = options._replace(iterations=effort, by_dynamic_program=instant)
     proof.search(_SEARCH_SHARE * proof.limit, first)
+    longest = math.inf if options.initial is None else proof.length
     is_due = _core.MAX_BY_DYNAMIC_PROGRAM < customers <= MAX_CUSTOMERS
     while is_due and proof.is_open():
         is_due = _branch_and_cut(proof, size)
+        proof.join_visits(longest)
     if proof.is_open() and (customers <= _core.MAX_BY_DYNAMIC_PROGRAM or time_limit is not None):
         most = _core.MAX_BY_DYNAMIC_PROGRAM
         rest = options._replace(iterations=None, initial=proof.tour, by_dynamic_program=most)

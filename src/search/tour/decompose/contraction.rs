@@ -38,7 +38,7 @@ impl Contraction {
     pub fn merged(
         net: &[i64],
         tour: &[u32],
-        duplicates: Vec<(u32, u32)>,
+        duplicates: &[(u32, u32)],
         control: &Control,
     ) -> Result<Self> {
         const NONE: u32 = u32::MAX;
@@ -46,7 +46,7 @@ impl Contraction {
             return Ok(Self::unmerged(net, tour));
         }
         let mut address: Vec<u32> = (0..tour.len() as u32).collect();
-        for (row, first) in duplicates {
+        for &(row, first) in duplicates {
             address[row as usize] = first;
         }
         let mut leaders = vec![[NONE; 2]; tour.len()];
