@@ -17,6 +17,7 @@ mod python;
 pub mod search;
 mod segment;
 mod spatial;
+pub mod table;
 #[cfg(test)]
 mod testing;
 pub mod tree;

@@ -1,33 +1,20 @@
 import json
+import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import tspdb_rs as tspdb
-from tspdb_rs._cli import main
 
 SQUARE = "name,x,y,delivery,backhaul\nYard,0,0,0,0\nA,0,3,2,0\nB,4,3,0,3\nC,4,0,2,0\n"
 GROUPS = (
     "name,x,y,delivery,backhaul,Van\nA,0,3,1,0,north\nDepot,0,0,0,0,\n"
     "B,4,0,9,0,../east\nC,4,3,0,1,north\n"
 )
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        try:
-            code = main([str(argument) for argument in arguments])
-        except SystemExit as leaving:
-            code = leaving.code
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def test_the_summary(run, file):
@@ -145,3 +132,46 @@ def test_ctrl_c_writes_the_best_tour_so_far(run, files, tmp_path):
     assert [run("check", name, name.replace("csv", "json"))[0] for name in files] == [0] * len(
         files
     )
+
+
+def child(*arguments, **options):
+    command = [sys.executable, "-m", "tspdb_rs", *map(str, arguments)]
+    return subprocess.run(command, **{"stderr": subprocess.PIPE, "text": True, **options})
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("arguments", ["solve stops.csv", "generate 5000"])
+def test_a_full_disk_on_standard_output(arguments, file, tmp_path):
+    file(SQUARE)
+    with Path("/dev/full").open("w") as full:
+        done = child(*arguments.split(), stdout=full, cwd=tmp_path)
+        assert child(*arguments.split(), stdout=full, stderr=full, cwd=tmp_path).returncode == 2
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "standard output cannot be written (No space left" in done.stderr
+
+
+def test_a_picture_under_a_backend_that_is_absent(file, tmp_path):
+    environment = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    done = child("solve", file(SQUARE), "-o", tmp_path / "a.png", env=environment)
+    assert (done.returncode, (tmp_path / "a.png").read_bytes()[:4]) == (0, b"\x89PNG")
+
+
+def test_a_refused_file_gets_no_warnings_beside_its_one_line(run, file):
+    code, _, err = run("solve", file("name,x,y,demand\né,0,0,0\na,1,far,1\n", encoding="cp1252"))
+    assert (code, err) == (2, f'tspdb: {file("")}, line 3, column "y": "far" is not a number\n')
+
+
+def test_abbreviations_that_were_once_clear_stay_good(run, file):
+    file(SQUARE), file("0,1,1,1\n1,0,1,1\n1,1,0,1\n1,1,1,0\n", "m.csv")
+    code, out, _ = run("solve", "stops.csv", "--dep", "Yard", "--mat", "m.csv", "--no")
+    assert (code, "length     4\n" in out) == (0, True)
+
+
+def test_a_depot_south_of_the_equator_serves_every_group(run, file):
+    file("name,lat,lon,demand,pickup,van\nA,-33.8,151.2,1,0,n\nB,-34.1,151.2,1,0,s\n")
+    options = ("--depot-at", "-33.9,151.2", "--group-by", "van")
+    code, out, err = run("solve", "stops.csv", *options, "--json", "-o", "{name}.csv")
+    lengths = [round(route["length"]) for route in json.loads(out)]
+    assert (code, err, lengths) == (0, "", [22239, 44478])
+    assert json.loads(out)[0]["tour"] == [1, 0, 1]
+    assert run("check", "stops.csv", "s.csv", *options)[0] == 0

@@ -22,7 +22,7 @@ FUNCTIONS = {
     "evaluate": "(instance, tour)",
     "random_instance": "(customers, max_amount, *, seed=0)",
     "read": "(path, *, capacity=None, depot=None, matrix=None, columns=None, decimal=None, "
-    "encoding=None, sheet=None, cost=None)",
+    "encoding=None, sheet=None, cost=None, depot_at=None, matrix_sheet=None, no_road=None)",
     "read_tour": "(instance, path)",
     "solve": "(instance, *, method='search', time_limit=None, iterations=None, seed=0, "
     "threads=None, initial=None, progress=False, callback=None)",
@@ -86,7 +86,15 @@ def test_the_classes():
 def test_no_extra_is_loaded_until_it_is_needed(bakery):
     code = f"import sys, tspdb_rs as t; t.solve(t.read({str(bakery)!r})); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"matplotlib", "openpyxl", "pyscipopt", "rustworkx", "scipy"} & set(loaded)
+    assert not {
+        "matplotlib",
+        "openpyxl",
+        "pandas",
+        "pyscipopt",
+        "rustworkx",
+        "scipy",
+        "xlrd",
+    } & set(loaded)
 
 
 @pytest.mark.parametrize(
@@ -95,10 +103,12 @@ def test_no_extra_is_loaded_until_it_is_needed(bakery):
         ("rustworkx", "christofides", lambda s, _: tspdb.solve(s.instance, method="christofides")),
         ("matplotlib.pyplot", "plot", lambda s, _: s.plot()),
         ("matplotlib.figure", "plot", lambda s, path: s.write(path.with_suffix(".png"))),
+        ("xlrd", "xlsx", lambda _, path: tspdb.read(path.with_suffix(".xls"))),
         ("openpyxl", "xlsx", lambda _, path: tspdb.read(path)),
     ],
 )
 def test_a_missing_extra_says_how_to_install_it(module, extra, use, monkeypatch, file):
     monkeypatch.setitem(sys.modules, module, None)
+    file(b"\xd0\xcf\x11\xe0", "stops.xls")
     with pytest.raises(ImportError, match=rf"pip install '\.\[{extra}\]'"):
         use(tspdb.solve(tspdb.random_instance(5, 5)), file(b"PK\x03\x04", "stops.xlsx"))

@@ -7,7 +7,7 @@ from pathlib import Path
 SOURCE = Path(__file__).parent.parent / "src"
 #: A module may use only those on earlier lines, as docs/architecture.md shows them.
 LAYERS = [
-    ["error", "float", "parallel", "disjoint_sets", "segment"],
+    ["error", "float", "parallel", "disjoint_sets", "segment", "table"],
     ["control", "distance"],
     ["problem", "spatial"],
     ["tree"],

@@ -2,8 +2,8 @@
 
 from . import _core, reference, steps
 from ._io import output as _output
-from ._io import plot as _plot
 from ._io.reading import read
+from ._io.routes import plot as _plot
 from ._io.tours import read_tour
 from ._model.errors import InfeasibleError, InputError, InputWarning, NoTourError, TourError
 from ._model.generate import random_instance, worst_case_instance

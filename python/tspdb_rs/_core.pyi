@@ -3,15 +3,24 @@
 from collections.abc import Sequence
 from typing import Final, final
 
-from ._model.arrays import Amounts, Floats, Ints
+from ._model.arrays import Amounts, Counts, Flags, Floats, Ints
 from ._solving.options import Options
 
 __all__ = [
+    "BLANK",
+    "FRACTIONAL",
+    "GROUPED_UNDER_COMMA",
+    "GROUPED_UNDER_POINT",
     "INSTANT_BY_DYNAMIC_PROGRAM",
     "MAX_BY_DYNAMIC_PROGRAM",
+    "NONE",
     "NO_TOUR_EXISTS",
     "ROUNDING",
+    "STORED",
+    "UNDER_COMMA",
+    "UNDER_POINT",
     "VERSION",
+    "Cells",
     "Model",
     "Problem",
     "check_coordinates",
@@ -20,6 +29,7 @@ __all__ = [
     "distance_matrix",
     "minimum_spanning_tree",
     "net_effects",
+    "read_number",
     "traverse",
 ]
 
@@ -28,6 +38,32 @@ MAX_BY_DYNAMIC_PROGRAM: Final[int]
 NO_TOUR_EXISTS: Final[str]
 ROUNDING: Final[float]
 VERSION: Final[str]
+
+STORED: Final[str]
+UNDER_POINT: Final[int]
+UNDER_COMMA: Final[int]
+GROUPED_UNDER_POINT: Final[int]
+GROUPED_UNDER_COMMA: Final[int]
+FRACTIONAL: Final[int]
+BLANK: Final[int]
+NONE: Final[int]
+
+@final
+class Cells:
+    def __new__(cls) -> Cells: ...
+    @staticmethod
+    def split(data: bytes, separator: int, max_rows: int) -> Cells: ...
+    def push(self, line: int, row: Sequence[str]) -> bool: ...
+    @property
+    def misquoted(self) -> int | None: ...
+    def lines(self) -> Counts: ...
+    def widths(self) -> Counts: ...
+    def filled(self) -> Counts: ...
+    def row(self, row: int) -> list[str]: ...
+    def numbers(self, rows: Counts, columns: Sequence[int]) -> tuple[Floats, Flags]: ...
+    def all_numbers(self) -> tuple[Floats, Flags]: ...
+    def joined(self, rows: Counts, column: int) -> bytes: ...
+    def categories(self, rows: Counts, column: int) -> tuple[list[str], Counts]: ...
 
 @final
 class Problem:
@@ -80,4 +116,5 @@ def default_iterations(size: int) -> int: ...
 def distance_matrix(coords: Floats, matrix: Floats) -> None: ...
 def minimum_spanning_tree(coords: Floats, root: int, algorithm: str) -> Ints: ...
 def net_effects(parent: Ints, delivery: Amounts, backhaul: Amounts) -> tuple[Ints, float]: ...
+def read_number(cell: str) -> tuple[float, int]: ...
 def traverse(parent: Ints, delivery: Amounts, backhaul: Amounts) -> Ints: ...

@@ -2,6 +2,7 @@
 //!
 //! The Python package hands over arrays of the right type, shape and memory order.
 
+mod cells;
 mod convert;
 mod model;
 mod problem;
@@ -12,6 +13,8 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
+    #[pymodule_export]
+    use super::cells::{PyCells, read_number};
     #[pymodule_export]
     use super::model::PyModel;
     #[pymodule_export]
@@ -30,6 +33,23 @@ mod _core {
     const INSTANT_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::INSTANT_UP_TO;
     #[pymodule_export]
     const NO_TOUR_EXISTS: &str = crate::exact::NO_TOUR_EXISTS;
+
+    #[pymodule_export]
+    const UNDER_POINT: u8 = crate::table::number::UNDER_POINT;
+    #[pymodule_export]
+    const UNDER_COMMA: u8 = crate::table::number::UNDER_COMMA;
+    #[pymodule_export]
+    const GROUPED_UNDER_POINT: u8 = crate::table::number::GROUPED_UNDER_POINT;
+    #[pymodule_export]
+    const GROUPED_UNDER_COMMA: u8 = crate::table::number::GROUPED_UNDER_COMMA;
+    #[pymodule_export]
+    const FRACTIONAL: u8 = crate::table::number::FRACTIONAL;
+    #[pymodule_export]
+    const BLANK: u8 = crate::table::number::BLANK;
+    #[pymodule_export]
+    const NONE: u8 = crate::table::number::NONE;
+    #[pymodule_export]
+    const STORED: char = crate::table::number::STORED;
 
     #[pyo3::pyfunction]
     fn default_iterations(size: usize) -> u64 {

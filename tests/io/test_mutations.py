@@ -16,6 +16,7 @@ from test_tsplib import LKH, SQUARE
 import tspdb_rs as tspdb
 
 STORED = Path(__file__).parent.parent / "stored"
+INPUTS = STORED.parent / "inputs"
 SCRAPS = (
     *',;\t\n" -.0[]:#\0²é',
     *("", "-1", "1e999", "nan", "null", "{}", "depot", "x", "type", "EOF", "true", "1,234"),
@@ -35,6 +36,7 @@ MATRICES = [
     json.dumps({"code": "Ok", "durations": CELLS, "sources": PLACES}),
     npy(np.ones((3, 3))),
 ]
+SAMPLES = [path.read_bytes() for path in sorted(INPUTS.iterdir())]
 TOURS = [path.read_bytes() for path in sorted(STORED.iterdir())]
 
 
@@ -90,6 +92,14 @@ def test_instances(folder, data):
 def test_matrices(folder, data):
     (folder / "a").write_bytes(data)
     assert_clean(lambda: tspdb.solve(tspdb.read(folder / "stops", matrix=folder / "a")))
+
+
+@many
+@given(data=mutated(SAMPLES))
+def test_samples_of_every_format(folder, data):
+    (folder / "a").write_bytes(data)
+    assert_clean(lambda: tspdb.solve(tspdb.read(folder / "a")))
+    assert_clean(lambda: tspdb.solve(tspdb.read(INPUTS / "stops4.csv", matrix=folder / "a")))
 
 
 @many

@@ -148,3 +148,30 @@ def test_a_failed_write_leaves_the_old_file(solution, file, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         solution.write(path)
     assert [(p, p.read_text()) for p in path.parent.iterdir()] == [(path, "old")]
+
+
+@pytest.mark.parametrize(
+    ("own", "written", "is_same"),
+    [
+        ("123456789012345678", "1,23457E+17", True),
+        ("123456789012345678", "123456789012345000", True),
+        ("123456789012345678", "1.23458E+17", False),
+        ("123456789012", "123456789013", False),
+        ("1.50", "1.5", True),
+        ("12E3", "1.20E+04", True),
+        ("1-2", "02-Jan", True),
+        ("3/14", "2026-03-14 00:00:00", True),
+        ("MAR1", "01-Mar", True),
+        ("1-2", "1-3", False),
+        ("1-2", "2-1", False),
+        ("1.2", "2.1", False),
+    ],
+)
+def test_names_that_a_spreadsheet_has_rewritten(file, own, written, is_same):
+    instance = tspdb.Instance([(0, 0), (1, 1)], [0, 0], [0, 0], names=["Yard", own])
+    path = file(f"row;name\n0;Yard\n1;{written}\n")
+    if is_same:
+        assert tspdb.read_tour(instance, path).tolist() == [0, 1]
+    else:
+        with pytest.raises(tspdb.InputError, match="belongs to other stops"):
+            tspdb.read_tour(instance, path)

@@ -1,5 +1,6 @@
 import csv
 import io
+import pickle
 import zipfile
 
 import numpy as np
@@ -246,3 +247,74 @@ def test_three_decimals_in_every_coordinate(file):
     with pytest.warns(InputWarning, match="decimal comma"):
         assert np.array_equal(read(file(text)).coords[1], [12.345, 400.1])
     assert read(file(text.replace(",", ".").replace(";", "\t"))).coords[1, 0] == 12.345
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Stop no x y delivery pickup\n7 0 0 0 0\n8 1 3 2 0\n9 4 3 0 5\n",
+        "Stop no x (km) y (km) delivery qty pick up\n7 0 0 0 0\n8 1 3 2 0\n9 4 3 0 5\n",
+        "Patient name X coord Y coord delivery pickup\n7 0 0 0 0\n8 1 3 2 0\n9 4 3 0 5\n",
+        "Our ref  x  y  delivery  pickup  floor\n7 0 0 0 0 1\n8 1 3 2 0 1\n9 4 3 0 5 1\n",
+        "name  x  y  delivery  pickup\nOld Yard  0  0  0  0\nA  1  3  2  0\nNo 9  4  3  0  5\n",
+        "name      x  y  delivery  pickup\nOld Yard  0  0\nA         1  3         2\n"
+        "B         4  3                 5\n",
+        "# x y delivery pickup\n0 0 0 0\n# later on\n1 3 2 0\n4 3 0 5\n",
+        "# x y delivery pickup\n7 0 0 0 0\n8 1 3 2 0\n9 4 3 0 5\n",
+        "node x y demand pickup note\n7 0 0 0 0\n8 1 3 2 0\n9 4 3 0 5\n",
+        "node x y demand pickup note\n7 0 0 0 0\n8 1 3 2 0 rear\n9 4 3 0 5\n",
+        "x,y,delivery,pickup\nkm,km,kg,[kg]\n0,0,0,0\n1,3,2,0\n4,3,0,5\n",
+        "x,y,delivery,pickup,note\n0,0,0,0,\n1,3,2,0," + "é" * 150_000 + "\n4,3,0,5,\n",
+        "x,y,delivery,pickup,volume,service\n0,0,0,0,,0\n1,3,2,0,,0\n4,3,0,5,,0\n",
+    ],
+    ids=range(13),
+)
+def test_spaces_units_and_other_columns(file, text):
+    assert contents(read(file(text)))[:3] == ([[0, 0], [1, 3], [4, 3]], [0, 2, 0], [0, 0, 5])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Our ref x y delivery pickup floor\n7 0 0 0 0 1\n", "line 1: the header has 7 words"),
+        ("name x y delivery pickup\nYard 0 0 0 0\nNo 9 4 3 0 5\n", "line 3: 6 cells under 5"),
+        ("x,y,delivery,pickup\nn/a,n/a,,\n1,1,1,1\n", 'line 2, column "x"'),
+    ],
+)
+def test_columns_that_might_have_shifted_are_refused(file, text, message):
+    with pytest.raises(InputError, match=message):
+        read(file(text))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "message"),
+    [
+        ("TW start", "480", "time windows"),
+        ("Opening hours", "8 to 5", "time windows"),
+        ("von", "08:00", "time windows"),
+        ("serviceTime", "5", "service times"),
+        ("Service (min)", "5", "service times"),
+        ("Volume (m³)", "0.5", 'a further amount .* --column delivery="Volume'),
+        ("Vehicle capacity", "9", "a capacity .* --capacity"),
+        ("paired with", "7", "paired pickups"),
+    ],
+)
+def test_a_column_that_looks_like_a_rule(file, header, cell, message):
+    with pytest.warns(InputWarning, match=f"line 1: not honoured: {message}"):
+        read(file(f"x,y,demand,pickup,{header}\n0,0,0,0,\n1,1,1,0,{cell}\n"))
+
+
+def test_amounts_in_two_units(file):
+    with pytest.warns(InputWarning, match="different units"):
+        read(file("x,y,delivery (kg),pickup (t)\n0,0,0,0\n1,1,1,1\n"))
+
+
+def test_a_stop_that_is_commented_out(file):
+    with pytest.warns(InputWarning, match="line 3: left out, as a comment"):
+        assert len(read(file("x y demand pickup\n0 0 0 0\n# 1 1 1 1\n2 2 1 1\n"))) == 2
+
+
+def test_whole_amounts_stay_exact_and_names_pickle(file):
+    instance = read(file(f"name,x,y,demand,pickup\nİ🚚,0,0,1,0\nDÉPÔT,1,1,0,0\n,1,1,{2**53 + 1},0"))
+    assert (instance.delivery.tolist(), instance.depot) == ([1, 0, 2**53 + 1], 1)
+    assert pickle.loads(pickle.dumps(instance)).names == ("İ🚚", "DÉPÔT", "")

@@ -154,3 +154,66 @@ def test_a_constraint_that_is_not_honoured_is_named(file, text, constraint):
 def test_refusals(file, text, message):
     with pytest.raises(InputError, match=message):
         read(file(text))
+
+
+def test_scale_comes_before_rounding(file):
+    points = "DIMENSION: 2\nSCALE: 100\nNODE_COORD_SECTION\n1 0 0\n2 0.07 0\nEDGE_WEIGHT_TYPE: "
+    rules = ("EUC_2D", "CEIL_2D", "FLOOR_2D", "MAN_2D", "ATT", "EXACT_2D")
+    assert [tspdb.solve(read(file(points + rule))).length / 2 for rule in rules] == [
+        7,
+        7,
+        7,
+        7,
+        3,
+        0.07,
+    ]
+    with pytest.warns(InputWarning, match="line 2: not honoured: SCALE"):
+        read(file(points + "GEO"))
+    with pytest.raises(InputError, match="SCALE .* above 0"):
+        read(file(points.replace("100", "0") + "ATT"))
+
+
+def test_nodes_counted_from_0(file):
+    text = (
+        SQUARE.replace("4 4 0", "0 4 0")
+        + "DEMAND_SECTION\n0 5\n1 0\n2 1\n3 2\nDEPOT_SECTION\n1\n-1"
+    )
+    instance = read(file(text))
+    assert (instance.names, instance.delivery.tolist(), instance.depot) == (
+        tuple("0123"),
+        [5, 0, 1, 2],
+        1,
+    )
+    for tour in ("1 2 3 0", "2 3 4 1"):
+        assert tspdb.read_tour(instance, file(f"TOUR_SECTION\n{tour} -1", "a")).tolist() == [
+            1,
+            2,
+            3,
+            0,
+        ]
+
+
+def test_amounts_that_happen_to_be_each_others_ids(file):
+    rows = "PICKUP_AND_DELIVERY_SECTION\n1 0 0 0 0 0 0\n"
+    rows += "2 {0} 0 0 0 0 3\n3 {0} 0 0 0 2 0\n4 0 0 0 0 0 0"
+    assert read(file(SQUARE + rows.format(0))).delivery.tolist() == [0, 3, 0, 0]
+    with pytest.raises(InputError, match="pairs pickups"):
+        read(file(SQUARE + rows.format(5)))
+
+
+SOLOMON = """CUST NO.  XCOORD. YCOORD.  DEMAND READY TIME DUE DATE SERVICE TIME
+
+1 0 0 0 0 9 0
+2 1 1 7 0 9 0
+"""
+
+
+def test_solomons_format(file):
+    with pytest.warns(InputWarning, match="time windows"):
+        dumas = read(file("!! n1w9\n" + SOLOMON + "999 0.00 0.00 0 0 0 0\n"))
+    assert (dumas.names, dumas.capacity, tspdb.solve(dumas).length) == (("1", "2"), 7, 8**0.5)
+    fleet = "R1\nVEHICLE\nNUMBER CAPACITY\n 25 5\nCUSTOMER\n" + SOLOMON
+    with pytest.raises(tspdb.InfeasibleError, match="--capacity tight"), pytest.warns(InputWarning):
+        read(file(fleet))
+    with pytest.raises(InputError, match="line 10: .* needs 7 numbers in a row, not 6"):
+        read(file(fleet + "3 1 1 0 9 0\n"))

@@ -5,51 +5,70 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from .._io.files import as_path
 from .._io.output import write_text
 from .._io.reading import read, read_groups
-from .._io.text import as_path, printable
 from .._io.tours import read_tour
 from .._model.errors import InputError, InputWarning
 from .._model.generate import random_instance
 from .._model.instance import Instance
 from .._solving.solve import evaluate
 from . import report
-from .arguments import parser, reading_options
+from .arguments import parse, reading_options
 from .solving import as_file_name, solve_files
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser().parse_args(argv)
-    command = {"solve": solve_files, "check": _check, "generate": _generate}[arguments.command]
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = _show_warning
+        warnings.showwarning = report.warning
         try:
-            status = command(arguments)
-            sys.stdout.flush()
+            return _run(argv)
         except (InputError, ImportError, MemoryError) as error:
             return report.failure(error)
         except KeyboardInterrupt:
             print("tspdb: interrupted", file=sys.stderr)
             return 130
-        except BrokenPipeError:
-            # Python flushes once more on leaving, and would complain again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 141
-    return status
+        except OSError as error:
+            # Files report their own faults, so this is a standard stream's.
+            return _stream_failure(error)
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"tspdb: warning: {printable(str(message))}", file=sys.stderr)
+def _run(argv: Sequence[str] | None) -> int:
+    if sys.stdout is None:
+        raise InputError("standard output cannot be written (it is closed)")
+    try:
+        arguments = parse(argv)
+        command = {"solve": solve_files, "check": _check, "generate": _generate}[arguments.command]
+        return command(arguments)
+    finally:
+        sys.stdout.flush()
+
+
+def _stream_failure(error: OSError) -> int:
+    is_pipe, streams = isinstance(error, BrokenPipeError), [sys.stdout]
+    try:
+        if not is_pipe:
+            report.failure(InputError(f"standard output cannot be written ({error.strerror})"))
+        sys.stderr.flush()
+    except OSError:
+        streams.append(sys.stderr)
+    # Python flushes once more on leaving, and would complain again.
+    for stream in streams:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return 141 if is_pipe else 2
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    if arguments.group_by is None:
-        instance = read(arguments.file, **reading_options(arguments))
-    else:
-        instance = _group_of_tour(arguments)
+    with report.warnings_unless_refused():
+        if arguments.group_by is None:
+            instance = read(arguments.file, **reading_options(arguments))
+        else:
+            instance = _group_of_tour(arguments)
     tour = read_tour(instance, arguments.tour)
     try:
         solution = evaluate(instance, tour)

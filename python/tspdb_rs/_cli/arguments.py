@@ -1,11 +1,14 @@
 """The command's options."""
 
 import argparse
+import re
+import sys
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import _core
-from .._io.headers import ROLES
-from .._io.matrix import COSTS
+from .._io.matrices.matrix import COSTS
+from .._io.stops.headers import ROLES
 from .._model.instance import Capacity
 from .._solving.solve import METHODS
 
@@ -20,7 +23,16 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}; see {self.prog} --help\n")
 
 
-def parser() -> argparse.ArgumentParser:
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    words = list(sys.argv[1:] if argv is None else argv)
+    # argparse would take a place south of the equator, such as -33.9,151.2, for an option.
+    for k in reversed(range(1, len(words))):
+        if words[k - 1] == "--depot-at" and re.match(r"-[\d.]", words[k]):
+            words[k - 1 : k + 1] = [f"--depot-at={words[k]}"]
+    return _parser().parse_args(words)
+
+
+def _parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="tspdb",
         description="Shortest tours for one vehicle with deliveries and backhauls.",
@@ -31,7 +43,12 @@ def parser() -> argparse.ArgumentParser:
 
     solve = commands.add_parser("solve", help="find a route", epilog=_EXIT_CODES)
     add = solve.add_argument
-    add("files", nargs="+", metavar="FILE", help="stops as CSV, TSV, .xlsx, TSPLIB or VRPLIB")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="stops as a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon",
+    )
     add(
         "-o",
         "--output",
@@ -49,11 +66,15 @@ def parser() -> argparse.ArgumentParser:
     add("--threads", type=int, metavar="N", help="default: all cores")
     add("--initial", metavar="TOUR", help="a tour file to start from")
     add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
+    # Abbreviations that further options have made ambiguous stay good, here and below.
+    short = ("--n", "--no", "--no-")
+    add(*short, dest="progress", action="store_false", default=None, help=argparse.SUPPRESS)
     _add_reading(solve)
 
     check = commands.add_parser("check", help="check and measure a tour", epilog=_EXIT_CODES)
     check.add_argument("file", metavar="FILE", help="the stops")
     check.add_argument("tour", metavar="TOUR", help="our CSV or JSON, or a TSPLIB tour")
+    check.add_argument("--m", dest="matrix", help=argparse.SUPPRESS)
     _add_reading(check)
 
     generate = commands.add_parser("generate", help="write one of the paper's random instances")
@@ -69,8 +90,14 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading").add_argument
     add("--capacity", type=_capacity, help="a number, inf, or tight for the larger total")
     add("--depot", metavar="NAME", help="the depot's id or name, or its row counted from 0")
-    add("--matrix", metavar="FILE", help="road distances: CSV, .xlsx, .npy or an OSRM table reply")
-    add("--cost", choices=COSTS, help="which table of an OSRM reply to use")
+    add("--depot-at", metavar="LAT,LON", help="or X,Y: a depot that the file lacks")
+    add(
+        "--matrix",
+        metavar="FILE",
+        help="road distances: a table, .npy, or a reply of OSRM, Google or Valhalla",
+    )
+    add("--cost", choices=COSTS, help="which to use of a matrix file that has both")
+    add("--no-road", type=float, metavar="NUMBER", help="what the matrix has for a missing link")
     add(
         "--column",
         type=_column,
@@ -83,6 +110,10 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark, "." or ","')
     add("--encoding", help="of text files, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
+    add("--matrix-sheet", metavar="NAME", help="of the matrix's workbook")
+    for name, shortest in (("depot", 3), ("matrix", 2)):
+        short = [f"--{name[:length]}" for length in range(shortest, len(name))]
+        add(*short, dest=name, help=argparse.SUPPRESS)
 
 
 def _capacity(text: str) -> Capacity:
@@ -102,5 +133,6 @@ def _column(text: str) -> tuple[str, str]:
 
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = ("capacity", "depot", "matrix", "cost", "decimal", "encoding", "sheet")
+    names: tuple[str, ...] = ("capacity", "depot", "matrix", "cost", "decimal", "encoding", "sheet")
+    names += ("depot_at", "matrix_sheet", "no_road")
     return {name: getattr(arguments, name) for name in names} | {"columns": dict(arguments.column)}

@@ -2,9 +2,12 @@
 
 import math
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from .._io.text import printable
-from .._model.errors import InfeasibleError, NoTourError, TourError
+from .._model.errors import InfeasibleError, InputError, NoTourError, TourError
 from .._model.solution import Solution
 
 _EXIT_CODES = ((NoTourError, 4), (InfeasibleError, 3), (TourError, 1))
@@ -16,6 +19,25 @@ def failure(error: BaseException, route: str | None = None) -> int:
     message = "out of memory; split the stops" if isinstance(error, MemoryError) else str(error)
     print(printable(f"tspdb: {f'{route}: ' if route else ''}{message}"), file=sys.stderr)
     return next((code for kind, code in _EXIT_CODES if isinstance(error, kind)), 2)
+
+
+def warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"tspdb: warning: {printable(str(message))}", file=sys.stderr)
+
+
+@contextmanager
+def warnings_unless_refused() -> Iterator[None]:
+    """Bad input gets one line. What was assumed may explain why a file is infeasible, though."""
+    with warnings.catch_warnings(record=True) as held:
+        try:
+            yield
+        except InputError as error:
+            if not isinstance(error, InfeasibleError):
+                held.clear()
+            raise
+        finally:
+            for one in held:
+                warning(one.message)
 
 
 def _number(value: float) -> str:

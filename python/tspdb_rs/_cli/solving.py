@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._io import route_json
 from .._io.output import check_not_input, check_output
 from .._io.reading import read, read_groups
+from .._io.routes import document
 from .._io.tours import read_tour
 from .._model.errors import InputError
 from .._model.instance import Instance
@@ -36,7 +36,8 @@ def solve_files(arguments: argparse.Namespace) -> int:
 
 
 def _solve_one(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
-    instance = read(arguments.files[0], **reading_options(arguments))
+    with report.warnings_unless_refused():
+        instance = read(arguments.files[0], **reading_options(arguments))
     name = Path(arguments.files[0]).stem
     paths = _checked_outputs(arguments, {name: instance}, is_alone=True)[name]
     initial = read_tour(instance, arguments.initial) if arguments.initial else None
@@ -45,7 +46,7 @@ def _solve_one(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     for path in paths:
         solution.write(path)
     if arguments.json:
-        sys.stdout.writelines(route_json.lines(solution))
+        sys.stdout.writelines(document.lines(solution))
     else:
         report.summary(solution)
     return 0
@@ -68,7 +69,7 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
         for path in paths[name]:
             solution.write(path)
     if arguments.json:
-        print(json.dumps([{"route": n, **route_json.document(s)} for n, s in solved.items()]))
+        print(json.dumps([{"route": n, **document.document(s)} for n, s in solved.items()]))
     else:
         for name, solution in solved.items():
             report.line(name, solution)
@@ -84,12 +85,13 @@ def _read_routes(arguments: argparse.Namespace) -> dict[str, Instance | InputErr
     for k, (file, stem) in enumerate(zip(arguments.files, stems, strict=True), 1):
         name = stem if are_distinct else f"{k}-{stem}"
         try:
-            if arguments.group_by is None:
-                routes[name] = read(file, **reading_options(arguments))
-            else:
-                groups = read_groups(file, arguments.group_by, **reading_options(arguments))
-                prefix = f"{name}/" if len(stems) > 1 else ""
-                routes |= {prefix + group: found for group, found in groups.items()}
+            with report.warnings_unless_refused():
+                if arguments.group_by is None:
+                    routes[name] = read(file, **reading_options(arguments))
+                else:
+                    groups = read_groups(file, arguments.group_by, **reading_options(arguments))
+                    prefix = f"{name}/" if len(stems) > 1 else ""
+                    routes |= {prefix + group: found for group, found in groups.items()}
         except InputError as error:
             if len(stems) == 1:
                 raise

@@ -10,14 +10,14 @@ from typing import BinaryIO
 from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.solution import Solution
-from . import geojson, plot, route_csv, route_json, route_tsplib
-from .text import as_path
+from .files import as_path
+from .routes import document, geojson, plot, stop_list, tsplib
 
 _WRITERS: dict[str, Callable[[Solution], Iterable[str]]] = {
-    ".csv": route_csv.lines,
-    ".json": route_json.lines,
+    ".csv": stop_list.lines,
+    ".json": document.lines,
     ".geojson": geojson.lines,
-    ".tour": route_tsplib.lines,
+    ".tour": tsplib.lines,
 }
 _PICTURES = (".png", ".svg", ".pdf")
 

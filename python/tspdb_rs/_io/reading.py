@@ -1,21 +1,62 @@
 """From a file to an `Instance`."""
 
+import numbers
 import os
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._model import arrays
+from .._model.arrays import Floats
 from .._model.errors import InputError
 from .._model.instance import Capacity, Instance
-from . import grid as grids
-from . import headers
-from .matrix import COSTS, read_matrix
-from .stops import Stops
-from .table import read_table
-from .text import as_path, decode, place, read_bytes
-from .tsplib import read_tsplib
-from .tsplib_syntax import is_tsplib
+from .files import as_path
+from .formats.detect import File, load
+from .formats.grid import Row
+from .formats.tables import tables
+from .matrices import reading as matrices
+from .matrices.matrix import COSTS, check_size
+from .stops import degrees, headers, layout, mistakes, table
+from .stops.solomon import read_solomon
+from .stops.stops import Stops
+from .stops.tsplib import read_tsplib
+from .text import fault
 
 FilePath = str | os.PathLike[str]
+
+_BENCHMARKS = {"tsplib": read_tsplib, "solomon": read_solomon}
+
+
+@dataclass(frozen=True)
+class _Options:
+    depot: int | str | None = None
+    matrix: FilePath | None = None
+    columns: headers.Columns | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    cost: str | None = None
+    depot_at: Sequence[float] | str | None = None
+    matrix_sheet: str | None = None
+    no_road: float | None = None
+    group_by: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("decimal", (".", ",")), ("cost", COSTS)):
+            if getattr(self, name) is not None:
+                arrays.check_choice(name, getattr(self, name), choices)
+        for name in ("encoding", "sheet", "matrix_sheet"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} is {getattr(self, name)!r:.60}; give its name")
+        if not isinstance(self.no_road, numbers.Real | None):
+            raise InputError(f"no_road is {self.no_road!r:.60}; give a number")
+        if self.depot is not None and self.depot_at is not None:
+            raise InputError("--depot names a row and --depot-at adds one; give only one of them")
+
+    def of_matrix(self) -> matrices.MatrixOptions:
+        return matrices.MatrixOptions(self.cost, self.decimal, self.matrix_sheet, self.no_road)
 
 
 def read(
@@ -29,81 +70,121 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
     cost: str | None = None,
+    depot_at: Sequence[float] | str | None = None,
+    matrix_sheet: str | None = None,
+    no_road: float | None = None,
 ) -> Instance:
-    """Read a table of stops (CSV, TSV, .xlsx) or a TSPLIB or VRPLIB file. None: as the file says.
+    """Read stops: a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon. None: as it says.
 
     depot: a row counted from 0, or as text an id or a name.
-    matrix: a file of road distances in the stops' order (CSV, .xlsx, .npy, OSRM's table reply).
+    depot_at: (lat, lon) or (x, y) of a depot that the file lacks. It becomes the last row.
+    matrix: a file of road distances: a table, .npy, or a reply of OSRM, Google or Valhalla.
     columns: headers by role, as in `{"delivery": "Crates out"}`.
     decimal: "." or ",", for numbers that read both ways.
-    encoding, sheet: of a text file and of a workbook.
-    cost: "distances" or "durations" of an OSRM reply.
+    encoding: of text files.
+    sheet, matrix_sheet: of a workbook, for the stops and for the matrix.
+    cost: "distances" or "durations", of a matrix file that has both.
+    no_road: a number that stands for a missing link in the matrix.
     """
-    stops = _read_stops(path, matrix, columns, decimal, encoding, sheet, cost)
+    options = _Options(
+        depot, matrix, columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road
+    )
+    stops = _read_stops(path, options)
     return stops.instance(stops.find_depot(depot), capacity)
 
 
 def read_groups(
-    path: FilePath,
-    group_by: str,
-    *,
-    capacity: Capacity | None = None,
-    depot: int | str | None = None,
-    **options: Any,
+    path: FilePath, group_by: str, *, capacity: Capacity | None = None, **given: Any
 ) -> dict[str, Instance | InputError]:
     """An instance, or its fault, for each value in a column. Groups without a depot share one."""
-    stops = _read_stops(path, group_by=group_by, **options)
+    options = _Options(group_by=group_by, **given)
+    stops, depot = _read_stops(path, options), options.depot
     depots = (stops.marked_depots() if depot is None else []) or [stops.find_depot(depot)]
+    groups = tuple(stops.groups or ())
     members: dict[str, list[int]] = {}
-    for row, group in enumerate(stops.groups):
+    for row, group in enumerate(groups):
         if row not in depots:
             if not group:
-                where = place(stops.path, stops.lines[row], group_by)
-                raise InputError(f"{where}: the cell is empty; give every stop a group")
+                where = stops.origin.at(stops.lines[row], group_by)
+                raise fault(where, "the cell is empty; give every stop a group")
             members.setdefault(group, []).append(row)
     if not members:
-        raise InputError(f"{stops.path}: the table has no stops but the depot")
+        raise fault(stops.origin, "the table has no stops but the depot")
     instances: dict[str, Instance | InputError] = {}
     for group, rows in members.items():
-        own = [row for row in depots if len(depots) == 1 or stops.groups[row] == group]
+        own = [row for row in depots if len(depots) == 1 or groups[row] == group]
         try:
             first = own[0] if len(own) == 1 else stops.find_depot(depot)
-            instances[group] = stops.instance(first, capacity, [first, *rows])
+            order = [first, *rows] if options.depot_at is None else [*rows, first]
+            instances[group] = stops.instance(first, capacity, order)
         except InputError as error:
             instances[group] = error
     return instances
 
 
-def _read_stops(
-    given: FilePath,
-    matrix: FilePath | None = None,
-    columns: headers.Columns | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    cost: str | None = None,
-    group_by: str | None = None,
-) -> Stops:
-    for name, value, choices in (("decimal", decimal, (".", ",")), ("cost", cost, COSTS)):
-        if value is not None:
-            arrays.check_choice(name, value, choices)
-    path, chosen = as_path(given), headers.checked(columns)
-    data = read_bytes(path)
-
-    def score(row: grids.Row) -> int:
-        return headers.score(row, chosen, needs_coordinates=matrix is None)
-
-    if grids.is_workbook(data, path):
-        grid = grids.from_workbook(data, path, score, sheet)
-        stops = read_table(grid, chosen, decimal, matrix is not None, group_by)
-    elif is_tsplib(text := decode(data, path, encoding)):
-        if chosen or group_by:
-            raise InputError(f"{path}: a TSPLIB file has no columns to choose or to group by")
-        stops = read_tsplib(text, path)
+def _read_stops(given: FilePath, options: _Options) -> Stops:
+    chosen = headers.checked(options.columns)
+    depot_at = None if options.depot_at is None else _point(options.depot_at)
+    file = load(as_path(given), options.encoding)
+    if file.kind in _BENCHMARKS:
+        if chosen or options.group_by or depot_at is not None:
+            raise fault(
+                file.path,
+                "a TSPLIB or Solomon file has no columns to choose or to group by, and a depot of "
+                "its own",
+            )
+        stops = _BENCHMARKS[file.kind](file.data.decode(), file.path)
     else:
-        grid = grids.from_text(text, path, score)
-        stops = read_table(grid, chosen, decimal, matrix is not None, group_by)
-    if matrix is not None:
-        stops.matrix_path = as_path(matrix)
-        stops.matrix = read_matrix(stops.matrix_path, stops, cost, decimal, encoding)
+        stops = _from_table(file, chosen, options)
+        stops = stops if depot_at is None else stops.with_depot_at(depot_at)
+        mistakes.warn_of_strays(stops)
+    if options.matrix is not None:
+        stops.matrix_path = as_path(options.matrix)
+        check_size(len(stops), stops.origin)
+        file = load(stops.matrix_path, options.encoding)
+        matrix = matrices.read_matrix(file, stops, options.of_matrix())
+        stops.matrix = matrix.cells
+        stops.columns += f", matrix={matrix.cost}" if matrix.cost else ""
     return stops
+
+
+def _from_table(file: File, chosen: headers.Columns, options: _Options) -> Stops:
+    """A file that has no stops may be a matrix."""
+    has_matrix = options.matrix is not None
+    may_be_matrix = not (has_matrix or chosen or options.group_by)
+
+    def score(row: Row) -> int:
+        """A header of stops beats any row of a matrix."""
+        own = headers.score(row, chosen, needs_coordinates=not has_matrix)
+        return 2**20 * own or (matrices.score(row) if may_be_matrix else 0)
+
+    if may_be_matrix and matrices.is_bare_or_reply(file):
+        matrix = matrices.bare_or_reply(file, options.cost)
+        return matrices.as_stops(matrix, options.of_matrix())
+    grids = tables(file, score, options.sheet)
+    file.data, file.document = b"", None
+    grid = table.choose_sheet(grids, chosen, has_matrix)
+    has_stops = grid.axes or any(headers.score(row, chosen, True) for row in grid.head())
+    may_be_matrix = may_be_matrix and not has_stops and len(grids) == 1
+    if may_be_matrix and (alone := matrices.table_alone(grid, options.of_matrix())):
+        return matrices.as_stops(alone, options.of_matrix())
+    found = layout.find_table(grid, chosen, needs_coordinates=not has_matrix)
+    return table.read_stops(found, chosen, options.decimal, has_matrix, options.group_by)
+
+
+def _point(given: Sequence[float] | str) -> Floats:
+    place: Any = given
+    if isinstance(given, str):
+        # Here a comma always parts the coordinates, unless something else does.
+        found = degrees.point(given.strip()) or degrees.point(given.replace(",", ", "))
+        if given.count(",") == 2 or found is None:
+            place = given.split(",")
+        else:
+            place = found[:2] if found[2] in ("", "latlon") else (found[1], found[0])
+    try:
+        point = arrays.floats("depot_at", place)
+    except InputError:
+        point = np.empty(0)
+    if point.shape not in ((2,), (3,)) or not np.isfinite(point).all():
+        raise InputError(f"--depot-at is {given!r:.60}; give LAT,LON or X,Y, as in 52.1,5.1")
+    return point

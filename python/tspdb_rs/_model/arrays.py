@@ -16,6 +16,9 @@ from .errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Counts = NDArray[np.uint32]
+Flags = NDArray[np.uint8]
+Mask = NDArray[np.bool_]
 Amounts = NDArray[np.int64] | NDArray[np.float64]
 
 #: The side of the largest matrix; it takes 7.2 GB.

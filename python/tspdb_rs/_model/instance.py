@@ -16,6 +16,8 @@ from .. import _core
 from . import arrays
 from .arrays import Amounts, Floats
 from .errors import InputError
+from .frames import aligned
+from .labels import Labels
 
 Capacity = float | Literal["tight"]
 Names = Iterable[object] | None
@@ -29,7 +31,7 @@ class Source(NamedTuple):
     columns: str
     depot: str
     #: The ids of a table that has names too.
-    ids: tuple[str, ...] | None
+    ids: Labels | None
 
 
 class Instance:
@@ -37,6 +39,7 @@ class Instance:
 
     `coords` is (n, 2) or (n, 3), and distances are straight lines. Amounts are (n,), or (n, k)
     for k goods in one hold. `capacity="tight"` is the larger total, and `math.inf` is no limit.
+    pandas frames and series are aligned by their labels.
     """
 
     __module__ = "tspdb_rs"
@@ -63,6 +66,8 @@ class Instance:
         depot: int = 0,
         names: Names = None,
     ) -> None:
+        given = aligned(names, coords=coords, delivery=delivery, backhaul=backhaul)
+        names, coords, delivery, backhaul = given
         self._fill("euclidean", coords, None, delivery, backhaul, capacity, depot, names, False)
 
     @classmethod
@@ -78,6 +83,8 @@ class Instance:
         names: Names = None,
     ) -> Instance:
         """Places in degrees; distances are metres along great circles."""
+        given = aligned(names, lat=lat, lon=lon, delivery=delivery, backhaul=backhaul)
+        names, lat, lon, delivery, backhaul = given
         north, east = arrays.floats("lat", lat), arrays.floats("lon", lon)
         if north.ndim != 1 or north.shape != east.shape or len(north) == 0:
             raise InputError(
@@ -103,6 +110,8 @@ class Instance:
 
         The diagonal is ignored. `coords` only serves pictures and output files.
         """
+        given = aligned(names, matrix=matrix, delivery=delivery, backhaul=backhaul, coords=coords)
+        names, matrix, delivery, backhaul, coords = given
         return cls._of("matrix", coords, matrix, delivery, backhaul, capacity, depot, names)
 
     @classmethod
@@ -189,7 +198,7 @@ class Instance:
 
     @property
     def names(self) -> tuple[str, ...] | None:
-        return self._names
+        return self._names.texts if isinstance(self._names, Labels) else self._names
 
     def __len__(self) -> int:
         """The number of locations, the depot included."""
@@ -228,10 +237,10 @@ def _given_capacity(given: object) -> float | None:
     raise InputError(f'capacity is {given!r}; give a number, "tight" or math.inf')
 
 
-def _names(given: Iterable[object], size: int) -> tuple[str, ...]:
+def _names(given: Iterable[object], size: int) -> tuple[str, ...] | Labels:
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise InputError(f"names is {given!r}; give a list with one name per location")
-    names = tuple(map(str, given))
+    names = given if isinstance(given, Labels) else tuple(map(str, given))
     if len(names) != size:
         raise InputError(f"there are {len(names)} names for {size} locations; give one for each")
     return names

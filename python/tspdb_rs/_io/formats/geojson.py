@@ -1,0 +1,73 @@
+"""The points of a GeoJSON file (RFC 7946) as a table, with their properties as its columns."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from ..text import Origin, counted, fault, quoted, warn
+from .grid import Grid, as_cell
+from .json_syntax import is_number
+from .records import as_grid, flattened
+
+_SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
+
+
+def features_of(document: Any) -> list[Any] | None:
+    if isinstance(document, dict) and isinstance(document.get("features"), list):
+        return list(document["features"])
+    features = document if isinstance(document, list) else [document]
+    is_feature = features and isinstance(features[0], dict) and features[0].get("type") == "Feature"
+    return features if is_feature else None
+
+
+def read(document: Any, path: Path) -> Grid:
+    origin, records, shapes = Origin(path, unit="feature"), [], []
+    roles = ("lon", "lat") if _is_in_degrees(document, path) else ("x", "y")
+    axes = {role: f"geometry {role}" for role in roles}
+    for k, feature in enumerate(features_of(document) or [], 1):
+        geometry = feature.get("geometry") if isinstance(feature, dict) else None
+        if not isinstance(geometry, dict):
+            raise fault(origin.at(k), "it has no geometry; give it a point, or delete it")
+        if geometry.get("type") in _SHAPES:
+            shapes.append(k)
+            continue
+        properties = feature.get("properties")
+        record = flattened(properties) if isinstance(properties, dict) else {}
+        if "id" in feature and not any(key.casefold() == "id" for key in record):
+            record["id"] = as_cell(feature["id"])
+        position = map(as_cell, _position(geometry, origin.at(k)))
+        records.append((k, record | dict(zip(axes.values(), position, strict=False))))
+    if not records:
+        raise fault(path, "the file has no points; give a Point feature for each stop")
+    if shapes:
+        left_out = f"left out {counted(len(shapes), 'feature')} with a line or an area"
+        warn(origin.at(shapes[0]), f"{left_out}; only points are stops")
+    grid = as_grid(records, origin)
+    grid.axes = axes
+    return grid
+
+
+def _position(geometry: dict[str, Any], where: str) -> list[float]:
+    kind, position = geometry.get("type"), geometry.get("coordinates")
+    if kind == "MultiPoint" and isinstance(position, list) and len(position) == 1:
+        kind, position = "Point", position[0]
+    if kind != "Point":
+        raise fault(where, f"its geometry is {quoted(str(kind))}; give one Point for each stop")
+    if not isinstance(position, list) or len(position) < 2 or not all(map(is_number, position[:2])):
+        raise fault(where, "its coordinates are not two numbers, the longitude first")
+    return position
+
+
+def _is_in_degrees(document: Any, path: Path) -> bool:
+    """Files from before the RFC may name another reference system."""
+    system = document.get("crs") if isinstance(document, dict) else None
+    if not system:
+        return True
+    name = json.dumps(system)
+    # EPSG's geographic systems are mostly numbered from 4000 up; these are the later ones in use.
+    if re.search(r"CRS:?8[34]|WGS ?84\W*$|\b(4[0-7]\d\d|4979|6318|6668|7844)\b", name):
+        return True
+    if re.search(r"\b(3857|900913|102100)\b", name):
+        warn(path, "Web Mercator stretches distances; export the file in EPSG:4326")
+    return False

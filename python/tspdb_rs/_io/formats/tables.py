@@ -1,0 +1,25 @@
+"""The tables in a file of any format that holds some."""
+
+from ..text import fault
+from . import delimited, geojson, gpx, ods, records, xls, xlsx
+from .detect import File
+from .grid import Grid, Score
+from .workbook import Book
+
+_WORKBOOKS = {"xlsx": xlsx.read, "xls": xls.read, "ods": ods.read}
+
+
+def tables(
+    file: File, score: Score, sheet: str | None = None, option: str = "--sheet"
+) -> list[Grid]:
+    """One, or one for each visible sheet. `score` finds the separator of a text."""
+    if file.kind in _WORKBOOKS:
+        return _WORKBOOKS[file.kind](Book(file.data, file.path, sheet, option))
+    if file.kind == "json":
+        reader = records if geojson.features_of(file.document) is None else geojson
+        return [reader.read(file.document, file.path)]
+    if file.kind == "xml":
+        return [gpx.read(file.data, file.path)]
+    if file.kind == "delimited":
+        return [delimited.read(file.data, file.path, score)]
+    raise fault(file.path, f"a {file.kind} file holds no table that could serve here")

@@ -1,0 +1,47 @@
+"""Workbooks of Excel 97 to 2003, through xlrd."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+from ..._model.errors import import_extra
+from .grid import Grid, Row, Span, as_cell
+from .workbook import Book
+
+
+def read(book: Book) -> list[Grid]:
+    xlrd = import_extra("xlrd", "xlsx", "reading .xls")
+    with book.reading(".xls", "if it is too old or encrypted, save it as plain .xlsx or CSV"):
+        opened = xlrd.open_workbook(
+            file_contents=book.data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+        grids = []
+        for origin in book.chosen({sheet.name: not sheet.visibility for sheet in opened.sheets()}):
+            sheet = opened.sheet_by_name(origin.sheet)
+            grid = Grid(
+                origin,
+                merged=[
+                    Span(a + 1, b, left, right - 1) for a, b, left, right in sheet.merged_cells
+                ],
+                hidden_lines={k + 1 for k, row in sheet.rowinfo_map.items() if row.hidden},
+                hidden_columns={k for k, column in sheet.colinfo_map.items() if column.hidden},
+            )
+            grids.append(book.fill(grid, _rows(xlrd, sheet)))
+        return grids
+
+
+def _rows(xlrd: Any, sheet: Any) -> Iterator[tuple[int, Row]]:
+    def text(cell: Any) -> str:
+        """An error, a truth value and a date are all stored as numbers."""
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return str(bool(cell.value))
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            if not 0 <= cell.value < 2e6:
+                return "#DATE"
+            moment = xlrd.xldate_as_datetime(cell.value, sheet.book.datemode)
+            return str(moment.time() if cell.value < 1 else moment)
+        return as_cell(cell.value)
+
+    return ((k + 1, list(map(text, sheet.row(k)))) for k in range(sheet.nrows))

@@ -1,0 +1,1 @@
+"""From cells or a reply to the distances between given stops."""

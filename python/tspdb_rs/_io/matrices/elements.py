@@ -1,0 +1,55 @@
+"""A reply that lists the legs one by one."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._model import arrays
+from ..formats.json_syntax import is_number
+from ..text import Origin, fault
+from .matrix import COSTS, Matrix
+
+
+class Element(NamedTuple):
+    """As the reply has them. A cost is None if it is not given, and infinite without a road."""
+
+    row: Any
+    column: Any
+    distances: Any
+    durations: Any
+
+
+def from_elements(elements: list[Element], origin: Origin, cost: str | None) -> Matrix:
+    def is_offered(name: str) -> bool:
+        return any(getattr(element, name) not in (None, math.inf) for element in elements)
+
+    name = next(filter(is_offered, [cost] if cost else COSTS), None)
+    if name is None:
+        raise fault(origin, f"the reply has no {cost or ' or '.join(COSTS)}")
+    most = min(len(elements) + 1, arrays.MAX_MATRIX_ROWS)
+    for element in elements:
+        if not all(type(k) is int and 0 <= k < most for k in element[:2]):
+            leg = f"from {element.row!r:.20} to {element.column!r:.20}"
+            raise fault(origin, f"the reply has a leg {leg}, which are not two of its places")
+    shape = 1 + max(e.row for e in elements), 1 + max(e.column for e in elements)
+    if math.prod(shape) > 2 * len(elements) + max(shape):
+        raise fault(
+            origin,
+            f"the reply has only {len(elements)} of {shape[0]} by {shape[1]} legs; ask for all",
+        )
+    cells = np.full(shape, np.nan)
+    for element in elements:
+        value, leg = getattr(element, name), f"the leg from {element.row} to {element.column}"
+        if element.row == element.column and not is_number(value):
+            continue
+        if not is_number(value) or math.isnan(value):
+            raise fault(origin, f"{leg} has {value!r:.20} among the {name}, which is not a number")
+        if cells[element[:2]] != value and not np.isnan(cells[element[:2]]):
+            raise fault(
+                origin, f"{leg} has two values; give one reply, for all stops on both sides"
+            )
+        cells[element[:2]] = value
+    for row, column in np.argwhere(np.isnan(cells) & ~np.eye(*shape, dtype=bool))[:1]:
+        raise fault(origin, f"the reply lacks the leg from {row} to {column}; ask for all")
+    return Matrix(Origin(origin.path), cells, cost=name)

@@ -1,0 +1,60 @@
+"""Distances as a file has them, before they are matched to the stops."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._model.arrays import Counts, Floats, check_matrix_size
+from ..._model.errors import InputError
+from ..text import Origin, fault
+
+COSTS = ("distances", "durations")
+
+
+def check_size(side: int, where: object) -> None:
+    try:
+        check_matrix_size(side)
+    except InputError as error:
+        raise fault(where, str(error)) from None
+
+
+def is_lower_triangle(lengths: list[int]) -> bool:
+    """Whether rows of these lengths are one, with its diagonal or without."""
+    return lengths in ([*range(len(lengths))], [*range(1, len(lengths) + 1)])
+
+
+@dataclass
+class Matrix:
+    origin: Origin
+    #: NaN where the file gives no number.
+    cells: Floats
+    #: The labels of the rows, and of the columns.
+    down: list[str] | None = None
+    across: list[str] | None = None
+    #: What a routing service calls the rows and the columns, which need not be what the stops do.
+    addresses: list[str] | None = None
+    #: The line of each row.
+    lines: Counts | None = None
+    #: Which of a file's tables this is, if it may have several.
+    cost: str | None = None
+    #: Whether the file lists pairs, and so has no triangle of its own.
+    is_list: bool = False
+    #: The cells that a routing service has only guessed.
+    estimates: list[tuple[int, int]] | None = None
+    #: For rows and columns: the latitude and longitude, and how far each was moved to a road.
+    places: tuple[Floats | None, Floats | None] = (None, None)
+
+    def where(self, row: int) -> str:
+        return self.origin.at(None if self.lines is None else self.lines[row])
+
+    def select(self, rows: list[int], columns: list[int]) -> None:
+        """Keeps these rows and columns in this order; -1 is one that the file lacks."""
+        if [rows, columns] == [list(range(size)) for size in self.cells.shape]:
+            return
+        self.cells = self.cells[np.ix_(rows, columns)]
+        self.cells[np.array(rows) < 0] = self.cells[:, np.array(columns) < 0] = np.nan
+        self.lines = None if self.lines is None else self.lines[rows]
+        if self.estimates:
+            at_row, at_column = ({old: k for k, old in enumerate(own)} for own in (rows, columns))
+            kept = [(a, b) for a, b in self.estimates if a in at_row and b in at_column]
+            self.estimates = [(at_row[a], at_column[b]) for a, b in kept]

@@ -1,0 +1,57 @@
+"""The matrix reply of Valhalla, verbose or not."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._model.arrays import Floats
+from ..text import Origin, fault, quoted
+from .elements import Element, from_elements
+from .matrix import COSTS, Matrix
+from .nested import cells_of
+
+
+def is_reply(reply: Any) -> bool:
+    return isinstance(reply, dict) and bool(reply.keys() & {"sources_to_targets", "error_code"})
+
+
+def read(reply: dict[str, Any], path: Path, cost: str | None) -> Matrix:
+    table = reply.get("sources_to_targets")
+    if isinstance(table, dict):
+        name = next((name for name in ([cost] if cost else COSTS) if name in table), None)
+        if name is None:
+            raise fault(path, f"the reply has no {cost or ' or '.join(COSTS)}")
+        matrix = Matrix(Origin(path), cells_of(table[name], path, f'"{name}"'), cost=name)
+    elif isinstance(table, list):
+        matrix = from_elements(_elements(table, path), Origin(path), cost)
+    else:
+        raise fault(
+            path, f"Valhalla replied {quoted(str(reply.get('error', table)))}; ask it again"
+        )
+    matrix.places = _places(reply.get("sources")), _places(reply.get("targets"))
+    return matrix
+
+
+def _elements(rows: list[Any], path: Path) -> list[Element]:
+    elements = []
+    for k, row in enumerate(rows):
+        for column, leg in enumerate(row if isinstance(row, list) else [row]):
+            if not isinstance(leg, dict):
+                raise fault(path, f"sources_to_targets[{k}] is not a list of objects")
+            given = (
+                leg.get(key) if leg.get(key, 0) is not None else math.inf
+                for key in ("distance", "time")
+            )
+            elements.append(Element(leg.get("from_index", k), leg.get("to_index", column), *given))
+    return elements
+
+
+def _places(points: Any) -> Floats | None:
+    try:
+        flat = points[0] if isinstance(points[0], list) else points
+        places = [(point["lat"], point["lon"], None) for point in flat]
+        return np.array(places, dtype=np.float64).reshape(len(flat), 3)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return None

@@ -1,0 +1,47 @@
+"""The route as a line and the stops as points, after RFC 7946."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from ..._model.solution import Solution
+from .document import summary
+from .visits import visits
+
+Position = tuple[float, float]
+
+
+def lines(solution: Solution) -> Iterator[str]:
+    columns = visits(solution)
+    east = (lon if abs(lon) <= 180 else (lon + 180) % 360 - 180 for lon in columns.pop("lon"))
+    positions = list(zip(east, columns.pop("lat"), strict=True))
+    parts = _cut_at_antimeridian(positions)
+    yield '{"type": "FeatureCollection", "features": [\n'
+    if len(parts) == 1:
+        yield _feature("LineString", parts[0], summary(solution))
+    else:
+        yield _feature("MultiLineString", parts, summary(solution))
+    for position, *visit in zip(positions[:-1], *columns.values(), strict=False):
+        yield ",\n" + _feature("Point", position, dict(zip(columns, visit, strict=True)))
+    yield "\n]}\n"
+
+
+def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> str:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
+
+
+def _cut_at_antimeridian(positions: list[Position]) -> list[list[Position]]:
+    """Maps would draw an uncut leg the long way round the world."""
+    parts = [positions[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(positions):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            span = next_lon + 2 * edge - lon
+            crossing = lat + (next_lat - lat) * ((edge - lon) / span if span else 0)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((next_lon, next_lat))
+    return parts

@@ -1,0 +1,160 @@
+"""The route above its load, through matplotlib."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from types import ModuleType
+from typing import TYPE_CHECKING, BinaryIO
+
+import numpy as np
+
+from ..._model.arrays import Floats
+from ..._model.errors import import_extra
+from ..._model.solution import Solution
+from ..text import printable
+from .visits import places
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Told apart with any colour vision, and by their markers in grey.
+_DELIVERY, _BACKHAUL, _BOTH, _ROUTE = "#0072b2", "#d55e00", "#009e73", "#555555"
+_NAMED_UP_TO = 40
+#: Above this many stops markers are specks, so the line's colour shows the direction instead.
+_MARKED_UP_TO = 3000
+_ARROWS = 40
+
+
+def figure_module() -> ModuleType:
+    return _imported("matplotlib.figure")
+
+
+def _imported(module: str) -> ModuleType:
+    """A notebook names its backend for every child process, even for one that lacks it."""
+    try:
+        return import_extra(module, "plot", "a picture")
+    except ValueError:
+        if (backend := os.environ.pop("MPLBACKEND", None)) is None:
+            raise
+    try:
+        # What the failed import has left is bound to a package that no longer exists.
+        for name in [name for name in sys.modules if name.startswith("matplotlib.")]:
+            del sys.modules[name]
+        return import_extra(module, "plot", "a picture")
+    finally:
+        os.environ["MPLBACKEND"] = backend
+
+
+def draw(solution: Solution) -> Figure:
+    """A figure that `pyplot.show` knows of."""
+    return _fill(_imported("matplotlib.pyplot").figure(), solution)
+
+
+def save(solution: Solution, file: BinaryIO, kind: str) -> None:
+    dots_per_inch = 130 if len(solution.instance) <= _MARKED_UP_TO else 260
+    _fill(figure_module().Figure(), solution).savefig(file, format=kind, dpi=dots_per_inch)
+
+
+def _fill(figure: Figure, solution: Solution) -> Figure:
+    coords = places(solution.instance)
+    figure.set_layout_engine("constrained")
+    if coords is None:
+        figure.set_size_inches(8, 3)
+        load = figure.subplots()
+    else:
+        figure.set_size_inches(8, 8.6)
+        route, load = figure.subplots(2, 1, height_ratios=(4, 1))
+        _draw_route(route, solution, coords)
+    _draw_load(load, solution)
+    proof = "optimal" if solution.optimal else f"lower bound {solution.lower_bound:,.7g}"
+    figure.suptitle(f"{len(solution.instance) - 1:,} stops, length {solution.length:,.7g}, {proof}")
+    return figure
+
+
+def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
+    instance, tour = solution.instance, solution.tour
+    path, aspect = coords[tour, :2], 1.0
+    if instance._latlon:
+        path = np.column_stack((np.unwrap(path[:, 1], period=360), path[:, 0]))
+        aspect = 1 / max(math.cos(math.radians(path[:, 1].mean())), 0.05)
+        axes.set(xlabel="longitude", ylabel="latitude")
+    axes.set_aspect(aspect, adjustable="datalim")
+    if len(tour) <= _MARKED_UP_TO:
+        axes.plot(*path.T, color=_ROUTE, linewidth=min(1.3, 20 / math.sqrt(len(tour))), zorder=1)
+        _draw_arrows(axes, path)
+    else:
+        _draw_shaded_line(axes, path)
+    _draw_stops(axes, solution, path)
+    if instance.names and len(instance) <= _NAMED_UP_TO:
+        for row, (x, y) in zip(tour[:-1], path, strict=False):
+            name = printable(instance.names[row])[:24]
+            axes.annotate(
+                name, (x, y), (6, 6), textcoords="offset points", size=8, parse_math=False
+            ).set_usetex(False)
+        room = 0.1 * np.ptp(path, axis=0)
+        axes.update_datalim([path.min(axis=0) - 0.3 * room, path.max(axis=0) + room])
+
+
+def _draw_arrows(axes: Axes, path: Floats) -> None:
+    """On the longest leg of each stretch, where a head has room."""
+    legs = np.diff(path, axis=0)
+    lengths = np.hypot(*legs.T)
+    for stretch in np.array_split(np.arange(len(legs)), min(_ARROWS, len(legs))):
+        leg = stretch[lengths[stretch].argmax()]
+        if lengths[leg] > 0:
+            head, tail = (tuple(path[leg] + share * legs[leg]) for share in (0.6, 0.5))
+            style = {"arrowstyle": "-|>", "color": _ROUTE, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", head, tail, arrowprops=style)
+
+
+def _draw_shaded_line(axes: Axes, path: Floats) -> None:
+    from matplotlib.collections import LineCollection
+
+    step = min(len(path) // 256, 2000)
+    starts = np.arange(0, len(path) - 1, step)
+    pieces = [path[start : start + step + 1] for start in starts]
+    width = min(0.8, 150 / math.sqrt(len(path)))
+    line = LineCollection(pieces, array=starts, cmap="turbo", linewidths=width, rasterized=True)
+    axes.add_collection(line)
+    axes.figure.colorbar(line, ax=axes, label="order of visits", shrink=0.6, pad=0.01)
+
+
+def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
+    instance, rows, at = solution.instance, solution.tour[1:-1], path[1:-1]
+    gets, gives = (
+        side.reshape(len(instance), -1)[rows].sum(axis=1) > 0
+        for side in (instance.delivery, instance.backhaul)
+    )
+    area, is_crowded = min(55, 6000 / len(instance)), len(instance) > _MARKED_UP_TO
+    for label, among, colour, marker in (
+        ("delivery", gets & ~gives, _DELIVERY, "v"),
+        ("backhaul", gives & ~gets, _BACKHAUL, "^"),
+        ("both", gets & gives, _BOTH, "D"),
+        ("no load", ~gets & ~gives, _ROUTE, "o"),
+    ):
+        if among.any():
+            x, y = at[among].T
+            axes.scatter(x, y, area, colour, marker=marker, linewidths=0, rasterized=is_crowded)
+            axes.scatter([], [], 45, colour, marker=marker, linewidths=0, label=label)
+    x, y = path[0]
+    axes.scatter(x, y, 90, "black", marker="s", edgecolors="white", label="depot", zorder=4)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False)
+
+
+def _draw_load(axes: Axes, solution: Solution) -> None:
+    loads, capacity = solution._total_loads().astype(np.float64), solution.instance.capacity
+    distance = np.r_[0, np.cumsum(solution._legs())]
+    if len(loads) > _MARKED_UP_TO:
+        # Each step shows the highest load of its stretch, so that no peak is lost.
+        starts = np.arange(0, len(loads), len(loads) // 1000)
+        loads, distance = np.maximum.reduceat(loads, starts), np.r_[distance[starts], distance[-1]]
+    axes.stairs(loads, distance, baseline=None, color=_DELIVERY, linewidth=1.3, label="load")
+    if math.isfinite(capacity):
+        axes.axhline(capacity, color=_BACKHAUL, linestyle="--", linewidth=1, label="capacity")
+    axes.margins(x=0.01, y=0.15)
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
+    axes.set(xlabel="distance along the route", ylabel="load")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)

@@ -1,0 +1,1 @@
+"""From cells or a document to `Stops`."""

@@ -1,0 +1,109 @@
+"""A table's coordinates, from two or three columns or from one."""
+
+import numpy as np
+
+from ... import _core
+from ..._model.arrays import Floats, Mask
+from ..formats.numbers import EITHER, Block
+from ..text import fault, quoted, warn
+from . import degrees
+from .layout import Table
+
+
+class Axis:
+    """One column. Its angles are read at once, and its plain numbers with the other columns'."""
+
+    def __init__(self, table: Table, role: str) -> None:
+        self.table, self.role, self.block = table, role, table.block(role)
+        self.block.is_coordinate, self.block.is_degrees = True, role in degrees.HEMISPHERES
+        self._has_letter: Mask = np.zeros(len(table.rows), dtype=bool)
+        if self.block.is_degrees:
+            self._read_angles(self.block)
+
+    def _read_angles(self, block: Block) -> None:
+        texts = np.flatnonzero(block.flags == 0)
+        cells = self.table.grid.labels(block.rows[texts], block.columns[0])
+        for k, cell in zip(texts.tolist(), cells, strict=True):
+            if (found := degrees.angle(cell)) is None:
+                break
+            if found[1] not in degrees.HEMISPHERES[self.role]:
+                other = "lon" if self.role == "lat" else "lat"
+                option = f"--column {other}={block.columns[0] + 1}"
+                raise fault(
+                    block.where(k),
+                    f"{quoted(cell)} is no {self.role}; if the columns are swapped, give {option}",
+                )
+            block.values[k], block.flags[k] = found[0], EITHER | _core.FRACTIONAL
+            self._has_letter[k] = bool(found[1])
+
+    def signed(self, values: Floats) -> Floats:
+        """With the hemisphere that the header or the next column gives."""
+        if not self.block.is_degrees:
+            return values
+        if (is_negative := self._negative_beside()) is not None:
+            return np.where(is_negative & ~self._has_letter, -np.abs(values), values)
+        letter = degrees.hemisphere_of(self.table.title(self.role), self.role)
+        plain = values[~self._has_letter] if letter in ("S", "W") else values[:0]
+        if (plain > 0).any():
+            if (plain < 0).any():
+                k = int(((values < 0) & ~self._has_letter).argmax())
+                warn(
+                    self.block.where(k),
+                    f"a negative number under {letter} was read as the other hemisphere; if it "
+                    "is not, remove its sign",
+                )
+            return np.where(self._has_letter, values, 0 - values)
+        return values
+
+    def _negative_beside(self) -> Mask | None:
+        """S and N alone might be yes and no, so the longitude must have such a column too."""
+        table, found = self.table, {}
+        for role, letters in degrees.HEMISPHERES.items():
+            column = table.columns[role] + 1
+            first = table.grid.cell(table.rows[0], column)
+            if column not in table.columns.values() and degrees.letter(first) in tuple(letters):
+                texts, codes = table.grid.cells.categories(table.rows, column)
+                said = np.array(list(map(degrees.letter, texts)))
+                found[role] = said[codes]
+        if "lon" not in found or self.role not in found:
+            return None
+        positive, negative = list(degrees.HEMISPHERES[self.role])
+        for k in np.flatnonzero(~np.isin(found[self.role], (positive, negative)))[:1]:
+            raise fault(
+                table.where(k, self.role),
+                f"the next cell says neither {positive} nor {negative}; fill it in",
+            )
+        return np.asarray(found[self.role] == negative)
+
+
+def from_one_column(table: Table, role: str) -> tuple[Floats, bool]:
+    """The coordinates, and whether they are a latitude and a longitude."""
+    points, written, is_list = np.empty((len(table.rows), 2)), [], False
+    for k, cell in enumerate(table.grid.labels(table.rows, table.columns[role])):
+        if (found := degrees.point(cell)) is None:
+            cause = f"{quoted(cell)} is not two coordinates" if cell else "the cell is empty"
+            raise fault(table.where(k, role), f'{cause}; write them as in "52.1, 5.1"')
+        points[k] = found[:2]
+        written.append(found[2])
+        is_list = is_list or (cell[0] == "[" and not found[2])
+    orders = np.array(written)
+    is_wkt, is_plain = orders == "wkt", orders == ""
+    sizes = np.abs(points[is_plain | is_wkt])
+    fits_latlon, fits_lonlat = (sizes <= (90, 180)).all(), (sizes <= (180, 90)).all()
+    if role == "xy" or (role == "point" and is_wkt.all() and not fits_lonlat):
+        return points, False
+    is_lon_first = role == "lonlat"
+    if role == "point" and is_plain.any():
+        # Text has the latitude first by custom. A list in brackets has no custom.
+        if is_list and fits_latlon != fits_lonlat:
+            is_lon_first = bool(fits_lonlat)
+        elif is_list or not fits_latlon or (points == np.round(points)).all():
+            title = quoted(table.title(role))
+            options = " or ".join(f"--column {own}={title}" for own in ("latlon", "lonlat", "xy"))
+            raise fault(
+                table.where(0, role),
+                f"the cells do not show which coordinate is which; give {options}",
+            )
+    is_turned = is_wkt | (orders == "lonlat") | (is_plain & is_lon_first)
+    points[is_turned] = points[is_turned, ::-1]
+    return points, True

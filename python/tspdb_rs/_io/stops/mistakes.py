@@ -1,0 +1,119 @@
+"""Coordinates that can be read, but are probably not what was meant."""
+
+import numpy as np
+
+from ..._model.arrays import Floats, Ints
+from ..text import counted, quoted, warn
+from .headers import all_words
+from .stops import Stops
+
+#: The stops' middle and spread are taken from this many.
+_SAMPLE = 2000
+#: A stop is astray beyond this many times the usual distance from the middle, and so many degrees.
+_ASTRAY = 3
+_MIN_DEGREES = 1
+#: A correction explains it if that brings it this many times nearer.
+_NEARER = 5
+_PLANE = frozenset(("m", "km", "mi", "ft", "easting", "northing"))
+
+
+def warn_of_degrees(coords: Floats, x: str, y: str, where: str) -> None:
+    if coords.shape[1] == 3 or len(coords) < 3 or _PLANE.intersection(all_words(f"{x} {y}")):
+        return
+    sample = coords[:: 1 + len(coords) // _SAMPLE]
+    if len(sample) > 5:
+        # Failed geocodes would stretch the patch.
+        sample = sample[sample.any(axis=1)]
+    if not len(sample) or not _are_degrees(sample):
+        return
+    is_y_latitude = (np.abs(sample[:, 1]) <= 90).all()
+    lon, lat = map(_as_argument, (x, y) if is_y_latitude else (y, x))
+    warn(
+        where,
+        f"{quoted(x)} and {quoted(y)} look like degrees, but were read as a plane; give "
+        f"--column lon={lon} --column lat={lat}, or confirm with --column x={_as_argument(x)}",
+    )
+
+
+def _are_degrees(places: Floats) -> bool:
+    """Degrees have decimals, and lie in a patch that is far from (0, 0) for its size."""
+    largest = np.abs(places).max(axis=0)
+    if not (largest.max() <= 180 and largest.min() <= 90):
+        return False
+    low, high = places.min(axis=0), places.max(axis=0)
+    span, away = (high - low).max(), np.hypot(*np.maximum(0, np.maximum(low, -high)))
+    # Few planes lie where the Americas, East Asia and Australia do.
+    is_overseas = (high < -50).any() or (low > 100).any()
+    is_patch = away > 1.2 * span if is_overseas else span < 12 and away > max(2 * span, 2)
+    decimals = 0 if span < 1 else 2
+    is_fine = np.mean(np.abs(places - places.round(decimals)) > 1e-9) > 0.4
+    return bool(is_patch and span > 0 and is_fine)
+
+
+def _as_argument(title: str) -> str:
+    return title if title.replace("_", "").isalnum() and len(title) < 40 else quoted(title)
+
+
+def warn_of_strays(stops: Stops) -> None:
+    """A failed geocode, a swapped row and a lost sign each leave a stop far from the others."""
+    coords, is_latlon = stops.coords, stops.metric == "great_circle"
+    if coords is None or len(coords) < 3 or not (is_latlon or stops.metric == "euclidean"):
+        return
+    is_zero = (coords[:, 0] == 0) & (coords[:, 1] == 0)
+    step = 1 + len(coords) // _SAMPLE
+    sample = coords[::step, :2][~is_zero[::step]]
+    if len(sample) < 2 or not (np.abs(sample) < (360.5 if is_latlon else 1e100)).all():
+        return
+    # Not the median itself, which may lie between two towns or across the antimeridian.
+    some = sample[:: 1 + len(sample) // 50]
+    middle = min(some, key=lambda stop: float(np.median(_apart(some, stop, is_latlon))))
+    spread = np.quantile(_apart(sample, middle, is_latlon), 0.5, method="higher")
+    reach = max(_ASTRAY * spread, _MIN_DEGREES) if is_latlon else max(20 * spread, 1e5)
+    if is_zero.any() and _apart(np.zeros((1, 2)), middle, is_latlon)[0] > max(reach, 3):
+        cause = "at (0, 0), far from the others, as a failed geocode is"
+        _warn(stops, np.flatnonzero(is_zero), cause, "fill in its place or delete it")
+    if is_latlon:
+        # No stop within this box is astray, which spares the others any arithmetic.
+        is_far = np.zeros(len(coords), dtype=bool)
+        for axis, centre in zip(coords.T, middle, strict=True):
+            is_far |= (axis < centre - reach / 2) | (axis > centre + reach / 2)
+        _warn_of_slips(stops, np.flatnonzero(is_far & ~is_zero), middle, reach, spread)
+
+
+def _warn_of_slips(stops: Stops, rows: Ints, middle: Floats, reach: float, spread: float) -> None:
+    assert stops.coords is not None
+    places = stops.coords[rows]
+    if not (np.abs(places) <= (90, 360)).all():
+        return
+    apart = _apart(places, middle, True)
+    # Real stops lie on both sides of Greenwich and of the equator.
+    across = 3 * reach + 5
+    for mended, cause, remedy, least in (
+        (places[:, ::-1], "its latitude and longitude look swapped", "swap them", reach),
+        (places * (1, -1), "its longitude seems to have the wrong sign", "correct it", across),
+        (places * (-1, 1), "its latitude seems to have the wrong sign", "correct it", across),
+    ):
+        nearer = _apart(mended, middle, True)
+        is_slip = (apart > least) & (_NEARER * nearer < apart) & (nearer < max(10 * spread, 3))
+        if is_slip.any():
+            far = f"about {111.2 * apart[is_slip][0]:,.0f} km from the others"
+            _warn(stops, rows[is_slip], f"{far}, and {cause}", remedy)
+            apart[is_slip] = 0
+
+
+def _apart(places: Floats, middle: Floats, is_latlon: bool) -> Floats:
+    """In degrees of a great circle, or in the plane."""
+    if not is_latlon:
+        return np.asarray(np.hypot(*(places - middle).T))
+    (lat, lon), (own_lat, own_lon) = np.radians(places).T, np.radians(middle)
+    cosine = np.sin(lat) * np.sin(own_lat) + np.cos(lat) * np.cos(own_lat) * np.cos(lon - own_lon)
+    return np.asarray(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
+
+
+def _warn(stops: Stops, rows: Ints, cause: str, remedy: str) -> None:
+    others = ""
+    if len(rows) > 1:
+        some = ", ".join(stops.describe(row) for row in rows[1:4])
+        more = ", ..." if len(rows) > 4 else ""
+        others = f"; likewise {counted(len(rows) - 1, 'other stop')}: {some}{more}"
+    warn(f"{stops.origin}, {stops.describe(rows[0])}", f"this stop is {cause}; {remedy}{others}")

@@ -1,0 +1,50 @@
+"""Instances in Solomon's format, which Gehring and Homberger's and Dumas's follow."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..._model.labels import Labels
+from ..formats.tsplib_syntax import Section
+from ..text import Origin, fault, place, warn
+from .stops import Stops
+from .tsplib import whole_if_possible
+
+_FLEET = re.compile(r"NUMBER[ \t]+CAPACITY\s+(\S+)[ \t]+(\S+)", re.IGNORECASE)
+_HEADER = re.compile(r"CUST\w*\s+NO\W*X\W?COORD\W*Y\W?COORD\W*DEMAND\s+READY[^\n]*", re.IGNORECASE)
+#: Dumas's files end in a row of zeros under this number.
+_END = re.compile(r"\n[ \t]*999([ \t]+0(\.0*)?){6}\s*\Z")
+
+
+def read_solomon(text: str, path: Path) -> Stops:
+    """The first node is the depot, and distances are not rounded."""
+    if not (header := _HEADER.search(text)):
+        raise fault(
+            path, "Solomon's format needs the header CUST NO. XCOORD. YCOORD. DEMAND READY TIME"
+        )
+    line, body = text.count("\n", 0, header.end()) + 1, _END.sub("", text[header.end() :])
+    section = Section(path, "the list of customers", line, body)
+    numbers, lines = section.rows(7)
+    stops = Stops(
+        Origin(path),
+        "euclidean",
+        numbers[:, 1:3],
+        whole_if_possible(numbers[:, 3]),
+        np.zeros(len(lines), dtype=np.int64),
+        lines,
+        lines,
+        "Solomon's format",
+        ids=Labels.of(f"{number:.15g}" for number in numbers[:, 0]),
+        depots=[0],
+    )
+    if fleet := _FLEET.search(text, 0, header.start()):
+        at = text.count("\n", 0, fleet.start(2)) + 1
+        capacity = Section(path, "CAPACITY", at, fleet[2]).stream()
+        stops.capacity = whole_if_possible(capacity)[0].item()
+    elif re.search(r"(?i)\bCAPACITY", text[: header.start()]):
+        raise fault(path, "NUMBER and CAPACITY need a line with two numbers under them")
+    for rule, columns in (("time windows (READY TIME, DUE DATE)", [4, 5]), ("service times", [6])):
+        if numbers[:, columns].any():
+            warn(place(path, line), f"not honoured: {rule}")
+    return stops

@@ -1,0 +1,110 @@
+"""A table of stops, as people save one."""
+
+import numpy as np
+
+from ..._model.arrays import Amounts
+from ..formats import numbers, workbook
+from ..formats.grid import Grid
+from ..text import fault, quoted, warn
+from . import amounts, coordinates, headers, layout, mistakes, rules
+from .layout import AMOUNTS, AXES, Table
+from .stops import Stops
+
+
+def choose_sheet(grids: list[Grid], chosen: headers.Columns, has_matrix: bool) -> Grid:
+    """The only sheet with coordinates, or else with amounts, or else with any role."""
+    if len(grids) == 1:
+        return grids[0]
+    ranks = [
+        max((headers.rank(row, chosen, not has_matrix) for row in grid.head()), default=0)
+        for grid in grids
+    ]
+    best = [grid for grid, rank in zip(grids, ranks, strict=True) if rank == max(ranks)]
+    if len(best) > 1 and max(ranks):
+        sheets = " and ".join(quoted(grid.origin.sheet or "") for grid in best[:12])
+        raise fault(
+            best[0].origin.path, f"the sheets {sheets} each hold a table; choose one with --sheet"
+        )
+    return next(filter(len, best), best[0])
+
+
+def read_stops(
+    table: Table,
+    chosen: headers.Columns,
+    decimal: str | None,
+    has_matrix: bool,
+    group_by: str | None,
+) -> Stops:
+    grid, columns = table.grid, table.columns
+    group = None if group_by is None else layout.column_called(table, group_by, "--group-by")
+    used = {*columns.values(), *([] if group is None else [group])}
+    reading = "an amount in them counts once, in their first row"
+    workbook.warn_of_layout(grid, table.rows, used, reading)
+    values = _numbers(table, decimal)
+    if _ends_in_totals(table, values):
+        warn(grid.where(table.rows[-1]), layout.TOTALS_LEFT_OUT)
+        table.rows = table.rows[:-1]
+        values = {role: column[:-1] for role, column in values.items()}
+    is_latlon, coords = "lat" in values, None
+    if axes := [role for role in AXES if role in values]:
+        coords = np.column_stack([values.pop(role) for role in axes]).astype(np.float64, copy=False)
+    for role in columns.keys() & set(headers.POINTS):
+        coords, is_latlon = coordinates.from_one_column(table, role)
+    kinds = amounts.kinds_of(table)
+    delivery, backhaul = amounts.sides_of(table, values, kinds, chosen)
+    rules.warn_of_rules(grid, table.header, table.rows, used, table.above)
+    if coords is not None and "x" in columns and not has_matrix and not chosen.keys() & {"x", "y"}:
+        mistakes.warn_of_degrees(
+            coords, table.title("x"), table.title("y"), grid.where(table.rows[0])
+        )
+    lines = grid.lines[table.rows]
+    return Stops(
+        grid.origin,
+        "great_circle" if is_latlon else "euclidean",
+        coords,
+        delivery,
+        backhaul,
+        lines,
+        lines,
+        ", ".join(_described(table, role) for role in columns),
+        ids=table.labels("id"),
+        names=table.labels("name"),
+        addresses=[
+            grid.labels(table.rows, k) for k in headers.addresses(table.header)[:5] if has_matrix
+        ],
+        depots=np.flatnonzero(kinds["depot"]).tolist() if kinds else [],
+        groups=None if group is None else grid.labels(table.rows, group),
+    )
+
+
+def _described(table: Table, role: str) -> str:
+    title = table.title(role)
+    return role if title in (role, table.grid.axes.get(role)) else f"{role}={quoted(title)}"
+
+
+def _numbers(table: Table, decimal: str | None) -> dict[str, Amounts]:
+    axes = {role: coordinates.Axis(table, role) for role in AXES if role in table.columns}
+    sides = {role: table.block(role) for role in AMOUNTS if role in table.columns}
+    for block in sides.values() if table.grid.merged else ():
+        lines = table.grid.lines[table.rows]
+        for span in workbook.merged_in(table.grid, table.rows, block.columns):
+            below = slice(*np.searchsorted(lines, (span.top + 1, span.bottom + 1)))
+            block.values[below], block.flags[below] = 0, numbers.BLANK
+    blocks = {role: axis.block for role, axis in axes.items()} | sides
+    values = dict(zip(blocks, numbers.parse(list(blocks.values()), decimal), strict=True))
+    for role, axis in axes.items():
+        values[role] = axis.signed(np.asarray(values[role], dtype=np.float64))
+    return values
+
+
+def _ends_in_totals(table: Table, values: dict[str, Amounts]) -> bool:
+    """A stop may be called Total, so the last row must also hold the sums of the others."""
+    last = table.grid.row(table.rows[-1])[:200]
+    is_labelled = any(headers.words(cell) in layout.TOTALS for cell in last)
+    summed = [column for role, column in values.items() if role in AMOUNTS or not is_labelled]
+    with np.errstate(all="ignore"):
+        are_sums = all(np.isclose(c[:-1].sum(dtype=np.float64), c[-1], 1e-6, 0) for c in summed)
+    has_amount = any(column[-1] for role, column in values.items() if role in AMOUNTS)
+    # Coordinates in one cell have no sum, and so show that the row is a stop.
+    has_point = table.columns.keys() & set(headers.POINTS)
+    return are_sums and has_amount and not has_point and len(table.rows) > (2 if is_labelled else 5)

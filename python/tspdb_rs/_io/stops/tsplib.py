@@ -1,0 +1,224 @@
+"""Instances in the formats of TSPLIB, VRPLIB, LKH-3 and PyVRP."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..._model import arrays
+from ..._model.arrays import Amounts, Counts, Floats
+from ..._model.errors import InputError
+from ..._model.labels import Labels
+from ..formats.tsplib_syntax import Document
+from ..text import Origin, fault, place, warn
+from .stops import Stops
+
+MAX_NODES = 100_000_000
+
+_METRICS = {
+    **dict.fromkeys(("EUC_2D", "EUC_3D"), "rounded"),
+    **dict.fromkeys(("CEIL_2D", "CEIL_3D"), "ceiling"),
+    **dict.fromkeys(("FLOOR_2D", "FLOOR_3D"), "floor"),
+    **dict.fromkeys(("EXACT_2D", "EXACT_3D"), "euclidean"),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), "manhattan"),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), "maximum"),
+    "ATT": "att",
+    "GEO": "geo",
+    "EXPLICIT": "matrix",
+}
+#: Whether a layout lists the upper triangle row by row, once columns are read as mirrored rows.
+_IS_UPPER = {"UPPER_ROW": True, "LOWER_COL": True, "LOWER_ROW": False, "UPPER_COL": False}
+_TYPES = ("", "TSP", "ATSP", "TSPDB", "VRP", "CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB")
+_LOAD_ROWS = "PICKUP_AND_DELIVERY_SECTION"
+_READ = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", "DEMAND", "LINEHAUL", "BACKHAUL")
+_NOT_HONOURED = {
+    "FIXED_EDGES_SECTION": "fixed edges",
+    "TIME_WINDOW_SECTION": "time windows",
+    "SERVICE_TIME_SECTION": "service times",
+    "DISTANCE": "a route limit",
+    "VEHICLES_MAX_DISTANCE": "a route limit",
+    "VEHICLES_MAX_DURATION": "a route limit",
+}
+_NO_DEADLINE = 10_000_000
+_ANOTHER_PROBLEM = (
+    "a different problem from deliveries and backhauls that all start or end at the depot"
+)
+
+
+def read_tsplib(text: str, path: Path) -> Stops:
+    document = Document(text, path)
+    _check_problem(document)
+    size, first_id = _size(document), _first_id(document)
+    rule = document.word("EDGE_WEIGHT_TYPE")
+    if not rule and "EDGE_WEIGHT_SECTION" not in document.sections:
+        raise InputError(f"{path}: EDGE_WEIGHT_TYPE is missing; add one of {', '.join(_METRICS)}")
+    if (metric := _METRICS.get(rule or "EXPLICIT")) is None:
+        raise document.fault("EDGE_WEIGHT_TYPE", f"is not one of {', '.join(_METRICS)}")
+    coords, matrix = None, None
+    if metric == "matrix":
+        matrix = _matrix(document, size)
+        lines = np.full(size, document.section("EDGE_WEIGHT_SECTION").line, dtype=np.uint32)
+        for name in document.sections.keys() & {"DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"}:
+            if coords is None or name == "NODE_COORD_SECTION":
+                is_3d = document.word("NODE_COORD_TYPE") == "THREED_COORDS" and name[0] == "N"
+                coords, lines = document.sections[name].table(size, 3 if is_3d else 2, first_id)
+    else:
+        section = document.section("NODE_COORD_SECTION")
+        coords, lines = section.table(size, 2 + rule.endswith("3D"), first_id)
+    delivery, backhaul, amount_lines = _loads(document, size, first_id, coords)
+    if (scale := _scale(document, metric)) != 1 and coords is not None:
+        coords = _scaled(coords, scale)
+    kept = len(delivery)
+    capacity = document.number("CAPACITY")
+    depots = document.sections.get("DEPOT_SECTION")
+    return Stops(
+        Origin(path),
+        metric,
+        None if coords is None else coords[:kept],
+        whole_if_possible(delivery),
+        whole_if_possible(backhaul),
+        lines[:kept],
+        lines if amount_lines is None else amount_lines,
+        f"{document.word('TYPE') or 'TSPLIB'} with {rule or 'EXPLICIT'} distances",
+        matrix=None if matrix is None else matrix[:kept, :kept],
+        capacity="tight" if capacity is None else capacity,
+        ids=Labels.of(map(str, range(first_id, first_id + kept))),
+        depots=(depots.ids(kept, first_id).tolist() if depots else []) or [0],
+    )
+
+
+def _check_problem(document: Document) -> None:
+    """Refuses another problem, and warns of constraints that will not be honoured."""
+    kind = document.word("TYPE")
+    if kind.removesuffix("TW") not in (*_TYPES, "VRPB"):
+        problem = {"TOUR": "is a tour, not an instance", "1-PDTSP": "moves goods between customers"}
+        other = "pairs pickups with deliveries" if "PD" in kind else "is not supported"
+        raise document.fault("TYPE", f"{problem.get(kind, other)}: {_ANOTHER_PROBLEM}")
+    if kind.removesuffix("TW") == "VRPB":
+        rule = "deliveries first (TYPE VRPB puts all deliveries before any backhaul)"
+        _not_honoured(document, document.keys["TYPE"][1], rule)
+    for key in _NOT_HONOURED.keys() & document.keys.keys():
+        if document.number(key):
+            _not_honoured(document, document.keys[key][1], f"{_NOT_HONOURED[key]} ({key})")
+    for name, section in document.sections.items():
+        if name != _LOAD_ROWS and name.removesuffix("_SECTION") not in _READ:
+            _not_honoured(document, section.line, f"{_NOT_HONOURED.get(name, 'data')} ({name})")
+
+
+def _not_honoured(document: Document, line: int, constraint: str) -> None:
+    warn(place(document.path, line), f"not honoured: {constraint}")
+
+
+def _size(document: Document) -> int:
+    size = document.number("DIMENSION")
+    if size is None:
+        raise InputError(f"{document.path}: DIMENSION is missing; give the number of nodes")
+    if not 1 <= size <= MAX_NODES or size != int(size):
+        raise document.fault("DIMENSION", f"is not a whole number from 1 to {MAX_NODES:,}")
+    return int(size)
+
+
+def _first_id(document: Document) -> int:
+    tables = (
+        document.sections.get(name) for name in ("NODE_COORD_SECTION", "DEMAND_SECTION", _LOAD_ROWS)
+    )
+    first = next(filter(None, tables), None)
+    return 0 if first and first.has_node_0() else 1
+
+
+def _scale(document: Document, metric: str) -> float:
+    """LKH multiplies a distance by it before rounding, so it leaves an unrounded one as it is."""
+    scale = document.number("SCALE")
+    if scale is None or scale == 1 or metric == "euclidean":
+        return 1
+    if not 0 < scale < 1e100:
+        raise document.fault("SCALE", "is not a number above 0")
+    if metric in ("geo", "matrix"):
+        _not_honoured(
+            document, document.keys["SCALE"][1], "SCALE, so lengths are in the file's own unit"
+        )
+        return 1
+    return scale
+
+
+def _scaled(coords: Floats, scale: float) -> Floats:
+    """0.07 times 100 is 7, and not the 7.000000000000001 that would be rounded up to 8."""
+    with np.errstate(all="ignore"):
+        scaled = coords * scale
+        tidy = np.round(scaled, 3)
+        return np.where(np.abs(tidy - scaled) <= 4e-16 * np.abs(scaled), tidy, scaled)
+
+
+def _check_unpaired(document: Document, rows: Floats, lines: Counts, first_id: int) -> None:
+    """Paired nodes name each other in the last two columns, and their demands cancel."""
+    demand, partners = rows[:, 0], rows[:, 4:] - first_id
+    linked = np.flatnonzero(rows[:, 4:].any(axis=1))
+    if not len(linked) or not np.isin(partners.max(axis=1)[linked], np.arange(len(rows))).all():
+        return
+    others = partners.max(axis=1)[linked].astype(np.int64)
+    is_mutual = (partners[others].max(axis=1) == linked).all() and (others != linked).all()
+    is_undone = demand[linked].all() and (np.abs(demand[linked]) == np.abs(demand[others])).all()
+    if (demand < 0).any() or (is_mutual and is_undone and not document.word("TYPE")):
+        raise fault(
+            place(document.path, lines[linked[0]]),
+            f"{_LOAD_ROWS} pairs pickups with deliveries: {_ANOTHER_PROBLEM}",
+        )
+
+
+def _matrix(document: Document, size: int) -> Floats:
+    try:
+        arrays.check_matrix_size(size)
+    except InputError as error:
+        raise document.fault("DIMENSION", f"is too large: {error}") from None
+    layout = document.word("EDGE_WEIGHT_FORMAT") or "FULL_MATRIX"
+    is_upper, diagonal = _IS_UPPER.get(layout.replace("_DIAG", "")), "_DIAG" in layout
+    if is_upper is None and layout != "FULL_MATRIX":
+        raise document.fault("EDGE_WEIGHT_FORMAT", "is not one of TSPLIB's nine layouts")
+    section = document.section("EDGE_WEIGHT_SECTION")
+    numbers = section.stream()
+    needed = size * size if is_upper is None else size * (size - 1) // 2 + size * diagonal
+    if len(numbers) != needed:
+        raise section.fault(f"has {len(numbers)} numbers; {layout} needs {needed} for {size} nodes")
+    if is_upper is None:
+        return numbers.reshape(size, size)
+    lower = np.tri(size, k=diagonal - 1, dtype=bool)
+    matrix, listed = np.zeros((size, size)), lower.T if is_upper else lower
+    matrix[listed] = matrix.T[listed] = numbers
+    return matrix
+
+
+def _loads(
+    document: Document, size: int, first_id: int, coords: Floats | None
+) -> tuple[Floats, Floats, Counts | None]:
+    """Deliveries, backhauls and their lines. A depot that is listed twice loses its last row."""
+    lines: Counts | None
+    sections, none = document.sections, np.zeros(size)
+    if _LOAD_ROWS in sections:
+        rows, lines = sections[_LOAD_ROWS].table(size, 6, first_id)
+        _check_unpaired(document, rows, lines, first_id)
+        for row in np.flatnonzero((rows[:, 1] > 0) | (rows[:, 2] % _NO_DEADLINE != 0))[:1]:
+            _not_honoured(document, lines[row], f"time windows ({_LOAD_ROWS})")
+        return rows[:, 5], rows[:, 4], lines
+    demand, lines = none, None
+    if section := sections.get("LINEHAUL_SECTION") or sections.get("DEMAND_SECTION"):
+        rows, lines = section.table(size, 1, first_id)
+        demand = rows[:, 0]
+    if backhauls := sections.get("BACKHAUL_SECTION"):
+        if backhauls.text.split()[-1:] not in (["-1"], []):
+            rows, own_lines = backhauls.table(size, 1, first_id)
+            return demand, rows[:, 0], own_lines if (rows < 0).any() else lines
+        is_backhaul = np.isin(np.arange(size), backhauls.ids(size, first_id))
+        return np.where(is_backhaul, 0, demand), np.where(is_backhaul, demand, 0), lines
+    if section is None or document.word("TYPE") or not (demand < 0).any():
+        return demand, none, lines
+    if size < 2 or coords is None or (coords[0] != coords[-1]).any():
+        raise section.fault(
+            "has signed demands but does not list the depot both first and last: that is the "
+            "1-PDTSP, a different problem, in which goods move between customers"
+        )
+    demand = np.r_[0, demand[1:-1]]
+    return np.maximum(-demand, 0), np.maximum(demand, 0), lines
+
+
+def whole_if_possible(amounts: Floats) -> Amounts:
+    is_whole = ((amounts == np.floor(amounts)) & (np.abs(amounts) < 2**53)).all()
+    return amounts.astype(np.int64) if is_whole else amounts
