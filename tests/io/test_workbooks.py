@@ -3,6 +3,7 @@
 import io
 import zipfile
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -196,3 +197,12 @@ def test_escapes_and_hidden_columns(file):
 def test_workbooks_that_would_swell(file, save, part, old, new, message):
     with pytest.raises(InputError, match=message):
         read(file(rewritten(save(DAY), part, old, new)))
+
+
+def test_a_circle_of_small_sectors_is_refused(file):
+    data = bytearray((Path(__file__).parent.parent / "inputs" / "hidden-row.xls").read_bytes())
+    # The header says where the table of small sectors is. The second now leads back to the first.
+    second = 512 * (1 + int.from_bytes(data[60:64], "little")) + 4
+    data[second : second + 4] = bytes(4)
+    with pytest.raises(InputError, match="sectors form a circle"):
+        read(file(bytes(data)))

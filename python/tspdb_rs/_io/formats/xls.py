@@ -8,10 +8,13 @@ from ..._model.errors import import_extra
 from .grid import Grid, Row, Span, as_cell
 from .workbook import Book
 
+_STREAM = 2
+
 
 def read(book: Book) -> list[Grid]:
     xlrd = import_extra("xlrd", "xlsx", "reading .xls")
     with book.reading(".xls", "if it is too old or encrypted, save it as plain .xlsx or CSV"):
+        _check_short_streams(xlrd.compdoc.CompDoc(book.data, logfile=io.StringIO()))
         opened = xlrd.open_workbook(
             file_contents=book.data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
@@ -28,6 +31,19 @@ def read(book: Book) -> list[Grid]:
             )
             grids.append(book.fill(grid, _rows(xlrd, sheet)))
         return grids
+
+
+def _check_short_streams(container: Any) -> None:
+    """xlrd notices a circle among the large sectors, but follows one of small sectors for ever."""
+    following, seen = container.SSAT, set()
+    for entry in container.dirlist:
+        is_short = entry.etype == _STREAM and entry.tot_size < container.min_size_std_stream
+        sector = entry.first_SID if is_short and entry.name.lower() in ("workbook", "book") else -1
+        while 0 <= sector < len(following):
+            if sector in seen:
+                raise ValueError("its sectors form a circle")
+            seen.add(sector)
+            sector = following[sector]
 
 
 def _rows(xlrd: Any, sheet: Any) -> Iterator[tuple[int, Row]]:
