@@ -206,3 +206,14 @@ def test_a_far_stop_is_no_missing_road(file):
         ]
         == 90000
     )
+
+
+@pytest.mark.parametrize(
+    ("across", "down", "message"),
+    [("ABCWXYZ", "ABCWXYZ", 'column .* "D" and 1 more;'), ("ABCDEYZ", "ABCDXYZ", 'row .* "E";')],
+)
+def test_a_master_table_that_lacks_stops(file, across, down, message):
+    stops = file("name,delivery,pickup\n" + "".join(f"{name},0,0\n" for name in "ABCDE"))
+    master = "".join(f",{name}" for name in across) + "".join(f"\n{n}{',1' * 7}" for n in down)
+    with pytest.raises(InputError, match=f"no {message}"):
+        read(stops, matrix=file(master, "master.csv"))

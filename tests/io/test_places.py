@@ -240,3 +240,13 @@ def test_clean_places_get_no_warning(file, size):
             assert (
                 len(read(file(table("lat;lon", *rows(rng.uniform(low, high, (size, 2))))))) == size
             )
+
+
+@pytest.mark.parametrize("before", ["// stops", "```json"])
+def test_what_stands_before_json_is_named(file, before):
+    with pytest.raises(InputError, match="line 1: not valid JSON"):
+        read(file(before + '\n[{"x": 0, "y": 0}]'))
+
+
+def test_a_row_of_dashes_in_place_of_units(file):
+    assert len(read(file('position,demand,pickup\n,-,-\n"52, 5",0,0\n"52.1, 5",1,2\n'))) == 2

@@ -130,3 +130,8 @@ def test_osrms_places_give_the_order_even_within_a_village(file):
         matrix_of(file, osrm([0, 1, 2], [0, 1, 1]), VILLAGE)
     with pytest.warns(InputWarning, match="line 3: this stop is 10.9 km from sources.* check that"):
         matrix_of(file, osrm([0, 1, 2], [0, 1, 2]))
+
+
+def test_places_numbered_with_a_decimal_point(file):
+    reply = json.loads(json.dumps(newer()), parse_int=float)
+    assert np.array_equal(matrix_of(file, reply), METRES)

@@ -15,7 +15,8 @@ _HEAD = 100_000
 _NPY = b"\x93NUMPY"
 #: The first that is found in the head of a text file counts.
 _HALLMARKS: dict[Kind, bytes] = {
-    "json": rb"\A\s*[\[{]",
+    # A comment or a code fence before it is then refused as no JSON, and not as a broken table.
+    "json": rb"\A\s*([\[{]|(//|/\*|#|```)[^\n]*\n\s*(\{\s*\"|\[\s*[\[{]))",
     "xml": rb"\A\s*<(\?xml|!|(\w+:)?(gpx|kml|html|table)\b)",
     "tsplib": rb"^[ \t]*(DIMENSION[ \t]*[:=]|(NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION)",
     "solomon": rb"^[ \t]*(VEHICLE\s+NUMBER[ \t]+CAPACITY"

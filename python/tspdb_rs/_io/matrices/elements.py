@@ -29,9 +29,10 @@ def from_elements(elements: list[Element], origin: Origin, cost: str | None) -> 
         raise fault(origin, f"the reply has no {cost or ' or '.join(COSTS)}")
     most = min(len(elements) + 1, arrays.MAX_MATRIX_ROWS)
     for element in elements:
-        if not all(type(k) is int and 0 <= k < most for k in element[:2]):
+        if not all(is_number(k) and 0 <= k < most and k % 1 == 0 for k in element[:2]):
             leg = f"from {element.row!r:.20} to {element.column!r:.20}"
             raise fault(origin, f"the reply has a leg {leg}, which are not two of its places")
+    elements = [e._replace(row=int(e.row), column=int(e.column)) for e in elements]
     shape = 1 + max(e.row for e in elements), 1 + max(e.column for e in elements)
     if math.prod(shape) > 2 * len(elements) + max(shape):
         raise fault(

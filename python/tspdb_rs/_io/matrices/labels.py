@@ -43,6 +43,16 @@ def find(labels: Sequence[str], stops: Stops, may_lack: int = 0) -> list[int] | 
     return None
 
 
+def absent(labels: Sequence[str], stops: Stops) -> list[int]:
+    """The stops that the labels lack, if they have most."""
+    lacking = []
+    for keys, fold in _keys(stops):
+        known = set(map(fold, labels))
+        lacking.append([row for row, key in enumerate(keys) if key not in known])
+    fewest = min(lacking, key=len, default=[])
+    return fewest if 2 * len(fewest) < len(stops) else []
+
+
 def _share_places(found: list[int], stops: Stops) -> bool:
     """Stops under one label are orders at one address, unless their coordinates differ."""
     first: dict[int, int] = {}

@@ -79,6 +79,7 @@ def _reader(grid: Grid, stops: Stops, options: MatrixOptions) -> Callable[[], Ma
         return partial(wide.without_diagonal, grid, options.decimal)
     if layout := wide_layout.by_labels(grid, stops):
         return partial(wide.read, grid, layout, options.decimal, stops)
+    wide_layout.check_has_stops(grid, stops)
     return partial(wide.read, grid, wide_layout.by_size(grid, len(stops)), options.decimal)
 
 

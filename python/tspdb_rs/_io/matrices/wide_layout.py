@@ -91,6 +91,21 @@ def _labelled_down(grid: Grid, header: Row, rows: Counts, stops: Stops) -> Layou
     return None
 
 
+def check_has_stops(grid: Grid, stops: Stops) -> None:
+    """A master table is most often wrong by lacking a new customer."""
+    first = _first_row(grid, len(stops) - 1)
+    if len(grid) - first > len(stops) + 1:
+        sides = {"column": grid.row(first), "row": list(grid.labels(grid.rows(first + 1), 0))}
+        for side, own in sides.items():
+            if rows := labels.absent(own, stops):
+                others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+                raise fault(
+                    grid.origin,
+                    f"no {side} is labelled for {stops.name(rows[0])}{others}; add it, or spell it "
+                    "as the stops do",
+                )
+
+
 def by_size(grid: Grid, size: int) -> Layout:
     """A table of just so many places, with or without labels."""
     first = _first_row(grid, size)

@@ -114,7 +114,11 @@ def _is_units(row: Row, header: Row, columns: dict[str, int]) -> bool:
     numeric = [k for role, k in columns.items() if role in (*AXES, *headers.POINTS, *AMOUNTS)]
     cells = [row[k] for k in numeric if k < len(row) and row[k] not in ("", header[k])]
     is_said = any(headers.all_words(cell) or "°" in cell for cell in cells)
-    return is_said and all(map(is_unit, cells))
+    # Dashes alone say "no unit", unless they could be a stop's amounts.
+    is_dashes = not columns.keys() <= {*AMOUNTS, "id", "name", "type"} and not any(
+        map(headers.all_words, row)
+    )
+    return (is_said or is_dashes) and all(map(is_unit, cells))
 
 
 def _with_units(header: Row, units: Row, columns: dict[str, int]) -> Row:
