@@ -164,6 +164,7 @@ def test_a_refused_file_gets_no_warnings_beside_its_one_line(run, file):
 def test_abbreviations_that_were_once_clear_stay_good(run, file):
     file(SQUARE), file("0,1,1,1\n1,0,1,1\n1,1,0,1\n1,1,1,0\n", "m.csv")
     code, out, _ = run("solve", "stops.csv", "--dep", "Yard", "--mat", "m.csv", "--no")
+    assert run("solve", "stops.csv", "--pro", "--ti", "9")[0] == 0
     assert (code, "length     4\n" in out) == (0, True)
 
 

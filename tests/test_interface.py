@@ -22,7 +22,8 @@ FUNCTIONS = {
     "evaluate": "(instance, tour)",
     "random_instance": "(customers, max_amount, *, seed=0)",
     "read": "(path, *, capacity=None, depot=None, matrix=None, columns=None, decimal=None, "
-    "encoding=None, sheet=None, cost=None, depot_at=None, matrix_sheet=None, no_road=None)",
+    "encoding=None, sheet=None, cost=None, depot_at=None, matrix_sheet=None, no_road=None, "
+    "roads=None, profile=None, progress=None)",
     "read_tour": "(instance, path)",
     "solve": "(instance, *, method='search', time_limit=None, iterations=None, seed=0, "
     "threads=None, initial=None, progress=False, callback=None)",
@@ -73,11 +74,13 @@ def test_the_classes():
     methods = {
         "from_latlon": f"(lat, lon, {LOADS})",
         "from_matrix": f"(matrix, {LOADS}, coords=None)",
+        "from_roads": "(lat, lon, delivery, backhaul, roads, *, profile='car', cost='durations', "
+        "capacity='tight', depot=0, names=None, progress=None)",
     }
     assert signatures(tspdb.Instance, methods) == methods
-    data = "backhaul capacity coords delivery depot matrix metric names"
+    data = "backhaul capacity coords delivery depot distances durations matrix metric names"
     assert public(tspdb.Instance) == {*methods, *data.split()}
-    methods = {"write": "(self, path)", "plot": "(self)"}
+    methods = {"write": "(self, path, *, tiles=None, attribution=None)", "plot": "(self)"}
     assert signatures(tspdb.Solution, methods) == methods
     data = "gap instance length loads lower_bound method optimal seconds tour"
     assert public(tspdb.Solution) == {*methods, *data.split()}
@@ -87,6 +90,7 @@ def test_no_extra_is_loaded_until_it_is_needed(bakery):
     code = f"import sys, tspdb_rs as t; t.solve(t.read({str(bakery)!r})); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {
+        "filelock",
         "matplotlib",
         "openpyxl",
         "pandas",
@@ -94,6 +98,7 @@ def test_no_extra_is_loaded_until_it_is_needed(bakery):
         "rustworkx",
         "scipy",
         "xlrd",
+        "xstatic.pkg.leaflet",
     } & set(loaded)
 
 
@@ -103,6 +108,8 @@ def test_no_extra_is_loaded_until_it_is_needed(bakery):
         ("rustworkx", "christofides", lambda s, _: tspdb.solve(s.instance, method="christofides")),
         ("matplotlib.pyplot", "plot", lambda s, _: s.plot()),
         ("matplotlib.figure", "plot", lambda s, path: s.write(path.with_suffix(".png"))),
+        ("xstatic.pkg.leaflet", "html", lambda s, path: s.write(path.with_suffix(".html"))),
+        ("openpyxl", "xlsx", lambda s, path: s.write(path)),
         ("xlrd", "xlsx", lambda _, path: tspdb.read(path.with_suffix(".xls"))),
         ("openpyxl", "xlsx", lambda _, path: tspdb.read(path)),
     ],

@@ -3,6 +3,7 @@
 from . import _core, reference, steps
 from ._io import output as _output
 from ._io.reading import read
+from ._io.roads import table as _road_table
 from ._io.routes import plot as _plot
 from ._io.tours import read_tour
 from ._model.errors import InfeasibleError, InputError, InputWarning, NoTourError, TourError
@@ -12,7 +13,8 @@ from ._model.solution import Solution
 from ._solving.many import BatchError, solve_many
 from ._solving.solve import attach_depot, evaluate, solve
 
-# The model lies below the writers, so it is handed them here.
+# The model lies below the roads and the writers, so it is handed them here.
+Instance._from_roads = _road_table.from_roads
 Solution._write, Solution._draw = _output.write, _plot.draw
 
 __version__: str = _core.VERSION

@@ -8,8 +8,10 @@ from typing import Any, NoReturn
 
 from .. import _core
 from .._io.matrices.matrix import COSTS
+from .._io.output import SUFFIXES
 from .._io.stops.headers import ROLES
 from .._model.instance import Capacity
+from .._model.roads import PROFILES
 from .._solving.solve import METHODS
 
 _EXIT_CODES = (
@@ -55,9 +57,11 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="FILE",
-        help=".csv, .json, .geojson, .tour, .png, .svg or .pdf; repeatable. With several routes, "
-        "each one's name replaces {name} or is added before the extension",
+        help=f"{', '.join(SUFFIXES)}; repeatable. With several routes, each one's name replaces "
+        "{name} or is added before the extension",
     )
+    add("--tiles", metavar="URL", help="a background for the .html page, with {z}, {x} and {y}")
+    add("--attribution", metavar="TEXT", help="the credit that those tiles ask for")
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--method", choices=METHODS, default="search", help="default: search")
     add("-t", "--time-limit", type=float, metavar="SECONDS", help="for each route")
@@ -69,12 +73,18 @@ def _parser() -> argparse.ArgumentParser:
     # Abbreviations that further options have made ambiguous stay good, here and below.
     short = ("--n", "--no", "--no-")
     add(*short, dest="progress", action="store_false", default=None, help=argparse.SUPPRESS)
+    short = ("--p", "--pr", "--pro")
+    add(*short, dest="progress", action="store_true", default=None, help=argparse.SUPPRESS)
+    add("--ti", dest="time_limit", type=float, help=argparse.SUPPRESS)
     _add_reading(solve)
 
     check = commands.add_parser("check", help="check and measure a tour", epilog=_EXIT_CODES)
     check.add_argument("file", metavar="FILE", help="the stops")
-    check.add_argument("tour", metavar="TOUR", help="our CSV or JSON, or a TSPLIB tour")
+    check.add_argument(
+        "tour", metavar="TOUR", help="our CSV, JSON or route sheet, or a TSPLIB tour"
+    )
     check.add_argument("--m", dest="matrix", help=argparse.SUPPRESS)
+    check.set_defaults(progress=None)
     _add_reading(check)
 
     generate = commands.add_parser("generate", help="write one of the paper's random instances")
@@ -96,7 +106,9 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="road distances: a table, .npy, or a reply of OSRM, Google or Valhalla",
     )
-    add("--cost", choices=COSTS, help="which to use of a matrix file that has both")
+    add("--roads", metavar="MAP", help="an OpenStreetMap file, or the URL of an OSRM server")
+    add("--profile", choices=PROFILES, help="for --roads; default: car")
+    add("--cost", choices=COSTS, help="default: durations on --roads, and else distances")
     add("--no-road", type=float, metavar="NUMBER", help="what the matrix has for a missing link")
     add(
         "--column",
@@ -134,5 +146,5 @@ def _column(text: str) -> tuple[str, str]:
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names: tuple[str, ...] = ("capacity", "depot", "matrix", "cost", "decimal", "encoding", "sheet")
-    names += ("depot_at", "matrix_sheet", "no_road")
+    names += ("depot_at", "matrix_sheet", "no_road", "roads", "profile", "progress")
     return {name: getattr(arguments, name) for name in names} | {"columns": dict(arguments.column)}

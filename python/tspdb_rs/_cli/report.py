@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .._io.routes.itinerary import length_in_words, proof_in_words, road_in_words
 from .._io.text import printable
 from .._model.errors import InfeasibleError, InputError, NoTourError, TourError
 from .._model.solution import Solution
@@ -46,15 +47,6 @@ def _number(value: float) -> str:
     return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= value < 1e15 else f"{value:.6g}"
 
 
-def _proof(solution: Solution) -> str:
-    if solution.optimal:
-        return "proven optimal"
-    if math.isinf(solution.gap):
-        return "no limit on the gap"
-    # Rounded up, so that the claim stays true.
-    return f"at most {max(1, math.ceil(round(solution.gap * 1e4, 6))) / 100:.2f}% above the optimum"
-
-
 def _peak(solution: Solution) -> str:
     peak = solution._total_loads().max().item()
     return " of capacity ".join(
@@ -66,12 +58,16 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
     """`verdict` takes the place of the bound and the time, for a tour that was only checked."""
     instance = solution.instance
     unit = {"great_circle": " m", "geo": " km"}.get(instance.metric, "")
+    if roads := instance._roads:
+        unit = " s" if roads.cost == "durations" else " m"
     facts = {"tour": verdict, "stops": f"{len(instance) - 1} and the depot"}
     if source := instance._source:
         facts |= {"columns": source.columns, "depot": source.depot}
     facts |= {"length": _number(solution.length) + unit}
     if verdict is None:
-        facts["bound"] = f"{_number(solution.lower_bound)}{unit} ({_proof(solution)})"
+        facts["bound"] = f"{_number(solution.lower_bound)}{unit} ({proof_in_words(solution)})"
+    if roads:
+        facts["on roads"] = length_in_words(solution)
     facts["peak load"] = _peak(solution)
     if verdict is None:
         facts["time"] = f"{solution.seconds:.3f} s ({solution.method})"
@@ -85,8 +81,8 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
 
 def line(route: str, solution: Solution) -> None:
     _say(
-        f"{route}: {len(solution.instance) - 1} stops, length {_number(solution.length)} "
-        f"({_proof(solution)}), peak load {_peak(solution)}"
+        f"{route}: {len(solution.instance) - 1} stops, {_length([solution])} "
+        f"({proof_in_words(solution)}), peak load {_peak(solution)}"
     )
 
 
@@ -94,7 +90,13 @@ def total(solutions: list[Solution]) -> None:
     sources = {s.instance._source[1:3] for s in solutions if s.instance._source}
     if len(sources) == 1:
         _say("columns: {}; depot: {}".format(*sources.pop()))
-    _say(f"{len(solutions)} routes, length {_number(math.fsum(s.length for s in solutions))}")
+    _say(f"{len(solutions)} routes, {_length(solutions)}")
+
+
+def _length(solutions: list[Solution]) -> str:
+    if solutions and solutions[0].instance._roads:
+        return road_in_words(solutions)
+    return f"length {_number(math.fsum(s.length for s in solutions))}"
 
 
 def _say(text: str) -> None:

@@ -14,6 +14,7 @@ from typing import Any
 from .._io.output import check_not_input, check_output
 from .._io.reading import read, read_groups
 from .._io.routes import document
+from .._io.routes.page import tiles
 from .._io.tours import read_tour
 from .._model.errors import InputError
 from .._model.instance import Instance
@@ -28,6 +29,8 @@ def solve_files(arguments: argparse.Namespace) -> int:
     names = ("method", "time_limit", "iterations", "seed", "threads")
     options = {name: getattr(arguments, name) for name in names}
     options["progress"] = sys.stderr.isatty() if arguments.progress is None else arguments.progress
+    if arguments.tiles is not None and not any(map(_is_page, arguments.output)):
+        raise InputError("--tiles is the background of a page; add -o route.html")
     if len(arguments.files) == 1 and arguments.group_by is None:
         return _solve_one(arguments, options)
     if arguments.initial:
@@ -43,8 +46,7 @@ def _solve_one(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     initial = read_tour(instance, arguments.initial) if arguments.initial else None
     with _ending_on_interrupt(options):
         solution = solve(instance, initial=initial, **options)
-    for path in paths:
-        solution.write(path)
+    _write(solution, paths, arguments)
     if arguments.json:
         sys.stdout.writelines(document.lines(solution))
     else:
@@ -66,8 +68,7 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
         errors |= {name: batch.errors[k] for k, name in enumerate(instances) if k in batch.errors}
     solved = {name: found for name, found in zip(instances, results, strict=True) if found}
     for name, solution in solved.items():
-        for path in paths[name]:
-            solution.write(path)
+        _write(solution, paths[name], arguments)
     if arguments.json:
         print(json.dumps([{"route": n, **document.document(s)} for n, s in solved.items()]))
     else:
@@ -76,6 +77,16 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
         report.total(list(solved.values()))
     codes = [report.failure(errors[name], name) for name in routes if name in errors]
     return codes[0] if codes else 0
+
+
+def _write(solution: Solution, paths: list[Path], arguments: argparse.Namespace) -> None:
+    background = {"tiles": arguments.tiles, "attribution": arguments.attribution}
+    for path in paths:
+        solution.write(path, **background if _is_page(path) else {})
+
+
+def _is_page(path: Path | str) -> bool:
+    return Path(path).suffix.lower() == ".html"
 
 
 def _read_routes(arguments: argparse.Namespace) -> dict[str, Instance | InputError]:
@@ -111,6 +122,8 @@ def _checked_outputs(
     inputs = [Path(file) for file in (*arguments.files, arguments.initial) if file]
     paths: dict[str, list[Path]] = {name: [] for name in instances}
     owners: dict[str, str] = {}
+    for instance in instances.values():
+        tiles.checked(arguments.tiles, arguments.attribution, instance)
     for pattern in arguments.output:
         if "{name}" not in pattern and not is_alone:
             suffix = Path(pattern).suffix

@@ -11,27 +11,36 @@ from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.solution import Solution
 from .files import as_path
-from .routes import document, geojson, plot, stop_list, tsplib
+from .routes import document, geojson, gpx, plot, sheet, stop_list, tsplib
+from .routes.page import page, tiles
 
 _WRITERS: dict[str, Callable[[Solution], Iterable[str]]] = {
     ".csv": stop_list.lines,
     ".json": document.lines,
     ".geojson": geojson.lines,
     ".tour": tsplib.lines,
+    ".gpx": gpx.lines,
 }
 _PICTURES = (".png", ".svg", ".pdf")
+_NEED_LATLON = {".geojson": "GeoJSON", ".gpx": "GPX"}
+SUFFIXES = (*_WRITERS, ".html", ".xlsx", *_PICTURES)
 
 
 def check_output(given: object, instance: Instance) -> Path:
     """Raises now whatever would keep a solution of `instance` from being written."""
     path = as_path(given)
     suffix = path.suffix.lower()
-    if suffix not in (*_WRITERS, *_PICTURES):
-        raise InputError(f"{path}: cannot write this; use {', '.join((*_WRITERS, *_PICTURES))}")
-    if suffix == ".geojson" and not instance._latlon:
-        raise InputError(f"{path}: GeoJSON needs latitude and longitude; use .csv or .json")
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path}: cannot write this; use {', '.join(SUFFIXES)}")
+    if suffix in _NEED_LATLON and not instance._latlon:
+        kind = _NEED_LATLON[suffix]
+        raise InputError(f"{path}: {kind} needs latitude and longitude; use .csv or .json")
     if suffix in _PICTURES:
         plot.figure_module()
+    elif suffix == ".html":
+        page.leaflet_folder()
+    elif suffix == ".xlsx":
+        sheet.check(instance, path)
     check_not_input(path, instance._source.paths if instance._source else ())
     write_whole(path, None)
     return path
@@ -44,10 +53,17 @@ def check_not_input(path: Path, inputs: Iterable[Path]) -> None:
                 raise InputError(f"{path}: this is an input file; choose another name")
 
 
-def write(solution: Solution, given: object) -> None:
+def write(solution: Solution, given: object, url: str | None, attribution: str | None) -> None:
     path = check_output(given, solution.instance)
-    suffix = path.suffix.lower()
-    if suffix in _PICTURES:
+    suffix, background = path.suffix.lower(), tiles.checked(url, attribution, solution.instance)
+    if suffix == ".html":
+        tiles.warn_of_refusal(background)
+        write_text(path, page.lines(solution, background))
+    elif background:
+        raise InputError(f"{path}: tiles are the background of a page; write an .html file")
+    elif suffix == ".xlsx":
+        write_whole(path, lambda file: sheet.save(solution, file))
+    elif suffix in _PICTURES:
         write_whole(path, lambda file: plot.save(solution, file, suffix[1:]))
     else:
         write_text(path, _WRITERS[suffix](solution))

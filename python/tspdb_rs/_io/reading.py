@@ -3,6 +3,7 @@
 import numbers
 import os
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ from .formats.grid import Row
 from .formats.tables import tables
 from .matrices import reading as matrices
 from .matrices.matrix import COSTS, check_size
+from .roads.network import Network
+from .roads.table import on_roads
 from .stops import degrees, headers, layout, mistakes, table
 from .stops.solomon import read_solomon
 from .stops.stops import Stops
@@ -41,6 +44,9 @@ class _Options:
     depot_at: Sequence[float] | str | None = None
     matrix_sheet: str | None = None
     no_road: float | None = None
+    roads: FilePath | None = None
+    profile: str | None = None
+    progress: bool | None = None
     group_by: str | None = None
 
     def __post_init__(self) -> None:
@@ -54,6 +60,10 @@ class _Options:
             raise InputError(f"no_road is {self.no_road!r:.60}; give a number")
         if self.depot is not None and self.depot_at is not None:
             raise InputError("--depot names a row and --depot-at adds one; give only one of them")
+        if self.roads is not None and self.matrix is not None:
+            raise InputError("--roads and --matrix each give the distances; give only one of them")
+        if self.roads is None and self.profile is not None:
+            raise InputError("--profile chooses among the roads of a map; give --roads too")
 
     def of_matrix(self) -> matrices.MatrixOptions:
         return matrices.MatrixOptions(self.cost, self.decimal, self.matrix_sheet, self.no_road)
@@ -73,6 +83,9 @@ def read(
     depot_at: Sequence[float] | str | None = None,
     matrix_sheet: str | None = None,
     no_road: float | None = None,
+    roads: FilePath | None = None,
+    profile: str | None = None,
+    progress: bool | None = None,
 ) -> Instance:
     """Read stops: a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon. None: as it says.
 
@@ -83,14 +96,16 @@ def read(
     decimal: "." or ",", for numbers that read both ways.
     encoding: of text files.
     sheet, matrix_sheet: of a workbook, for the stops and for the matrix.
-    cost: "distances" or "durations", of a matrix file that has both.
+    cost: "distances" or "durations", of a matrix file that has both or of roads.
     no_road: a number that stands for a missing link in the matrix.
+    roads, profile, progress: as for `Instance.from_roads`.
     """
-    options = _Options(
-        depot, matrix, columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road
-    )
+    of_files = (columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road)
+    options = _Options(depot, matrix, *of_files, roads, profile, progress)
     stops = _read_stops(path, options)
-    return stops.instance(stops.find_depot(depot), capacity)
+    instance = stops.instance(stops.find_depot(depot), capacity)
+    with _network(stops, options) as network:
+        return _on_roads(instance, network, stops, range(len(stops)), options)
 
 
 def read_groups(
@@ -111,15 +126,51 @@ def read_groups(
     if not members:
         raise fault(stops.origin, "the table has no stops but the depot")
     instances: dict[str, Instance | InputError] = {}
-    for group, rows in members.items():
-        own = [row for row in depots if len(depots) == 1 or groups[row] == group]
-        try:
-            first = own[0] if len(own) == 1 else stops.find_depot(depot)
-            order = [first, *rows] if options.depot_at is None else [*rows, first]
-            instances[group] = stops.instance(first, capacity, order)
-        except InputError as error:
-            instances[group] = error
+    with _network(stops, options) as network:
+        for group, rows in members.items():
+            own = [row for row in depots if len(depots) == 1 or groups[row] == group]
+            try:
+                first = own[0] if len(own) == 1 else stops.find_depot(depot)
+                order = [first, *rows] if options.depot_at is None else [*rows, first]
+                instance = stops.instance(first, capacity, order, group)
+            except InputError as error:
+                instances[group] = error
+                continue
+            try:
+                instances[group] = _on_roads(instance, network, stops, order, options)
+            except InputError as error:
+                # A fault of the map or the server would only repeat for every group.
+                if error.row is None:
+                    raise
+                instances[group] = error
     return instances
+
+
+def _network(stops: Stops, options: _Options) -> AbstractContextManager[Network | None]:
+    if options.roads is None:
+        return nullcontext()
+    if stops.metric != "great_circle":
+        raise fault(
+            stops.origin,
+            "--roads needs latitude and longitude; if x and y are degrees, give --column lon=x "
+            "--column lat=y",
+        )
+    profile = "car" if options.profile is None else options.profile
+    return Network(options.roads, profile, options.progress)
+
+
+def _on_roads(
+    instance: Instance,
+    network: Network | None,
+    stops: Stops,
+    rows: Sequence[int],
+    options: _Options,
+) -> Instance:
+    def describe(row: int) -> str:
+        return f"{stops.origin}, {stops.describe(rows[row])}"
+
+    cost = options.cost or "durations"
+    return instance if network is None else on_roads(instance, network, cost, describe)
 
 
 def _read_stops(given: FilePath, options: _Options) -> Stops:

@@ -1,5 +1,6 @@
-"""How faults in files are worded."""
+"""How faults in files, and figures for people, are worded."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,8 +42,24 @@ def counted(count: SupportsIndex, thing: str) -> str:
     return f"{int(count):,} {thing}" + ("" if count == 1 else "s")
 
 
+def as_distance(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 999.5 else f"{metres / 1000:.1f} km"
+
+
+def as_duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours:
+        return f"{hours} h {minutes:02} min"
+    return f"{seconds:.0f} s" if seconds < 59.5 else f"{minutes} min"
+
+
 def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def writable(text: str) -> str:
+    """With a space for each letter that XML and HTML may not hold."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
 def warn(where: object, message: str) -> None:

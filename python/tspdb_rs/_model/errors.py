@@ -46,11 +46,11 @@ def bug(what: str) -> RuntimeError:
     return RuntimeError(f"{what}; this is a bug in tspdb-rs, so please report it with the input")
 
 
-def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+def import_extra(module: str, extra: str, purpose: str, library: str = "") -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        library = module.partition(".")[0]
+        library = library or module.partition(".")[0]
         raise ImportError(
             f"{purpose} needs {library}; install it with `pip install {library}`, "
             f"or with `pip install '.[{extra}]'` in a clone of tspdb-rs"

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable
+import os
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from .arrays import Amounts, Floats
 from .errors import InputError
 from .frames import aligned
 from .labels import Labels
+from .roads import Roads
 
 Capacity = float | Literal["tight"]
 Names = Iterable[object] | None
@@ -32,6 +34,10 @@ class Source(NamedTuple):
     depot: str
     #: The ids of a table that has names too.
     ids: Labels | None
+    #: For the driver: the route's name, the unit of the amounts, and the table's other columns.
+    title: str = ""
+    unit: str = ""
+    others: tuple[tuple[str, Labels], ...] = ()
 
 
 class Instance:
@@ -53,8 +59,12 @@ class Instance:
         "_metric",
         "_names",
         "_problem",
+        "_roads",
         "_source",
     )
+
+    #: The package's `__init__` supplies it.
+    _from_roads: ClassVar[Callable[[Instance, object, str, str, bool | None], Instance]]
 
     def __init__(
         self,
@@ -115,6 +125,35 @@ class Instance:
         return cls._of("matrix", coords, matrix, delivery, backhaul, capacity, depot, names)
 
     @classmethod
+    def from_roads(
+        cls,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        delivery: ArrayLike,
+        backhaul: ArrayLike,
+        roads: str | os.PathLike[str],
+        *,
+        profile: str = "car",
+        cost: str = "durations",
+        capacity: Capacity = "tight",
+        depot: int = 0,
+        names: Names = None,
+        progress: bool | None = None,
+    ) -> Instance:
+        """Places in degrees, on the roads of an OpenStreetMap file or of an OSRM server's URL.
+
+        profile: "car", "bicycle" or "foot". A server has the one that it was set up with.
+        cost: "durations" in seconds, or "distances" in metres.
+        progress: by default a line when a map must be prepared, and a bar on a terminal.
+        """
+        rules: dict[str, Any] = {"capacity": capacity, "depot": depot, "names": names}
+        straight = cls.from_latlon(lat, lon, delivery, backhaul, **rules)
+        return straight._from_roads(roads, profile, cost, progress)
+
+    def _on_roads(self, matrix: Floats, roads: Roads) -> Instance:
+        return self._of("matrix", self._coords, matrix, *self._stops(), roads)
+
+    @classmethod
     def _of(
         cls,
         metric: str,
@@ -127,11 +166,14 @@ class Instance:
         names: Names,
         latlon: bool = False,
         source: Source | None = None,
+        roads: Roads | None = None,
     ) -> Instance:
         """Any metric of the core. `latlon` says that the `coords` beside a matrix are degrees."""
         self = cls.__new__(cls)
         self._fill(metric, coords, matrix, delivery, backhaul, capacity, depot, names, latlon)
-        self._source = source
+        self._source, self._roads = source, roads
+        if roads is not None:
+            arrays.frozen(roads.other_table)
         return self
 
     def _fill(
@@ -157,6 +199,7 @@ class Instance:
             table, metric, self._delivery, self._backhaul, self._capacity, self._depot
         )
         self._source: Source | None = None
+        self._roads: Roads | None = None
         self._coords: Floats | None
         if metric == "matrix":
             self._coords = None if coords is None else _drawing_coords(coords, size, latlon)
@@ -172,6 +215,21 @@ class Instance:
     def matrix(self) -> Floats | None:
         """The given distances, with infinity for a missing link; None for coordinates."""
         return self._problem.table() if self._metric == "matrix" else None
+
+    @property
+    def durations(self) -> Floats | None:
+        """Seconds along the roads, from row to column; None without roads."""
+        return self._road_table("durations")
+
+    @property
+    def distances(self) -> Floats | None:
+        """Metres along the same ways; None without roads."""
+        return self._road_table("distances")
+
+    def _road_table(self, name: str) -> Floats | None:
+        if self._roads is None:
+            return None
+        return self.matrix if self._roads.cost == name else self._roads.other_table
 
     @property
     def metric(self) -> str:
@@ -210,12 +268,15 @@ class Instance:
             f"capacity={self.capacity}, depot={self._depot})"
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        capacity = "tight" if self._capacity is None else self._capacity
-        places = (self._metric, self._coords, self.matrix)
-        loads = (self._delivery, self._backhaul, capacity)
+    def _stops(self) -> tuple[Amounts, Amounts, Capacity, int, Names, bool, Source | None]:
+        """The arguments of `_of` that do not depend on the distances."""
+        capacity: Capacity = "tight" if self._capacity is None else self._capacity
         labels = (self._names, self._latlon, self._source)
-        return type(self)._of, (*places, *loads, self._depot, *labels)
+        return self._delivery, self._backhaul, capacity, self._depot, *labels
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        places = (self._metric, self._coords, self.matrix)
+        return type(self)._of, (*places, *self._stops(), self._roads)
 
 
 def _given_capacity(given: object) -> float | None:

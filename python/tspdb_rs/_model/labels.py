@@ -39,6 +39,9 @@ class Labels:
             return self._joined[1 : self._joined.index(0, 1)].decode()
         return self._joined[self._starts[row] : self._starts[row + 1] - 1].decode()
 
+    def taken(self, rows: Iterable[int]) -> "Labels":
+        return Labels.of(self.texts[row] for row in rows)
+
     def plus(self, text: str) -> "Labels":
         return Labels(self._joined + text.encode() + b"\0", self._count + 1)
 

@@ -12,6 +12,7 @@ from . import arrays
 from .arrays import Amounts, Floats, Ints
 from .errors import bug
 from .instance import Instance
+from .roads import Track
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,7 +22,16 @@ class Solution:
     """A feasible tour, as `solve`, `evaluate` and `attach_depot` return it."""
 
     __module__ = "tspdb_rs"
-    __slots__ = ("_instance", "_length", "_loads", "_lower_bound", "_method", "_seconds", "_tour")
+    __slots__ = (
+        "_instance",
+        "_length",
+        "_loads",
+        "_lower_bound",
+        "_method",
+        "_seconds",
+        "_tour",
+        "_track",
+    )
 
     _instance: Instance
     _tour: Ints
@@ -30,8 +40,10 @@ class Solution:
     _seconds: float
     _lower_bound: float | None
     _loads: Amounts | None
+    #: Kept for the next writer.
+    _track: Track | None
     #: Methods that the package's `__init__` supplies.
-    _write: ClassVar[Callable[[Solution, object], None]]
+    _write: ClassVar[Callable[[Solution, object, str | None, str | None], None]]
     _draw: ClassVar[Callable[[Solution], Figure]]
 
     def __init__(self) -> None:
@@ -54,6 +66,7 @@ class Solution:
         self._tour, self._length = arrays.frozen(tour), length
         self._lower_bound = None if lower_bound is None else _checked_bound(lower_bound, length)
         self._loads = None if loads is None else arrays.frozen(loads)
+        self._track = None
         return self
 
     @property
@@ -108,9 +121,19 @@ class Solution:
     def seconds(self) -> float:
         return self._seconds
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write .csv, .json, .geojson, .tour, .png, .svg or .pdf, whole or not at all."""
-        self._write(path)
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        tiles: str | None = None,
+        attribution: str | None = None,
+    ) -> None:
+        """Write .html, .xlsx, .gpx, .csv, .json, .geojson, .tour, .png, .svg or .pdf.
+
+        The file is written whole or not at all. `tiles` is a URL with {z}, {x} and {y} for the
+        background of a page, and `attribution` is its credit.
+        """
+        self._write(path, tiles, attribution)
 
     def plot(self) -> Figure:
         """Draw the route above its load. Needs the `plot` extra."""
@@ -118,6 +141,14 @@ class Solution:
 
     def _legs(self) -> Floats:
         return self._instance._problem.costs(self._tour[:-1], self._tour[1:])
+
+    def _road_legs(self) -> tuple[Floats, Floats] | None:
+        """Each leg's seconds and metres; None without roads."""
+        seconds, metres = self._instance.durations, self._instance.distances
+        if seconds is None or metres is None:
+            return None
+        legs = self._tour[:-1], self._tour[1:]
+        return seconds[legs], metres[legs]
 
     def _total_loads(self) -> Amounts:
         """`loads` summed over the goods in whole units, so that no rounding shows."""

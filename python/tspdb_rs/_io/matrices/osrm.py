@@ -30,10 +30,14 @@ def read(reply: dict[str, Any], path: Path, cost: str | None) -> Matrix:
     if len(offered) > 1:
         warn(path, "using its distances; give --cost durations for the quickest tour instead")
     cells = cells_of(reply[offered[0]], path, f'"{offered[0]}"')
-    cells[(cells > _LOWEST) & (cells < 0)] = 0
+    round_to_zero(cells)
     places = _places(reply.get("sources")), _places(reply.get("destinations"))
     estimates = _estimates(reply.get("fallback_speed_cells") or [], cells, path)
     return Matrix(Origin(path), cells, cost=offered[0], estimates=estimates, places=places)
+
+
+def round_to_zero(cells: Floats) -> None:
+    cells[(cells > _LOWEST) & (cells < 0)] = 0
 
 
 def _places(points: Any) -> Floats | None:

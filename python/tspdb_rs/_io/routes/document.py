@@ -10,7 +10,7 @@ from ..._model.errors import InputError
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from .names import check_name
-from .visits import labels
+from .visits import ROAD_COLUMNS, labels, road_totals
 
 FORMAT = "tspdb-solution"
 FORMAT_VERSION = 1
@@ -32,9 +32,16 @@ def summary(solution: Solution) -> dict[str, Any]:
     }
 
 
+def on_roads(solution: Solution) -> dict[str, Any]:
+    """Empty without roads."""
+    roads = solution.instance._roads
+    return {"profile": roads.profile, "cost": roads.cost, **road_totals(solution)} if roads else {}
+
+
 def document(solution: Solution) -> dict[str, Any]:
     tour = solution.tour.tolist()
     visited = {key: [own[row] for row in tour] for key, own in labels(solution.instance).items()}
+    road_legs = zip(ROAD_COLUMNS, solution._road_legs() or (), strict=False)
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -44,6 +51,8 @@ def document(solution: Solution) -> dict[str, Any]:
         "names": visited.get("name"),
         "loads": solution.loads.tolist(),
         "legs": solution._legs().tolist(),
+        **on_roads(solution),
+        **{f"leg_{name}": own.tolist() for name, own in road_legs},
     }
 
 

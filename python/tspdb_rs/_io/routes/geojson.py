@@ -7,22 +7,25 @@ from itertools import pairwise
 from typing import Any
 
 from ..._model.solution import Solution
-from .document import summary
-from .visits import visits
+from .document import on_roads, summary
+from .visits import CREDIT, east, path_of, visits
 
 Position = tuple[float, float]
 
 
 def lines(solution: Solution) -> Iterator[str]:
-    columns = visits(solution)
-    east = (lon if abs(lon) <= 180 else (lon + 180) % 360 - 180 for lon in columns.pop("lon"))
-    positions = list(zip(east, columns.pop("lat"), strict=True))
-    parts = _cut_at_antimeridian(positions)
+    columns, path = visits(solution), path_of(solution)
+    assert path is not None
+    positions = list(zip(map(east, columns.pop("lon")), columns.pop("lat"), strict=True))
+    parts = _cut_at_antimeridian([(east(lon), lat) for lat, lon in path.tolist()])
+    facts = summary(solution)
+    if roads := on_roads(solution):
+        facts |= {**roads, "attribution": CREDIT}
     yield '{"type": "FeatureCollection", "features": [\n'
     if len(parts) == 1:
-        yield _feature("LineString", parts[0], summary(solution))
+        yield _feature("LineString", parts[0], facts)
     else:
-        yield _feature("MultiLineString", parts, summary(solution))
+        yield _feature("MultiLineString", parts, facts)
     for position, *visit in zip(positions[:-1], *columns.values(), strict=False):
         yield ",\n" + _feature("Point", position, dict(zip(columns, visit, strict=True)))
     yield "\n]}\n"

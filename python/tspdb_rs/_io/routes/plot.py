@@ -14,7 +14,8 @@ from ..._model.arrays import Floats
 from ..._model.errors import import_extra
 from ..._model.solution import Solution
 from ..text import printable
-from .visits import places
+from .itinerary import length_in_words, proof_in_words
+from .visits import CREDIT, path_of, places, unwrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,15 +71,19 @@ def _fill(figure: Figure, solution: Solution) -> Figure:
         _draw_route(route, solution, coords)
     _draw_load(load, solution)
     proof = "optimal" if solution.optimal else f"lower bound {solution.lower_bound:,.7g}"
-    figure.suptitle(f"{len(solution.instance) - 1:,} stops, length {solution.length:,.7g}, {proof}")
+    length = f"length {solution.length:,.7g}"
+    if solution.instance._roads:
+        length, proof = length_in_words(solution), proof_in_words(solution)
+    figure.suptitle(f"{len(solution.instance) - 1:,} stops, {length}, {proof}")
     return figure
 
 
 def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
     instance, tour = solution.instance, solution.tour
-    path, aspect = coords[tour, :2], 1.0
+    at, path, aspect = coords[tour, :2], path_of(solution), 1.0
+    assert path is not None
     if instance._latlon:
-        path = np.column_stack((np.unwrap(path[:, 1], period=360), path[:, 0]))
+        at, path = (unwrapped(line, at[0, 1])[:, ::-1] for line in (at, path))
         aspect = 1 / max(math.cos(math.radians(path[:, 1].mean())), 0.05)
         axes.set(xlabel="longitude", ylabel="latitude")
     axes.set_aspect(aspect, adjustable="datalim")
@@ -87,9 +92,14 @@ def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
         _draw_arrows(axes, path)
     else:
         _draw_shaded_line(axes, path)
-    _draw_stops(axes, solution, path)
+    _draw_stops(axes, solution, at)
+    if instance._roads:
+        on_road = unwrapped(instance._roads.snapped[tour], at[0, 0])[:, ::-1]
+        walks = np.stack((at, on_road, np.full_like(at, np.nan)), axis=1).reshape(-1, 2)
+        axes.plot(*walks.T, ":", color=_ROUTE, linewidth=0.7, zorder=1)
+        axes.text(0.995, 0.005, CREDIT, size=7, ha="right", va="bottom", transform=axes.transAxes)
     if instance.names and len(instance) <= _NAMED_UP_TO:
-        for row, (x, y) in zip(tour[:-1], path, strict=False):
+        for row, (x, y) in zip(tour[:-1], at, strict=False):
             name = printable(instance.names[row])[:24]
             axes.annotate(
                 name, (x, y), (6, 6), textcoords="offset points", size=8, parse_math=False
@@ -146,7 +156,8 @@ def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
 
 def _draw_load(axes: Axes, solution: Solution) -> None:
     loads, capacity = solution._total_loads().astype(np.float64), solution.instance.capacity
-    distance = np.r_[0, np.cumsum(solution._legs())]
+    on_roads = solution._road_legs()
+    distance = np.r_[0, np.cumsum(on_roads[1] / 1000 if on_roads else solution._legs())]
     if len(loads) > _MARKED_UP_TO:
         # Each step shows the highest load of its stretch, so that no peak is lost.
         starts = np.arange(0, len(loads), len(loads) // 1000)
@@ -156,5 +167,5 @@ def _draw_load(axes: Axes, solution: Solution) -> None:
         axes.axhline(capacity, color=_BACKHAUL, linestyle="--", linewidth=1, label="capacity")
     axes.margins(x=0.01, y=0.15)
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
-    axes.set(xlabel="distance along the route", ylabel="load")
+    axes.set(xlabel=f"{'km' if on_roads else 'distance'} along the route", ylabel="load")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)

@@ -5,7 +5,7 @@ import numpy as np
 from ..._model.arrays import Amounts, Mask
 from ..text import fault, quoted, warn
 from . import headers
-from .layout import SIDES, Table
+from .layout import AMOUNTS, SIDES, Table
 from .stops import DEPOT_WORDS
 
 #: For depot, delivery and backhaul: whether each row's type says so.
@@ -81,11 +81,19 @@ def _warn_of_missing(table: Table, sides: list[str]) -> None:
         )
 
 
+def unit_of(table: Table) -> str:
+    """The one that the headers of the amounts name, if they agree."""
+    roles = [role for role in AMOUNTS if role in table.columns]
+    units = {unit for role in roles for unit in _measures(table, role)}
+    return units.pop() if len(units) == 1 else ""
+
+
+def _measures(table: Table, role: str) -> set[str]:
+    return {_MEASURES[word] for word in headers.all_words(table.title(role)) if word in _MEASURES}
+
+
 def _warn_of_units(table: Table) -> None:
-    out, back = (
-        {_MEASURES[word] for word in headers.all_words(table.title(side)) if word in _MEASURES}
-        for side in SIDES
-    )
+    out, back = (_measures(table, side) for side in SIDES)
     if out and back and out != back:
         titles = " and ".join(quoted(table.title(side)) for side in SIDES)
         warn(

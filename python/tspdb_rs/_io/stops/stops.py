@@ -40,6 +40,9 @@ class Stops:
     #: The rows that the file declares to be depots.
     depots: list[int] = field(default_factory=list)
     groups: Labels | None = None
+    #: The unit of the amounts, and the columns without a role, by their headers.
+    unit: str = ""
+    others: list[tuple[str, Labels]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -70,6 +73,7 @@ class Stops:
             addresses=[labels.plus("Depot") for labels in self.addresses],
             depots=[len(self)],
             groups=plus(self.groups, ""),
+            others=[(title, cells.plus("")) for title, cells in self.others],
         )
 
     def find_depot(self, given: int | str | None) -> int:
@@ -141,16 +145,18 @@ class Stops:
         return quoted(labels[-1][int(row)]) if labels else f"the stop in {self.describe(row)}"
 
     def instance(
-        self, depot: int, capacity: Capacity | None, rows: list[int] | None = None
+        self, depot: int, capacity: Capacity | None, rows: list[int] | None = None, group: str = ""
     ) -> Instance:
         """Of all rows, or of some that include the depot. Faults are traced to their lines."""
         chosen = slice(None) if rows is None else rows
-        matrix, labels = self.matrix, self.labels()
+        matrix, labels, others = self.matrix, self.labels(), self.others
         if rows is not None:
             matrix = None if matrix is None else matrix[np.ix_(rows, rows)]
-            labels = [Labels.of(own.texts[row] for row in rows) for own in labels]
+            labels = [own.taken(rows) for own in labels]
+            others = [(title, cells.taken(rows)) for title, cells in others]
         paths = tuple(path.absolute() for path in (self.origin.path, self.matrix_path) if path)
         ids = labels[0] if len(labels) == 2 else None
+        title = self.origin.path.stem + (f", {group}" if group else "")
         try:
             return Instance._of(
                 self.metric if matrix is None else "matrix",
@@ -162,7 +168,9 @@ class Stops:
                 depot if rows is None else rows.index(depot),
                 labels[-1] if labels else None,
                 self.metric == "great_circle",
-                Source(paths, self.columns, self.describe(depot), ids),
+                Source(
+                    paths, self.columns, self.describe(depot), ids, title, self.unit, (*others,)
+                ),
             )
         except InputError as error:
             raise self._traced(error, rows) from None

@@ -10,6 +10,9 @@ from . import amounts, coordinates, headers, layout, mistakes, rules
 from .layout import AMOUNTS, AXES, Table
 from .stops import Stops
 
+#: Columns beyond these are not passed on to the driver.
+MAX_OTHERS = 100
+
 
 def choose_sheet(grids: list[Grid], chosen: headers.Columns, has_matrix: bool) -> Grid:
     """The only sheet with coordinates, or else with amounts, or else with any role."""
@@ -74,6 +77,12 @@ def read_stops(
         ],
         depots=np.flatnonzero(kinds["depot"]).tolist() if kinds else [],
         groups=None if group is None else grid.labels(table.rows, group),
+        unit=amounts.unit_of(table),
+        others=[
+            (title, grid.labels(table.rows, k))
+            for k, title in enumerate(table.header[:MAX_OTHERS])
+            if k not in used
+        ],
     )
 
 

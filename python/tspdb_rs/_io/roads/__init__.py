@@ -1,0 +1,1 @@
+"""Travel times, distances and tracks from OSRM, on a map file or from a server."""

@@ -1,0 +1,130 @@
+"""Finding OSRM's programs, and running them so that they end with us."""
+
+import hashlib
+import importlib.util
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..text import printable
+
+_NAMES = ("extract", "contract", "routed")
+#: Beside the folder of the programs: in the wheel, once installed, in a build, and in the image.
+_PROFILE_FOLDERS = ("../share/profiles", "../share/osrm/profiles", "../profiles", "/opt")
+_KILLED = 128 + 9
+
+
+class Run:
+    """A running program, whose lines of output are read by iterating."""
+
+    def __init__(self, process: "subprocess.Popen[str]") -> None:
+        self._process, self._last = process, deque[str](maxlen=20)
+        self._drain = threading.Thread(target=deque, args=(self, 0), daemon=True)
+
+    def __iter__(self) -> Iterator[str]:
+        for line in self._process.stdout or ():
+            self._last.append(line)
+            yield line
+
+    def discard_output(self) -> None:
+        """A full pipe would block the program."""
+        self._drain.start()
+
+    def end(self) -> None:
+        assert self._process.stdin is not None
+        # Closing alone would not do if a fork holds the pipe too.
+        with suppress(OSError):
+            os.write(self._process.stdin.fileno(), b".")
+        self._process.wait()
+        if self._drain.is_alive():
+            self._drain.join()
+
+    def failure(self) -> str | None:
+        """Waits for its end, and gives the cause if that was a bad one."""
+        if (code := self._process.wait()) == 0:
+            return None
+        if code == _KILLED:
+            return "it was killed, most likely for lack of memory"
+        lines = [line for line in self._last if "[error]" in line] or list(self._last)[-1:]
+        said = " ".join(re.sub(r"\x1b\[\d+m|\[[^\]]*\] ?", "", line).strip() for line in lines)
+        return printable(said)[:300] or f"exit code {code}"
+
+
+@dataclass(frozen=True)
+class Programs:
+    paths: dict[str, str]
+    profile: Path
+
+    def identity(self) -> bytes:
+        """Changes with OSRM's version and with the profile's text."""
+        with self.running("extract", "--version") as run:
+            digest = hashlib.sha256("".join(run).encode())
+            if cause := run.failure():
+                raise ImportError(f"{self.paths['extract']} does not run ({cause}); reinstall it")
+        for script in (self.profile, *sorted(self.profile.parent.glob("lib/*.lua"))):
+            digest.update(script.read_bytes())
+        return digest.digest()
+
+    @contextmanager
+    def running(self, name: str, *arguments: object) -> Iterator[Run]:
+        guard = [sys.executable, "-I", "-S", str(Path(__file__).with_name("guard.py"))]
+        # The access log would hold the stops. On Windows the wheel's libraries lie beside it.
+        libraries = Path(self.paths[name]).parent.parent.parent / "osrm_bindings.libs"
+        environment = {**os.environ, "DISABLE_ACCESS_LOGGING": "1"}
+        if os.name == "nt" and libraries.is_dir():
+            environment["PATH"] = f"{libraries}{os.pathsep}{environment.get('PATH', '')}"
+        with subprocess.Popen(
+            [*guard, self.paths[name], *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            env=environment,
+            start_new_session=True,
+        ) as process:
+            run = Run(process)
+            try:
+                yield run
+            finally:
+                run.end()
+
+
+def find(profile: str) -> Programs:
+    """Those of the `roads` extra, or else those on the PATH."""
+    # The package is never imported: its programs run under a Python that its module does not.
+    package = importlib.util.find_spec("osrm")
+    folders = package and package.submodule_search_locations
+    for search in (*(str(Path(folder) / "bin") for folder in folders or ()), None):
+        paths = {name: shutil.which(f"osrm-{name}", path=search) or "" for name in _NAMES}
+        if all(paths.values()):
+            absolute = {name: str(Path(path).absolute()) for name, path in paths.items()}
+            return Programs(absolute, _profile(Path(absolute["extract"]), profile))
+    options = "--no-deps --only-binary :all: --python-version 3.12 --target"
+    raise ImportError(
+        "a map file needs OSRM's programs. On Linux from Python 3.12 on, `pip install '.[roads]'` "
+        f"in a clone of tspdb-rs brings them; elsewhere run `pip install {options} "
+        f"{shlex.quote(sysconfig.get_path('purelib'))} osrm-bindings`, or put osrm-extract, "
+        "osrm-contract and osrm-routed on the PATH"
+    )
+
+
+def _profile(program: Path, profile: str) -> Path:
+    homes = (program.parent, program.resolve().parent)
+    for script in (home / at / f"{profile}.lua" for at in _PROFILE_FOLDERS for home in homes):
+        if script.is_file():
+            return script.resolve()
+    raise ImportError(
+        f"{program} has no profile {profile}.lua; install OSRM's profiles into "
+        f"{program.parent.parent / 'share' / 'osrm' / 'profiles'}"
+    )

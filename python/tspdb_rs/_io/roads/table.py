@@ -1,0 +1,182 @@
+"""An instance on the roads, from OSRM's tables of durations and distances."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._model import arrays
+from ..._model.arrays import Floats, Ints
+from ..._model.errors import InfeasibleError, InputError
+from ..._model.instance import Instance
+from ..._model.roads import Roads
+from ..._solving.progress import Bar
+from ..matrices.matrix import COSTS
+from ..matrices.osrm import round_to_zero
+from ..text import as_distance, counted, quoted, warn
+from .network import Network
+
+#: Two tables and a copy of one then take 2.4 GB.
+MAX_LOCATIONS = 10_000
+#: In metres to the road. OSRM takes the nearest however far it is, and does not tell where its map
+#: ends. Houses in the hills of real maps lie up to 3.6 km from a road that cars may use.
+FAR = 200
+OUTSIDE = 5000
+
+#: Names a row in a message.
+Describe = Callable[[int], str]
+
+
+class _Block(NamedTuple):
+    rows: Ints
+    columns: Ints
+    tables: dict[str, Floats]
+    #: Of the rows and then the columns: the latitude and longitude on the road, and the metres.
+    snaps: Floats
+    streets: list[str]
+
+
+@dataclass
+class _Tables:
+    tables: dict[str, Floats]
+    #: Each stop's farthest place on a road in any block, and the metres to its nearest.
+    snaps: Floats
+    nearest: Floats
+    streets: list[str]
+
+    def take(self, block: _Block) -> None:
+        for name, table in self.tables.items():
+            table[np.ix_(block.rows, block.columns)] = block.tables[name]
+        stops = np.r_[block.rows, block.columns]
+        self.nearest[stops] = np.minimum(self.nearest[stops], block.snaps[:, 2])
+        for k in np.flatnonzero(block.snaps[:, 2] > self.snaps[stops, 2]):
+            self.snaps[stops[k]], self.streets[stops[k]] = block.snaps[k], block.streets[k]
+
+
+def from_roads(
+    instance: Instance, roads: object, profile: str, cost: str, progress: bool | None
+) -> Instance:
+    def describe(row: int) -> str:
+        return f"row {row}" + (f" ({quoted(instance.names[row])})" if instance.names else "")
+
+    arrays.check_choice("cost", cost, COSTS)
+    with Network(roads, profile, progress) as network:
+        return on_roads(instance, network, cost, describe)
+
+
+def on_roads(instance: Instance, network: Network, cost: str, describe: Describe) -> Instance:
+    """The same stops as those of an instance in latitude and longitude."""
+    assert instance.coords is not None
+    if len(instance) > MAX_LOCATIONS:
+        raise InputError(
+            f"there are {len(instance):,} locations, and roads serve at most {MAX_LOCATIONS:,}; "
+            "split them, as with --group-by"
+        )
+    places = np.array(instance.coords)
+    ask = partial(_in_blocks, network, places, describe)
+    found = network.within_limit("table", len(places), ask)
+    # OSRM leaves a small, cut-off piece of road for the main network unless all the places of a
+    # request are on it. So that the blocks agree, such stops are put on the main network.
+    if (is_torn := found.snaps[:, 2] > found.nearest + 1).any():
+        places[is_torn] = found.snaps[is_torn, :2]
+        found.tables.clear()
+        found.tables = network.within_limit("table", len(places), ask).tables
+    _check_ways(found.tables[cost], instance.depot, network.profile, describe)
+    snapped, moved = found.snaps[:, :2], found.snaps[:, 2]
+    for row in np.flatnonzero(moved > FAR).tolist():
+        road = f", {quoted(found.streets[row])}" if found.streets[row] else ""
+        warn(
+            describe(row),
+            f"moved {as_distance(moved[row])} to the nearest usable road{road}; check its place",
+        )
+    matrix, (other,) = found.tables.pop(cost), found.tables.values()
+    source = network.source.absolute() if isinstance(network.source, Path) else network.source
+    how = (source, network.prepared, network.profile, cost)
+    return instance._on_roads(matrix, Roads(*how, other, snapped, moved, tuple(found.streets)))
+
+
+def _in_blocks(network: Network, places: Floats, describe: Describe, most: int) -> _Tables:
+    size = len(places)
+    parts = np.array_split(np.arange(size), -(-size // most))
+    # The first row of blocks has every stop, so one that is off the map is found early.
+    jobs = list(product(parts, parts))
+    tables = {name: np.empty((size, size)) for name in COSTS}
+    found = _Tables(tables, np.full((size, 3), -1.0), np.full(size, np.inf), [""] * size)
+    with Bar.on_terminal(network.progress if len(jobs) > 1 else False) as bar:
+        for done, block in enumerate(network.each(partial(_block, network, places), jobs), 1):
+            found.take(block)
+            if done == len(parts):
+                _check_on_map(found.snaps[:, 2], describe)
+            bar.show(done / len(jobs), "travel times")
+    for table in tables.values():
+        np.fill_diagonal(table, 0)
+    return found
+
+
+def _block(network: Network, places: Floats, job: tuple[Ints, Ints]) -> _Block:
+    rows, columns = job
+    stops, sides = rows, {}
+    if rows is not columns or len(rows) == 1:
+        stops = np.r_[rows, columns]
+        numbers = list(map(str, range(len(stops))))
+        sides["sources"] = ";".join(numbers[: len(rows)])
+        sides["destinations"] = ";".join(numbers[len(rows) :])
+    reply = network.client.ask("table", places[stops], annotations="duration,distance", **sides)
+    try:
+        return _read_block(reply, rows, columns)
+    except (LookupError, TypeError, ValueError, OverflowError, AttributeError):
+        raise network.client.unusable("table of durations and distances") from None
+
+
+def _read_block(reply: dict[str, Any], rows: Ints, columns: Ints) -> _Block:
+    tables = {name: np.array(reply[name], dtype=np.float64) for name in COSTS}
+    is_missing = ~np.isfinite(tables["durations"] + tables["distances"])
+    for table in tables.values():
+        round_to_zero(table)
+        if table.shape != (len(rows), len(columns)) or (table < 0).any():
+            raise ValueError
+        table[is_missing] = np.inf
+    points = [*reply["sources"], *reply["destinations"]]
+    snaps = np.array([(*p["location"][::-1], p["distance"]) for p in points], dtype=np.float64)
+    if snaps.shape != (len(rows) + len(columns), 3) or not np.isfinite(snaps).all():
+        raise ValueError
+    return _Block(rows, columns, tables, snaps, [str(p.get("name") or "") for p in points])
+
+
+def _others(rows: Ints) -> str:
+    return f", like {counted(len(rows) - 1, 'other stop')}" if len(rows) > 1 else ""
+
+
+def _check_on_map(moved: Floats, describe: Describe) -> None:
+    rows = np.flatnonzero(moved > OUTSIDE)
+    for row in rows[:1].tolist():
+        remedy = "correct its place or use a larger map"
+        if len(rows) == len(moved):
+            remedy = "check that the map is of this region, and that lat and lon are not swapped"
+        raise InputError(
+            f"{describe(row)}: outside the map{_others(rows)}; the nearest usable road is "
+            f"{as_distance(moved[row])} away, so {remedy}",
+            row,
+        )
+
+
+def _check_ways(table: Floats, depot: int, profile: str, describe: Describe) -> None:
+    no_way_in, no_way_out = np.isinf(table[depot]), np.isinf(table[:, depot])
+    rows = np.flatnonzero(no_way_in | no_way_out)
+    if len(rows) == len(table) - 1 > 1:
+        cause, row = "no stop can be reached from this depot and left for it again", depot
+    elif len(rows):
+        row = int(rows[0])
+        ways = ["in from"] * int(no_way_in[row]) + ["out to"] * int(no_way_out[row])
+        cause = f"there is no way {' or '.join(ways)} the depot{_others(rows)}"
+    else:
+        return
+    raise InfeasibleError(
+        f"{describe(row)}: {cause}, on the roads of the profile {profile}; move it to a road that "
+        "joins the others",
+        row,
+    )

@@ -1,0 +1,86 @@
+"""A tour along the roads, from OSRM's routes."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._model.arrays import Ints
+from ..._model.errors import InputError
+from ..._model.instance import Instance
+from ..._model.roads import Track
+from ..._model.solution import Solution
+from .network import Network
+
+#: The table lets a vehicle turn round at a stop, and so must the route, to be the same one.
+_OPTIONS = {
+    "continue_straight": "false",
+    "steps": "true",
+    "overview": "false",
+    "geometries": "geojson",
+}
+#: In degrees; about a metre.
+_SAME_PLACE = 1e-5
+
+
+def track_of(solution: Solution) -> Track | None:
+    """None without roads."""
+    roads = solution.instance._roads
+    if roads is not None and solution._track is None:
+        with Network(roads.source, roads.profile, prepared=roads.prepared) as network:
+            ask = partial(_in_pieces, network, solution)
+            solution._track = network.within_limit("route", len(solution.tour) - 1, ask)
+    return solution._track
+
+
+def _in_pieces(network: Network, solution: Solution, legs: int) -> Track:
+    tour = solution.tour
+    jobs = [tour[start : start + legs + 1] for start in range(0, len(tour) - 1, legs)]
+    pieces = list(network.each(partial(_piece, network, solution.instance), jobs))
+    return Track(
+        [leg for piece in pieces for leg in piece.legs],
+        [via for piece in pieces for via in piece.via],
+        np.unique(np.concatenate([piece.side_streets for piece in pieces]), axis=0),
+    )
+
+
+def _piece(network: Network, instance: Instance, rows: Ints) -> Track:
+    assert instance.coords is not None
+    assert instance._roads is not None
+    places, snapped = instance.coords[rows], instance._roads.snapped[rows]
+    reply = network.client.ask("route", places, **_OPTIONS)
+    try:
+        reached = np.array([point["location"][::-1] for point in reply["waypoints"]], np.float64)
+        # These few stops may all be on a cut-off piece of road, which the table did not use.
+        if (is_other := (np.abs(reached - snapped) > _SAME_PLACE).any(axis=1)).any():
+            places[is_other] = snapped[is_other]
+            reply = network.client.ask("route", places, **_OPTIONS)
+        return _read_route(reply["routes"][0]["legs"], len(rows) - 1)
+    except (LookupError, TypeError, ValueError, OverflowError, AttributeError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise network.client.unusable("route") from None
+
+
+def _via(leg: Any) -> str:
+    """OSRM names a street twice if its number changes."""
+    return ", ".join(dict.fromkeys(str(leg.get("summary") or "").split(", ")))
+
+
+def _read_route(legs: list[Any], count: int) -> Track:
+    lines = []
+    for leg in legs:
+        points = [point for step in leg["steps"] for point in step["geometry"]["coordinates"]]
+        line = np.array(points, dtype=np.float64).reshape(len(points), 2)[:, ::-1]
+        lines.append(line[np.r_[True, np.diff(line, axis=0).any(axis=1)]])
+    junctions = (at for leg in legs for step in leg["steps"] for at in step["intersections"])
+    branches = [
+        (*at["location"][::-1], bearing)
+        for at in junctions
+        for k, bearing in enumerate(at["bearings"])
+        if k not in (at.get("in"), at.get("out"))
+    ]
+    side_streets = np.array(branches, dtype=np.float64).reshape(len(branches), 3)
+    if len(lines) != count or not all(np.isfinite(own).all() for own in (side_streets, *lines)):
+        raise ValueError
+    return Track(lines, list(map(_via, legs)), side_streets)

@@ -1,0 +1,166 @@
+"""A solution as a driver reads it, which the page, the route sheet and GPX share."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.instance import Instance
+from ..._model.solution import Solution
+from ..text import as_distance, as_duration
+from .visits import east, labels, places, road_totals
+
+_BY = {"car": "by car", "bicycle": "by bicycle", "foot": "on foot"}
+_TRAVEL_MODES = {"car": "driving", "bicycle": "bicycling", "foot": "walking"}
+_METRES = {"great_circle": 1, "geo": 1000}
+
+
+class Visit(NamedTuple):
+    order: int
+    row: int
+    #: "depot", "delivery", "backhaul", "both" or "none".
+    kind: str
+    #: Never empty.
+    name: str
+    id: str
+    #: By good.
+    delivery: list[float]
+    backhaul: list[float]
+    #: On leaving; at the end, on arriving.
+    load: float
+    #: Of the leg that ends here, and since the start. Metres if `has_metres`.
+    leg: float
+    distance: float
+    #: On roads.
+    leg_seconds: float | None
+    seconds: float | None
+    #: The latitude and the longitude, and a link that navigates there.
+    place: tuple[float, float] | None
+    link: str | None
+    #: The cells of the `other_columns`.
+    others: list[str]
+
+
+def has_metres(instance: Instance) -> bool:
+    return instance._roads is not None or instance.metric in _METRES
+
+
+def title_of(instance: Instance) -> str:
+    return instance._source.title if instance._source and instance._source.title else "Route"
+
+
+def unit_of(instance: Instance) -> str:
+    return instance._source.unit if instance._source else ""
+
+
+def other_columns(instance: Instance) -> list[tuple[str, tuple[str, ...]]]:
+    """Those of the user's table that have no role and are not empty."""
+    columns = instance._source.others if instance._source else ()
+    return [(header, cells.texts) for header, cells in columns if any(cells)]
+
+
+def itinerary(solution: Solution) -> list[Visit]:
+    """The depot comes first and last."""
+    instance, rows = solution.instance, solution.tour.tolist()
+    out, back = (
+        side.reshape(len(instance), -1).tolist() for side in (instance.delivery, instance.backhaul)
+    )
+    loads = solution._total_loads().tolist()
+    seconds, lengths = solution._road_legs() or (None, solution._legs())
+    legs = np.r_[0, lengths * _METRES.get(instance.metric, 1)]
+    distances = np.cumsum(legs).tolist()
+    times: list[tuple[float | None, float | None]] = [(None, None)] * len(rows)
+    if seconds is not None:
+        times = [(0, 0), *zip(seconds.tolist(), np.cumsum(seconds).tolist(), strict=True)]
+    coords = places(instance) if instance._latlon else None
+    ids, others = labels(instance).get("id"), other_columns(instance)
+    visits = []
+    for order, row in enumerate(rows):
+        place = None if coords is None else (float(coords[row, 0]), east(float(coords[row, 1])))
+        kind = "depot" if row == instance.depot else _kind(any(out[row]), any(back[row]))
+        visit = Visit(
+            order=order,
+            row=row,
+            kind=kind,
+            name=_name(instance, row, order),
+            id=ids[row] if ids else "",
+            delivery=out[row],
+            backhaul=back[row],
+            load=loads[min(order, len(loads) - 1)],
+            leg=float(legs[order]),
+            distance=distances[order],
+            leg_seconds=times[order][0],
+            seconds=times[order][1],
+            place=place,
+            link=place and _link(place, instance),
+            others=[cells[row] for _, cells in others],
+        )
+        visits.append(visit)
+    return visits
+
+
+def _kind(gets: bool, gives: bool) -> str:
+    return "both" if gets and gives else "delivery" if gets else "backhaul" if gives else "none"
+
+
+def _name(instance: Instance, row: int, order: int) -> str:
+    if instance.names and instance.names[row].strip():
+        return instance.names[row]
+    if row == instance.depot:
+        return "Depot"
+    return (instance._roads and instance._roads.streets[row]) or f"Stop {order}"
+
+
+def _link(place: tuple[float, float], instance: Instance) -> str:
+    mode = f"&travelmode={_TRAVEL_MODES[instance._roads.profile]}" if instance._roads else ""
+    return f"https://www.google.com/maps/dir/?api=1&destination={degrees(*place)}{mode}"
+
+
+def degrees(*values: float) -> str:
+    """Without an exponent, and parted by commas."""
+    return ",".join(np.format_float_positional(value, 9, trim="-") for value in values)
+
+
+def amount_in_words(amounts: Iterable[float], instance: Instance) -> str:
+    numbers = " + ".join(str(amount).removesuffix(".0") for amount in amounts)
+    return f"{numbers} {unit_of(instance)}".strip()
+
+
+def tasks(visit: Visit, instance: Instance) -> list[tuple[str, str]]:
+    """What to take off and what to put on: a verb and an amount, or two empty texts."""
+    sides = [("Deliver", visit.delivery), ("Collect", visit.backhaul)]
+    if visit.kind == "depot":
+        sides = [("Unload", [visit.load * (visit.order > 0)])]
+        sides += [("Load", [visit.load * (visit.order == 0)])]
+    return [(verb, amount_in_words(own, instance)) if any(own) else ("", "") for verb, own in sides]
+
+
+def distance_in_words(distance: float, instance: Instance) -> str:
+    if has_metres(instance):
+        return as_distance(distance)
+    return f"{distance:.0f}" if distance >= 1000 else f"{distance:.4g}"
+
+
+def road_in_words(solutions: list[Solution]) -> str:
+    """The time and the kilometres of some routes on roads, together."""
+    totals = [road_totals(solution).values() for solution in solutions]
+    seconds, metres = map(math.fsum, zip(*totals, strict=True))
+    return f"{as_duration(seconds)}, {metres / 1000:.1f} km"
+
+
+def length_in_words(solution: Solution) -> str:
+    instance = solution.instance
+    if instance._roads:
+        return f"{road_in_words([solution])} {_BY[instance._roads.profile]}"
+    length = distance_in_words(solution.length * _METRES.get(instance.metric, 1), instance)
+    return f"{length} in straight lines" if has_metres(instance) else f"length {length}"
+
+
+def proof_in_words(solution: Solution) -> str:
+    if solution.optimal:
+        return "proven optimal"
+    if math.isinf(solution.gap):
+        return "no limit on the gap"
+    # Rounded up, so that the claim stays true.
+    return f"at most {max(1, math.ceil(round(solution.gap * 1e4, 6))) / 100:.2f}% above the optimum"

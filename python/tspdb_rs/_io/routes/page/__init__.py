@@ -1,0 +1,1 @@
+"""The driver's page: one HTML file that works offline."""

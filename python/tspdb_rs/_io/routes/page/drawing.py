@@ -1,0 +1,41 @@
+"""What the page's script draws on the map."""
+
+from typing import Any
+
+import numpy as np
+
+from ...._model.arrays import Floats
+from ...._model.solution import Solution
+from ...roads.track import track_of
+from ..visits import places, unwrapped
+
+#: Steps per degree, of about a decimetre.
+_PER_DEGREE = 1e6
+#: A plane is scaled to this size, to be zoomed like a town in degrees.
+_PLANE = 100
+
+
+def drawing(solution: Solution) -> dict[str, Any] | None:
+    """None for a matrix without coordinates."""
+    instance, coords = solution.instance, places(solution.instance)
+    if coords is None:
+        return None
+    stops = coords[solution.tour, :2]
+    if instance._latlon:
+        stops = unwrapped(stops, 0)
+    else:
+        stops = (stops - stops.min(axis=0))[:, ::-1]
+        stops = stops / (stops.max() or 1) * _PLANE
+    found = {"isPlane": not instance._latlon, "scale": _PER_DEGREE, "stops": _steps(stops)}
+    if track := track_of(solution):
+        legs = zip(track.legs, stops[:, 1], strict=False)
+        found["legs"] = [_steps(unwrapped(leg, start)) for leg, start in legs]
+        found["junctions"] = _steps(unwrapped(track.side_streets, stops[0, 1]))
+        found["bearings"] = track.side_streets[:, 2].astype(int).tolist()
+    return found
+
+
+def _steps(points: Floats) -> Any:
+    """Each point as its whole difference from the one before, in one flat list."""
+    whole = np.rint(points * _PER_DEGREE).astype(np.int64)
+    return np.diff(whole, axis=0, prepend=0).ravel().tolist()

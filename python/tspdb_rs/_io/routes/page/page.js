@@ -1,0 +1,226 @@
+"use strict";
+{
+  const drawing = JSON.parse(document.getElementById("drawing").textContent);
+  const rows = [...document.querySelectorAll("tbody tr")];
+  const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+
+  // In pixels. Where stops are closer than their badges allow, some are shown as dots.
+  const BADGE = 26, PER_DIGIT = 9, CROWDED_FROM = 400;
+  const ARROW = 24, ARROW_STEP = 80, REACH = 20;
+  const STREET_ZOOM = 17, SIDE_STREETS_FROM = 14, SIDE_STREET_METRES = 35;
+
+  function decoded(steps) {
+    const points = [];
+    for (let k = 0, north = 0, east = 0; k < steps.length; k += 2) {
+      north += steps[k];
+      east += steps[k + 1];
+      points.push(L.latLng(north / drawing.scale, east / drawing.scale));
+    }
+    return points;
+  }
+
+  const stops = decoded(drawing.stops);
+  // Leg k ends at stop k + 1.
+  const legs = drawing.legs ? drawing.legs.map(decoded) : stops.slice(1).map((to, k) => [stops[k], to]);
+  const extents = legs.map((leg) => L.latLngBounds(leg));
+  const whole = extents.reduce((all, extent) => all.extend(extent), L.latLngBounds(stops));
+
+  // The orders at one address share a badge.
+  const byPlace = new Map();
+  stops.slice(0, -1).forEach((at, k) => {
+    const key = `${at.lat} ${at.lng}`;
+    if (!byPlace.has(key)) byPlace.set(key, { at, visits: [] });
+    byPlace.get(key).visits.push(k);
+  });
+  const addresses = [...byPlace.values()];
+  addresses[0].visits.push(stops.length - 1);
+  for (const address of addresses) {
+    const own = address.visits.filter((k) => k > 0 && k < stops.length - 1);
+    const kinds = new Set(own.map((k) => rows[k].classList[0]));
+    if (kinds.size > 1) kinds.delete("none");
+    const first = own[0], last = own[own.length - 1];
+    const isRun = last - first === own.length - 1;
+    const numbers = own.length < 2 ? own : isRun ? [`${first}–${last}`] : own.slice(0, 2);
+    const isDepot = address === addresses[0];
+    address.kind = isDepot ? "depot" : kinds.size > 1 ? "both" : [...kinds][0];
+    address.label = (isDepot ? ["D", ...numbers] : numbers).join(", ") + (!isRun && own.length > 2 ? "…" : "");
+  }
+
+  const frame = document.getElementById("map");
+  frame.hidden = false;
+  document.body.classList.add("has-map");
+  const map = L.map(frame, {
+    crs: drawing.isPlane ? L.CRS.Simple : L.CRS.EPSG3857,
+    minZoom: drawing.isPlane ? -2 : 0,
+    maxZoom: 19,
+    zoomSnap: 0.1,
+    fadeAnimation: false,
+  });
+  map.attributionControl.setPrefix("Leaflet").addAttribution(drawing.credit);
+  if (drawing.tiles) {
+    L.tileLayer(drawing.tiles, { attribution: drawing.tilesCredit, maxZoom: 19 }).addTo(map);
+  }
+  if (!drawing.isPlane) L.control.scale({ imperial: false }).addTo(map);
+  const closest = drawing.isPlane ? 12 : STREET_ZOOM;
+  // Clear of the buttons and the credit.
+  const margins = { paddingTopLeft: [62, 20], paddingBottomRight: [22, 34] };
+  const showWhole = () => map.fitBounds(whole, { ...margins, maxZoom: closest, animate: false });
+  showWhole();
+
+  const line = (points, style) => L.polyline(points, { interactive: false, ...style }).addTo(map);
+  const sideStreets = line([], { color: "#c9c4b8", weight: 4 });
+  const weight = stops.length > CROWDED_FROM ? 2 : 3.5;
+  line(legs, { color: "#fff", weight: weight + 3 });
+  line(legs, { color: colour("--route"), weight, className: "route" });
+  if (drawing.legs) {
+    const walks = legs.map((leg, k) => [leg[0], stops[k]]);
+    line(walks, { color: colour("--faint"), weight: 2, dashArray: "1 5" });
+  }
+  const chosenLeg = line([], { color: colour("--chosen"), weight: 5.5 });
+  // The pane between the lines and the markers.
+  const dots = L.canvas({ pane: "shadowPane" });
+  for (const { at, kind } of addresses) {
+    const fillColor = colour(`--${kind}`) || colour("--faint");
+    const style = { radius: stops.length > CROWDED_FROM ? 3 : 5, color: "#fff", weight: 1, fillColor, fillOpacity: 1 };
+    L.circleMarker(at, { renderer: dots, interactive: false, ...style }).addTo(map);
+  }
+
+  // Without a background, the first metres of each side street show where to turn.
+  const branches = (drawing.junctions && !drawing.tiles ? decoded(drawing.junctions) : []).map((at, k) => {
+    const angle = (drawing.bearings[k] * Math.PI) / 180, degrees = SIDE_STREET_METRES / 111200;
+    const east = (degrees * Math.sin(angle)) / Math.cos((at.lat * Math.PI) / 180);
+    return [at, L.latLng(at.lat + degrees * Math.cos(angle), at.lng + east)];
+  });
+
+  const marks = L.layerGroup().addTo(map);
+  const tooltip = L.tooltip({ direction: "top", offset: [0, -18], permanent: true });
+  let chosen = null;
+
+  function mark(at, html, isChosen, options) {
+    const icon = L.divIcon({ html, iconSize: [0, 0], className: isChosen ? "chosen" : "" });
+    return L.marker(at, { icon, keyboard: false, ...options }).addTo(marks);
+  }
+
+  // Takes the room round a point, unless something is there already.
+  function claim(taken, { x, y }, width, height) {
+    const isClear = (other) =>
+      2 * Math.abs(other.x - x) >= other.width + width || 2 * Math.abs(other.y - y) >= other.height + height;
+    return taken.every(isClear) && taken.push({ x, y, width, height });
+  }
+
+  function drawBadges(view, taken) {
+    const isChosen = (address) => address.visits.includes(chosen);
+    const visible = addresses.filter(({ at }) => view.contains(at));
+    // The more stops there are for the map's area, the more of the route must show between badges.
+    const size = map.getSize(), covered = (visible.length * BADGE ** 2) / (size.x * size.y);
+    const gap = visible.length < 40 ? 1 : Math.min(40, 120 * covered);
+    for (const address of [...visible.filter(isChosen), ...visible]) {
+      const width = Math.max(BADGE, PER_DIGIT * (address.label.length + 1));
+      if (claim(taken, map.latLngToContainerPoint(address.at), width + gap, BADGE + gap)) {
+        const html = `<b class="badge ${address.kind}">${address.label}</b>`;
+        const badge = mark(address.at, html, isChosen(address), { zIndexOffset: 10000 });
+        badge.on("click", () => chooseAt(address));
+      }
+    }
+    // Arrows may use the gaps.
+    for (const room of taken) Object.assign(room, { width: room.width - gap, height: room.height - gap });
+  }
+
+  function drawArrows(view, taken) {
+    const screen = L.bounds([0, 0], map.getSize());
+    const visible = [...legs.keys()].filter((k) => view.intersects(extents[k]));
+    const step = visible.length > CROWDED_FROM ? 3 * ARROW_STEP : ARROW_STEP;
+    let ahead = step / 2;
+    // The chosen leg goes first, since others may share its roads.
+    for (const k of [...visible.filter((k) => k + 1 === chosen), ...visible.filter((k) => k + 1 !== chosen)]) {
+      const points = L.LineUtil.simplify(legs[k].map((at) => map.latLngToContainerPoint(at)), 2);
+      for (let end = 1; end < points.length; end++) {
+        const [from, to] = L.LineUtil.clipSegment(points[end - 1], points[end], screen) || [];
+        const length = from ? from.distanceTo(to) : 0;
+        while (ahead < length) {
+          const point = from.add(to.subtract(from).multiplyBy(ahead / length));
+          // Not on a corner, where it would point off the road.
+          const isPlaced = Math.min(ahead, length - ahead) > 4 && claim(taken, point, ARROW, ARROW);
+          if (isPlaced) {
+            const turn = Math.atan2(to.y - from.y, to.x - from.x);
+            const html = `<svg class="arrow" viewBox="-8 -8 16 16"><path d="M7 0L-5 6L-3 0L-5-6Z"
+              transform="rotate(${(turn * 180) / Math.PI})"/></svg>`;
+            mark(map.containerPointToLatLng(point), html, k + 1 === chosen, { interactive: false });
+          }
+          ahead += isPlaced ? step : 6;
+        }
+        ahead -= length;
+      }
+    }
+  }
+
+  function redraw() {
+    const view = map.getBounds(), taken = [];
+    marks.clearLayers();
+    drawBadges(view, taken);
+    drawArrows(view, taken);
+    const near = view.pad(0.2);
+    sideStreets.setLatLngs(map.getZoom() < SIDE_STREETS_FROM ? [] : branches.filter(([at]) => near.contains(at)));
+  }
+
+  function choose(k) {
+    rows[chosen]?.classList.remove("chosen");
+    rows[k]?.classList.add("chosen");
+    chosen = k;
+    chosenLeg.setLatLngs(k ? legs[k - 1] : []);
+    document.getElementById("cursor")?.setAttribute("d", k === null ? "M0 0" : `M${k} 0V100`);
+    if (k === null) tooltip.remove();
+    else tooltip.setContent(rows[k].querySelector("strong").cloneNode(true)).setLatLng(stops[k]).addTo(map);
+    redraw();
+  }
+
+  // A further click on an address goes to its next order.
+  function chooseAt({ visits }) {
+    choose(visits[(visits.indexOf(chosen) + 1) % visits.length]);
+    rows[chosen].scrollIntoView({ block: "start" });
+  }
+
+  // The stop is in the middle, with as much of the leg to it as still tells it from its neighbours.
+  function find(k) {
+    const around = L.latLngBounds([stops[k]]);
+    for (const at of legs[Math.max(k - 1, 0)]) {
+      around.extend(at).extend([2 * stops[k].lat - at.lat, 2 * stops[k].lng - at.lng]);
+    }
+    const widest = drawing.legs ? 15 : map.getBoundsZoom(whole);
+    const zoom = Math.max(widest, map.getBoundsZoom(around, false, L.point(60, 60)));
+    map.setView(stops[k], Math.min(zoom, closest), { animate: false });
+    choose(k);
+  }
+
+  function onRow(event) {
+    const row = event.target.closest("tr");
+    if (row && !event.target.closest("a") && (event.type === "click" || event.key === "Enter")) {
+      find(row.sectionRowIndex);
+    }
+  }
+  for (const type of ["click", "keydown"]) rows[0].parentNode.addEventListener(type, onRow);
+
+  map.on("moveend", redraw).on("click", ({ containerPoint }) => {
+    const away = ({ at }) => map.latLngToContainerPoint(at).distanceTo(containerPoint);
+    const nearest = addresses.reduce((best, address) => (away(address) < away(best) ? address : best));
+    if (away(nearest) <= REACH) chooseAt(nearest);
+    else choose(null);
+  });
+
+  const all = L.DomUtil.create("a", "whole", map.zoomControl.getContainer());
+  Object.assign(all, { href: "#", textContent: "All", title: "Show the whole route" });
+  L.DomEvent.disableClickPropagation(all).on(all, "click", (event) => {
+    event.preventDefault();
+    showWhole();
+  });
+
+  function fit(isPrinting) {
+    document.body.classList.toggle("printing", isPrinting);
+    map.invalidateSize({ animate: false });
+    showWhole();
+    choose(null);
+  }
+  addEventListener("beforeprint", () => fit(true));
+  addEventListener("afterprint", () => fit(false));
+  redraw();
+}

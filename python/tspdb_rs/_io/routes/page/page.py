@@ -1,0 +1,174 @@
+"""The page's markup. The list and the load need no script, since file previews run none."""
+
+import base64
+import hashlib
+import json
+import math
+import re
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
+from ...._model.errors import import_extra
+from ...._model.instance import Instance
+from ...._model.solution import Solution
+from ...roads.table import FAR
+from ...roads.track import track_of
+from ...text import as_distance, as_duration, counted, writable
+from ..itinerary import (
+    Visit,
+    amount_in_words,
+    distance_in_words,
+    itinerary,
+    length_in_words,
+    other_columns,
+    tasks,
+    title_of,
+)
+from ..visits import CREDIT, CREDIT_URL
+from .drawing import drawing
+from .tiles import Tiles
+
+_HERE = Path(__file__).parent
+_KINDS = {"delivery": "Deliver", "backhaul": "Collect", "both": "Both", "none": "Visit"}
+_HEADERS = ("No.", "Stop", "Deliver", "Collect", "On board", "Leg", "So far", "Done")
+_PHONE_HEADER = re.compile(r"phone|mobil|\b(tel|cell|handy|gsm)\b|telefo|tél", re.IGNORECASE)
+_PHONE = re.compile(r"\+?[0-9][0-9 ./-]{4,20}|\([0-9]{2,5}\)[0-9 .-]{4,16}")
+_OUTWARD = 'target="_blank" rel="noopener noreferrer"'
+
+
+def leaflet_folder() -> Path:
+    return Path(import_extra("xstatic.pkg.leaflet", "html", "a page", "xstatic-leaflet").BASE_DIR)
+
+
+def _text(text: str) -> str:
+    return escape(writable(text))
+
+
+def lines(solution: Solution, tiles: Tiles | None) -> Iterator[str]:
+    instance, visits, drawn = solution.instance, itinerary(solution), drawing(solution)
+    styles, scripts = [_HERE / "page.css"], []
+    if drawn:
+        styles.insert(0, leaflet_folder() / "leaflet.css")
+        sources = (leaflet_folder() / "leaflet.js", _HERE / "page.js")
+        # Leaflet's source map would be a request.
+        scripts = [re.sub(r"//# source.*", "", path.read_text("utf-8")) for path in sources]
+    title = _text(title_of(instance))
+    yield (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_policy(scripts, tiles)}">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<link rel="icon" href="data:,"><title>{title}</title>\n'
+    )
+    yield from (f"<style>{path.read_text('utf-8')}</style>\n" for path in styles)
+    yield f"</head><body>\n<header><h1>{title}</h1><p>{counted(len(instance) - 1, 'stop')}, "
+    yield f"{length_in_words(solution)}</p></header>\n"
+    yield '<div id="map" aria-label="Map of the route" hidden></div>\n<main>\n'
+    yield _legend(visits) + _load_chart(visits, instance)
+    yield f"<table><thead><tr>{''.join(f'<th>{header}</th>' for header in _HEADERS)}</tr></thead>\n"
+    yield "<tbody>\n"
+    yield from _rows(solution, visits)
+    credit = f'<a href="{CREDIT_URL}" {_OUTWARD}>{CREDIT}</a>' if instance._roads else ""
+    yield "</tbody></table>\n"
+    if credit:
+        yield f"<footer>Times are for travel alone, without traffic. Roads {credit}</footer>\n"
+    yield "</main>\n"
+    if drawn:
+        drawn |= {"credit": credit, "tiles": tiles and tiles.url}
+        drawn["tilesCredit"] = tiles and _text(tiles.attribution)
+        data = json.dumps(drawn, separators=(",", ":")).replace("<", "\\u003c")
+        yield f'<script type="application/json" id="drawing">{data}</script>\n'
+        yield from (f"<script>{script}</script>\n" for script in scripts)
+    yield "</body></html>\n"
+
+
+def _policy(scripts: list[str], tiles: Tiles | None) -> str:
+    """The browser itself then refuses any other script and any request."""
+    digests = (base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests) or "'none'"
+    images = "data: http: https:" if tiles else "data:"
+    return f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src {images}"
+
+
+def _legend(visits: list[Visit]) -> str:
+    kinds = {visit.kind for visit in visits}
+    named = {"depot": "Depot", **_KINDS}.items()
+    entries = (f'<span><b class="badge {k}"></b>{word}</span>' for k, word in named if k in kinds)
+    return f'<p class="legend">{"".join(entries)}</p>\n'
+
+
+def _ceiling(visits: list[Visit], instance: Instance) -> float:
+    """The load that fills a drawing."""
+    peak = max(visit.load for visit in visits)
+    return (instance.capacity if math.isfinite(instance.capacity) else peak) or 1
+
+
+def _load_chart(visits: list[Visit], instance: Instance) -> str:
+    """A step per leg, under the capacity."""
+    peak, top, legs = max(v.load for v in visits), _ceiling(visits, instance), len(visits) - 1
+    if not peak:
+        return ""
+    steps = "".join(f"V{100 - 100 * visit.load / top:.1f}h1" for visit in visits[:-1])
+    capacity = line = ""
+    if math.isfinite(instance.capacity):
+        capacity = f"<span>Capacity {amount_in_words([instance.capacity], instance)}</span>"
+        line = f'<path class="capacity" d="M0 0H{legs}"/>'
+    return (
+        f"<figure><figcaption><span>On board, at most {amount_in_words([peak], instance)}</span>"
+        f'{capacity}</figcaption>\n<svg id="load" viewBox="0 0 {legs} 100" role="img" '
+        'aria-label="The load from stop to stop" preserveAspectRatio="none">'
+        f'<path class="load" d="M0 100{steps}V100"/>{line}<path id="cursor"/></svg>'
+        "<div><span>Start</span><span>End</span></div></figure>\n"
+    )
+
+
+def _rows(solution: Solution, visits: list[Visit]) -> Iterator[str]:
+    instance, track, top = (
+        solution.instance,
+        track_of(solution),
+        _ceiling(visits, solution.instance),
+    )
+    headers = [header for header, _ in other_columns(instance)]
+    for visit in visits:
+        via = track.via[visit.order - 1] if track and visit.order else ""
+        cells = [
+            ("no", f'<b class="badge {visit.kind}">{_number(visit)}</b>'),
+            ("stop", _stop(visit, headers, via, instance)),
+        ]
+        for side, (verb, amount) in zip(("off", "on"), tasks(visit, instance), strict=True):
+            cells.append((side, verb and f"<i>{verb} </i>{amount}"))
+        load = f"<i>On board </i>{amount_in_words([visit.load], instance)}"
+        gauge = f'<u style="--full:{visit.load / top:.0%}"></u>'
+        cells.append(("aboard", load + gauge if visit is not visits[-1] else ""))
+        leg = f"<i>Leg </i>{_way(visit.leg, visit.leg_seconds, instance)}"
+        so_far = f"<i>So far </i>{_way(visit.distance, visit.seconds, instance)}"
+        cells += [("leg", leg * bool(visit.order)), ("far", so_far * bool(visit.order))]
+        cells.append(
+            ("go", f'<a href="{escape(visit.link)}" {_OUTWARD}>Navigate</a>' if visit.link else "")
+        )
+        yield f'<tr class="{visit.kind}" tabindex="0">'
+        yield "".join(f'<td class="{name}">{content}</td>' for name, content in cells) + "</tr>\n"
+
+
+def _number(visit: Visit) -> str:
+    return "D" if visit.kind == "depot" else str(visit.order)
+
+
+def _way(distance: float, seconds: float | None, instance: Instance) -> str:
+    time = "" if seconds is None else f"<i>, </i><span>{as_duration(seconds)}</span>"
+    return f"<span>{distance_in_words(distance, instance)}</span>{time}"
+
+
+def _stop(visit: Visit, headers: list[str], via: str, instance: Instance) -> str:
+    parts = [f'<strong dir="auto">{_text(visit.name)}</strong>']
+    for header, cell in zip(("id", *headers), (visit.id, *visit.others), strict=True):
+        shown = _text(cell)
+        if _PHONE_HEADER.search(header) and _PHONE.fullmatch(cell):
+            shown = f'<a href="tel:{re.sub(r"[^+0-9]", "", cell)}">{shown}</a>'
+        if cell:
+            parts.append(f"<p><small>{_text(header)}</small> <bdi>{shown}</bdi></p>")
+    if via and via != visit.name:
+        parts.append(f"<p><small>via</small> <bdi>{_text(via)}</bdi></p>")
+    if instance._roads and (moved := instance._roads.moved[visit.row]) > FAR:
+        parts.append(f'<p class="warning">{as_distance(moved)} from the road</p>')
+    return "".join(parts)

@@ -1,0 +1,157 @@
+"""The route sheet as a workbook, through openpyxl."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from ..._model.errors import InputError, import_extra
+from ..._model.instance import Instance
+from ..._model.solution import Solution
+from ..formats.workbook import MAX_LINES, cell_name
+from ..text import counted, writable
+from .itinerary import (
+    Visit,
+    has_metres,
+    itinerary,
+    length_in_words,
+    other_columns,
+    title_of,
+    unit_of,
+)
+from .visits import CREDIT, labels
+
+_HEADER_LINE = 4
+#: Excel's limits.
+_MAX_LETTERS = 32_767
+_MAX_LINKS = 65_530
+#: `read_tour` goes by these, so a user's column must not share their name.
+_RESERVED = ("order", "row", "id", "name")
+_DAY = 86_400
+#: In letters, and in points.
+_MAX_WIDTH = 36
+_LINE_HEIGHT = 15
+
+
+class _Column(NamedTuple):
+    header: str
+    value: Callable[[Visit], object]
+    format: str = "General"
+
+
+def _openpyxl() -> Any:
+    return import_extra("openpyxl", "xlsx", "writing .xlsx")
+
+
+def check(instance: Instance, path: Path) -> None:
+    _openpyxl()
+    if len(instance) + 1 + _HEADER_LINE > MAX_LINES:
+        raise InputError(f"{path}: a sheet has only {MAX_LINES:,} rows; use .csv")
+
+
+def _columns(instance: Instance) -> list[_Column]:
+    def other(k: int, header: str) -> _Column:
+        is_reserved = header.strip().casefold() in _RESERVED
+        return _Column(f"{header} (input)" if is_reserved else header, lambda v: v.others[k])
+
+    def amount(header: str, side: str, good: int) -> _Column:
+        number = f" {good + 1}" if goods > 1 else ""
+        return _Column(header + number + unit, lambda v: getattr(v, side)[good] or None)
+
+    goods = instance.delivery.size // len(instance)
+    unit = f" ({unit_of(instance)})" if unit_of(instance) else ""
+    named = labels(instance)
+    columns = [_Column("Order", lambda v: v.order)]
+    if "id" in named:
+        columns.append(_Column("Id", lambda v: v.id))
+    if names := named.get("name"):
+        columns.append(_Column("Name", lambda v: names[v.row]))
+    else:
+        columns.append(_Column("Stop", lambda v: v.name))
+    columns += [other(k, header) for k, (header, _) in enumerate(other_columns(instance))]
+    for header, side in (("Deliver", "delivery"), ("Collect", "backhaul")):
+        columns += [amount(header, side, good) for good in range(goods)]
+    columns.append(_Column("On board" + unit, lambda v: v.load))
+    scale, km, shown = (1000, " (km)", "0.0") if has_metres(instance) else (1, "", "#,##0.00")
+    columns.append(_Column("Leg" + km, lambda v: v.leg / scale, shown))
+    columns.append(_Column("So far" + km, lambda v: v.distance / scale, shown))
+    if instance._roads:
+        columns.append(_Column("Leg (min)", lambda v: (v.leg_seconds or 0) / 60, "0.0"))
+        columns.append(_Column("So far (time)", lambda v: (v.seconds or 0) / _DAY, "[h]:mm:ss"))
+    if instance._latlon:
+        columns.append(_Column("Lat", lambda v: v.place and v.place[0], "0.00000"))
+        columns.append(_Column("Lon", lambda v: v.place and v.place[1], "0.00000"))
+    return [*columns, _Column("Row", lambda v: v.row)]
+
+
+def _as_stored(text: str) -> str:
+    """A workbook spells a letter as _x000D_, so text that looks like that needs an escape."""
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", writable(text))[:_MAX_LETTERS]
+
+
+def save(solution: Solution, file: BinaryIO) -> None:
+    openpyxl, instance = _openpyxl(), solution.instance
+    styles, book = openpyxl.styles, openpyxl.Workbook(write_only=True)
+    sheet, visits, columns = book.create_sheet("Route"), itinerary(solution), _columns(instance)
+    has_links = instance._latlon and len(visits) <= _MAX_LINKS
+    wrapped = styles.Alignment(vertical="top", wrap_text=True, indent=1, horizontal="left")
+    rule = styles.Border(bottom=styles.Side("thin", "BBBBBB"))
+    right = styles.Alignment(vertical="top", wrap_text=True, horizontal="right")
+
+    font = partial(styles.Font, name="Calibri", size=11)
+
+    def cell(value: object, **style: object) -> Any:
+        made = openpyxl.cell.WriteOnlyCell(sheet, None if isinstance(value, str) else value)
+        if isinstance(value, str) and value:
+            # Text stays text, also when someone edits the cell.
+            made.value, made.data_type = _as_stored(value), "s"
+            made.quotePrefix = value.lstrip().startswith(("=", "+", "-", "@"))
+        for name, setting in style.items():
+            setattr(made, name, setting)
+        return made
+
+    _lay_out(sheet, columns, visits)
+    sheet.append([cell(f"Route sheet: {title_of(instance)}", font=font(bold=True, size=14))])
+    facts = f"{counted(len(instance) - 1, 'stop')}, {length_in_words(solution)}"
+    sheet.append([cell(facts + (f". Roads {CREDIT}" if instance._roads else ""))])
+    sheet.append([])
+    head = {"font": font(bold=True), "fill": styles.PatternFill("solid", fgColor="E8ECF0")}
+    aligned = [wrapped if isinstance(c.value(visits[0]), str) else right for c in columns]
+    headers = [cell(c.header, alignment=a, **head) for c, a in zip(columns, aligned, strict=True)]
+    sheet.append(headers + [cell("Link", alignment=wrapped, **head)] * has_links)
+    link = {"font": font(color="0563C1", underline="single"), "alignment": wrapped}
+    for visit in visits:
+        row = [
+            cell(column.value(visit), number_format=column.format, border=rule, alignment=own)
+            for column, own in zip(columns, aligned, strict=True)
+        ]
+        if has_links:
+            row.append(cell("Navigate", hyperlink=visit.link, border=rule, **link))
+        sheet.append(row)
+    book.save(file)
+
+
+def _lay_out(sheet: Any, columns: list[_Column], visits: list[Visit]) -> None:
+    """Cells that fit their text, and a header that stays in view and on every printed page."""
+    lines = [1] * len(visits)
+    for k, column in enumerate(columns):
+        texts = [text if isinstance(text, str) else "" for text in map(column.value, visits)]
+        width = min(max(8, *map(len, (*texts, *column.header.split()))), _MAX_WIDTH)
+        sheet.column_dimensions[cell_name(1, k)[:-1]].width = width + 3
+        for at, text in enumerate(texts):
+            needed = sum(math.ceil(len(line) / width) for line in text.splitlines())
+            lines[at] = max(lines[at], min(needed, 20))
+    for line, count in enumerate([2, *lines], _HEADER_LINE):
+        if count > 1:
+            sheet.row_dimensions[line].height = count * _LINE_HEIGHT
+    sheet.column_dimensions[cell_name(1, len(columns))[:-1]].width = 12
+    sheet.freeze_panes = f"A{_HEADER_LINE + 1}"
+    # Paper needs no coordinates, rows or links.
+    last = max(k for k, column in enumerate(columns) if column.header.startswith("So far"))
+    sheet.print_area = f"A1:{cell_name(_HEADER_LINE + len(visits), last)}"
+    sheet.print_title_rows = f"{_HEADER_LINE}:{_HEADER_LINE}"
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True

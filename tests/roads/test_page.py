@@ -1,0 +1,224 @@
+"""The driver's page in headless Chromium."""
+
+import base64
+import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import tspdb_rs as tspdb
+from village import HOSTILE, MAP, STOPS, hostile_stops
+
+PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1300, "height": 800}
+PIXEL = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    assert program, "these tests need Chromium, which scripts/test installs"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a solution's page. It may log nothing, and request nothing but its tiles."""
+    faults, pages = [], []
+
+    def show(solution, size=DESKTOP, scripts=True, **background):
+        solution.write(path := tmp_path / "route.html", **background)
+        allowed = (path.as_uri(), "data:", background.get("tiles", "data:").partition("{")[0])
+        page = browser.new_page(viewport=size, java_script_enabled=scripts)
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda fault: faults.append(str(fault)))
+        page.on("request", lambda r: r.url.startswith(allowed) or faults.append(r.url))
+        page.goto(path.as_uri())
+        pages.append(page)
+        return page
+
+    yield show
+    for page in pages:
+        page.close()
+    assert faults == []
+
+
+@pytest.fixture
+def village(file):
+    return tspdb.solve(tspdb.read(file(STOPS), roads=MAP, capacity=10))
+
+
+def middle(element):
+    box = element.bounding_box()
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
+
+
+def badge(page, label):
+    return page.locator("#map .badge").get_by_text(label, exact=True)
+
+
+@pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_the_map_and_the_list(show, village, size):
+    page = show(village, size)
+    for label, kind in (("D", "depot"), ("1", "delivery"), ("2", "both"), ("3", "backhaul")):
+        expect(badge(page, label)).to_have_class(f"badge {kind}")
+        expect(badge(page, label)).to_be_in_viewport()
+    expect(page.locator("#map")).to_contain_text("© OpenStreetMap contributors")
+    assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+    assert page.locator("tr strong").all_inner_texts() == [
+        "Yard",
+        "Bakery",
+        "Mill",
+        "Church",
+        "Yard",
+    ]
+    church = page.locator("tbody tr").nth(3)
+    for fact in ("Collect 4 kg", "On board 5 kg", "address 1 Ring", "1.2 km, ", "So far 1.9 km"):
+        expect(church).to_contain_text(fact)
+    assert [link.get_attribute("href") for link in church.locator("a").all()] == [
+        "tel:01632960001",
+        "https://www.google.com/maps/dir/?api=1&destination=52.002,5&travelmode=driving",
+    ]
+    # Loads of 7, 2, 1 and 5 under a capacity of 10.
+    steps = "M0 100V30.0h1V80.0h1V90.0h1V50.0h1V100"
+    assert page.locator("#load .load").get_attribute("d") == steps
+
+
+def test_the_line_follows_the_roads_and_the_arrows_the_tour(show, village):
+    page = show(village)
+    box, centre = page.locator("path.route").bounding_box(), middle(page.locator("path.route"))
+    # The bend in the north is 0.005° up, and the mill 0.002°.
+    assert (box["y"] + box["height"] - middle(badge(page, "2"))[1]) / box[
+        "height"
+    ] == pytest.approx(0.4, abs=0.02)
+    arrows = page.locator(".arrow").all()
+    assert len(arrows) > 10
+    for arrow in arrows:
+        turn = np.radians(float(arrow.locator("path").get_attribute("transform")[7:-1]))
+        x, y = middle(arrow) - centre
+        # Anticlockwise, on a screen whose y points down.
+        assert x * np.sin(turn) - y * np.cos(turn) < 0
+
+
+@pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_a_click_finds_a_stop_either_way(show, village, size):
+    page = show(village, size)
+    page.locator("tr strong").get_by_text("Church").click()
+    expect(page.locator("#map .chosen .badge")).to_have_text("3")
+    expect(page.locator(".leaflet-tooltip")).to_have_text("Church")
+    assert np.allclose(middle(badge(page, "3")), middle(page.locator("#map")), atol=2)
+    page.get_by_title("Show the whole route").click()
+    badge(page, "2").click()
+    expect(page.locator("tr.chosen strong")).to_have_text("Mill")
+    expect(page.locator("tr.chosen")).to_be_in_viewport()
+
+
+def test_text_stays_text(show, file):
+    solution = tspdb.solve(tspdb.read(file(hostile_stops(), "<i>&.csv"), roads=MAP))
+    page = show(solution)
+    assert page.locator("tr strong").all_inner_texts() == [HOSTILE[row] for row in solution.tour]
+    assert (page.title(), page.locator("img").count()) == ("<i>&", 0)
+    expect(page.locator("tbody")).to_contain_text("Ring </script><b>")
+    for row in page.locator("tr strong").all():
+        row.click()
+        expect(page.locator(".leaflet-tooltip").last).to_have_text(row.inner_text())
+
+
+def test_printing(show, village):
+    page = show(village, PHONE)
+    page.locator("tr strong").get_by_text("Church").click()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator("#map .badge").count() == 4
+    expect(page.locator("thead")).to_be_visible()
+    expect(page.get_by_text("Navigate").first).to_be_hidden()
+    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
+
+
+def test_the_list_needs_no_script(show, village):
+    page = show(village, PHONE, scripts=False)
+    expect(page.locator("#map")).to_be_hidden()
+    expect(page.locator("tr strong").get_by_text("Mill")).to_be_visible()
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e12])
+def test_a_plane_has_straight_lines_and_no_links(show, scale):
+    corners = scale * np.array([(0, 0), (0, 3), (4, 3), (4, 3), (4, 0)])
+    instance = tspdb.Instance(corners, [0, 1, 1, 0, 0], [0, 0, 0, 1, 0])
+    page = show(tspdb.evaluate(instance, range(5)))
+    across, up = (middle(badge(page, label)) - middle(badge(page, "D")) for label in "41")
+    assert (across[0] / -up[1], across[1], up[0]) == pytest.approx((4 / 3, 0, 0), abs=0.02)
+    expect(badge(page, "2\u20133")).to_have_class("badge both")
+    assert page.locator("main a").count() == 0
+    assert "OpenStreetMap" not in page.locator("body").inner_text()
+
+
+def test_odd_instances(show):
+    page = show(tspdb.solve(tspdb.Instance.from_matrix([[0, 2], [3, 0]], [0, 1], [0, 0])))
+    expect(page.locator("header")).to_contain_text("1 stop, length 5")
+    expect(page.locator("#map")).to_be_hidden()
+    page = show(tspdb.solve(tspdb.Instance([(1, 1)], [0], [0])))
+    expect(badge(page, "D")).to_be_visible()
+    page = show(tspdb.solve(tspdb.Instance.from_latlon([0, 0], [179.9, -179.9], [0, 1], [0, 0])))
+    assert middle(badge(page, "1"))[0] > middle(badge(page, "D"))[0]
+
+
+def test_five_thousand_stops(show):
+    page = show(tspdb.solve(tspdb.random_instance(5000, 9), method="2mst"), PHONE)
+    assert (page.locator("tbody tr").count(), page.locator("#map .badge").count() < 100) == (
+        5002,
+        True,
+    )
+    page.locator("tbody tr").nth(4321).click()
+    expect(page.locator("#map .chosen .badge")).to_have_text("4321")
+    expect(page.locator("#map .chosen .badge")).to_be_in_viewport()
+
+
+def test_tiles(show, village):
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200), self.end_headers(), self.wfile.write(PIXEL)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}.png?</script>"
+        for given, credit in (
+            (None, "Tiles: 127.0.0.1, © OpenStreetMap"),
+            (HOSTILE[2], HOSTILE[2]),
+        ):
+            page = show(village, tiles=url, attribution=given)
+            page.wait_for_function("() => document.querySelector('.leaflet-tile')?.naturalWidth")
+            page.wait_for_load_state("networkidle")
+            expect(page.locator(".leaflet-control-attribution")).to_contain_text(credit)
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-o a.html --tiles javascript:{z}{x}{y}", "not a tile server's URL"),
+        ("-o a.html --tiles http://127.0.0.1/{z}/{x}/{y}?key={key}", "any key filled in"),
+        (
+            "-o a.html --tiles http://127.0.0.1/{z}/{x}/{y} --column x=lon --column y=lat",
+            "latitude",
+        ),
+        ("-o a.csv --tiles http://127.0.0.1/{z}/{x}/{y}", "add -o route.html"),
+        ("-o a.html --attribution me", "give --tiles too"),
+    ],
+)
+def test_bad_backgrounds(run, file, options, message):
+    code, out, err = run("solve", file(STOPS), *options.split())
+    assert (code, out, message in err) == (2, "", True)
+
+
+def test_openstreetmaps_own_tiles_get_a_warning(run, file):
+    """The page is only written, and never opened."""
+    tiles = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+    code, _, err = run("solve", file(STOPS), "-o", "a.html", "-o", "a.csv", "--tiles", tiles)
+    assert (code, err.count("refuses pages opened from a file")) == (0, 1)

@@ -1,0 +1,64 @@
+"""Stops on `roads/village.osm`, and what the tests of roads share."""
+
+import re
+import subprocess
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+import tspdb_rs as tspdb
+from tspdb_rs._io.roads import cache, programs
+
+MAP = Path(__file__).parent / "roads" / "village.osm"
+#: The yard and the bakery are on the one-way street, the mill and the church on the ring.
+PLACES = [(52.0, 5.003), (52.002, 5.0), (52.002, 5.01), (52.0, 5.007)]
+#: The one way round: every corner and stop from the yard to the yard.
+LOOP = [
+    *((52.0, 5.003), (52.0, 5.007), (52.0, 5.01), (52.002, 5.01), (52.004, 5.01)),
+    *((52.005, 5.005), (52.004, 5.0), (52.002, 5.0), (52.0, 5.0), (52.0, 5.003)),
+]
+STOPS = """name,lat,lon,delivery (kg),pickup (kg),address,phone,Order
+Yard,52.0,5.003,0,0,,,
+Church,52.002,5.0,0,4,1 Ring,01632 960001,77
+Mill,52.002,5.01,2,1,2 Ring,,5
+Bakery,52.0,5.007,5,0,3 One Way,,
+"""
+HOSTILE = ["=1+1", "</script><script>alert(1)</script>", "<img src=x> & \"'", "_x000D_ ]]> é🚚"]
+
+
+def metres(points):
+    """On the ellipsoid at 52° north."""
+    return sum(
+        np.hypot(111_268 * (b[0] - a[0]), 68_676 * (b[1] - a[1])) for a, b in pairwise(points)
+    )
+
+
+def on_roads(places=PLACES, roads=MAP, **options):
+    lat, lon = np.transpose(places)
+    return tspdb.Instance.from_roads(lat, lon, [0] * len(lat), [0] * len(lat), roads, **options)
+
+
+def hostile_stops():
+    cells = ['"' + text.replace('"', '""') + '"' for text in HOSTILE]
+    rows = (
+        f"{c},{lat},{lon},{k},0,{c}"
+        for k, (c, (lat, lon)) in enumerate(zip(cells, PLACES, strict=True))
+    )
+    return f"name,lat,lon,delivery,pickup,{cells[1]}\n" + "\n".join(rows)
+
+
+@contextmanager
+def osrm_routed(path, *limits):
+    """The URL of a real server, started as its owner would."""
+    osrm = programs.find("car")
+    base = cache.prepared(path, osrm, False) / cache.BASE
+    command = [osrm.paths["routed"], base, "-i", "127.0.0.1", "-p", "0", *limits]
+    quiet = {"DISABLE_ACCESS_LOGGING": "1"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=quiet) as server:
+        try:
+            lines = (re.search(r"Listening on: (\S+)", line) for line in server.stdout)
+            yield f"http://{next(filter(None, lines))[1]}"
+        finally:
+            server.kill()
