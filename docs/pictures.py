@@ -1,9 +1,14 @@
 """Draws the manual's pictures beside this file."""
 
+import io
+import shutil
+import tempfile
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image, ImageOps
+from playwright.sync_api import sync_playwright
 
 import tspdb_rs as tspdb
 
@@ -44,7 +49,26 @@ def worked_example() -> Figure:
     return figure
 
 
+def drivers_page() -> Image.Image:
+    """On a desktop, and beside it on a phone with a stop chosen."""
+    examples, both = HERE.parent / "examples", Image.new("RGB", (1424, 682), "white")
+    solution = tspdb.solve(tspdb.read(examples / "town.csv", roads=examples / "town.osm"))
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        solution.write(path := Path(folder) / "route.html")
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for left, width in ((0, 1020), (1047, 375)):
+            page = browser.new_page(viewport={"width": width, "height": 680})
+            page.goto(path.as_uri())
+            if left:
+                page.locator("tr strong").nth(6).click()
+                page.locator("#map .chosen .badge").click()
+            shot = Image.open(io.BytesIO(page.screenshot()))
+            both.paste(ImageOps.expand(shot, 1, "#99a"), (left, 0))
+    return both
+
+
 if __name__ == "__main__":
     worked_example().savefig(HERE / "2mst.png", dpi=100)
+    drivers_page().save(HERE / "page.png", optimize=True)
     route = tspdb.solve(tspdb.read(HERE.parent / "examples" / "bakery.csv"), method="exact")
     route.write(HERE / "route.png")

@@ -155,4 +155,4 @@ def test_bad_options(file, options, message):
 
 def test_too_many_stops_are_refused_before_any_work():
     with pytest.raises(InputError, match="at most 10,000"):
-        on_roads([PLACES[0]] * 10_001, "absent.pbf")
+        on_roads([PLACES[0]] * 10_002, "absent.pbf")

@@ -21,7 +21,7 @@ from ..text import as_distance, counted, quoted, warn
 from .network import Network
 
 #: Two tables and a copy of one then take 2.4 GB.
-MAX_LOCATIONS = 10_000
+MAX_CUSTOMERS = 10_000
 #: In metres to the road. OSRM takes the nearest however far it is, and does not tell where its map
 #: ends. Houses in the hills of real maps lie up to 3.6 km from a road that cars may use.
 FAR = 200
@@ -71,9 +71,9 @@ def from_roads(
 def on_roads(instance: Instance, network: Network, cost: str, describe: Describe) -> Instance:
     """The same stops as those of an instance in latitude and longitude."""
     assert instance.coords is not None
-    if len(instance) > MAX_LOCATIONS:
+    if len(instance) - 1 > MAX_CUSTOMERS:
         raise InputError(
-            f"there are {len(instance):,} locations, and roads serve at most {MAX_LOCATIONS:,}; "
+            f"there are {len(instance) - 1:,} stops, and roads serve at most {MAX_CUSTOMERS:,}; "
             "split them, as with --group-by"
         )
     places = np.array(instance.coords)
