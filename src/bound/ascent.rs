@@ -13,8 +13,16 @@ use crate::tree::Penalties;
 /// The shares of the ascent after which the complete graph is asked for edges that are lacking.
 /// Each costs steps, and without them the ascent leans on edges being absent.
 const PRICED_AT: [f64; 5] = [0.1, 0.2, 0.35, 0.5, 0.7];
-/// Pricing costs as much as a dozen steps or more, so it waits for at least this many.
+/// Pricing costs as much as a dozen steps or more, so it waits for at least this many. A matrix's
+/// first graph lacks more than that of points, which has neighbours on every side.
 const STEPS_PER_PRICING: usize = 30;
+const STEPS_PER_PRICING_OF_A_MATRIX: usize = 10;
+/// So many steps improve the candidates by more than the search would gain in their time. After
+/// them the ascent is content with this share of its seconds.
+const STEPS_FOR_CANDIDATES: f64 = 50.0;
+const SHARE_FOR_BOUND: f64 = 0.3;
+/// An ascent that has less than this many times its set-up leaves the candidates no better.
+const MIN_SET_UPS: f64 = 4.0;
 /// The first and the last step, in usual legs: far enough to arrive, fine enough to settle.
 const STRIDES: [f64; 2] = [0.7, 0.002];
 /// The share of its velocity that a penalty keeps, which damps zigzags.
@@ -24,7 +32,7 @@ const DIRECT_PULL: f64 = 0.3;
 /// A stop's excess counts up to this, so that a hub does not fly off.
 const MAX_EXCESS: f64 = 3.0;
 
-/// How long the ascent may run: it ends with the first of the two.
+/// How long the ascent may run: it ends with the first of the two, or sooner.
 #[derive(Clone, Copy)]
 pub struct Effort {
     pub steps: usize,
@@ -48,9 +56,9 @@ pub fn held_karp(
     let started = control.seconds();
     let mut relaxation = Relaxation::sparse(distances, ends, control)?;
     let set_up = control.seconds() - started;
-    if set_up < effort.seconds {
-        // The last certificate takes about as long as the set-up, but must not take all the steps.
-        let seconds = (effort.seconds - 2.0 * set_up).max(0.3 * effort.seconds);
+    if MIN_SET_UPS * set_up < effort.seconds {
+        // The last certificate takes about as long as the set-up.
+        let seconds = effort.seconds - 2.0 * set_up;
         ascend(&mut relaxation, distances, Effort { seconds, ..effort }, control)?;
         relaxation.conclude(distances, control);
     }
@@ -73,18 +81,18 @@ fn ascend(
     let mut best = (f64::NEG_INFINITY, relaxation.penalties.clone());
     let mut proven = (relaxation.value, relaxation.penalties.clone(), relaxation.tree.clone());
     let (mut pricings, mut priced_at) = (0, 0);
+    let is_matrix = matches!(distances, Distances::Matrix(_));
+    let wait = if is_matrix { STEPS_PER_PRICING_OF_A_MATRIX } else { STEPS_PER_PRICING };
     for step in 0..effort.steps {
-        let done =
-            ((control.seconds() - started) / effort.seconds).max(step as f64 / effort.steps as f64);
+        let (by_time, steps) = ((control.seconds() - started) / effort.seconds, step as f64);
+        let enough = (by_time / SHARE_FOR_BOUND).min(steps / STEPS_FOR_CANDIDATES);
+        let done = by_time.max(steps / effort.steps as f64).max(enough);
         if done >= 1.0 {
             break;
         }
-        if PRICED_AT.get(pricings).is_some_and(|&at| done >= at)
-            && step >= priced_at + STEPS_PER_PRICING
-        {
+        if PRICED_AT.get(pricings).is_some_and(|&at| done >= at) && step >= priced_at + wait {
             (pricings, priced_at) = (pricings + 1, step);
-            relaxation.price(distances, control)?;
-            if relaxation.value > proven.0 {
+            if relaxation.price(distances, false, control)? && relaxation.value > proven.0 {
                 proven = (relaxation.value, relaxation.penalties.clone(), relaxation.tree.clone());
             }
             // The new edges may have lowered the best value.
@@ -112,7 +120,7 @@ fn ascend(
         }
     }
     relaxation.penalties = best.1;
-    relaxation.certify(distances, control)?;
+    relaxation.price(distances, true, control)?;
     // The ascent may have leant on the absence of edges that the complete graph has.
     if relaxation.value < proven.0 {
         (relaxation.value, relaxation.penalties, relaxation.tree) = proven;

@@ -12,6 +12,7 @@ mod clusters;
 mod depot;
 mod fixed_point;
 mod nearness;
+mod pricing;
 mod relaxation;
 mod sparse;
 #[cfg(test)]

@@ -5,6 +5,7 @@
 //! change the other.
 
 use super::depot::Cheapest;
+use super::pricing::by_weight;
 use super::relaxation::Relaxation;
 use super::sparse::Link;
 use crate::distance::Distances;
@@ -19,9 +20,7 @@ pub struct Nearness<'a> {
 impl<'a> Nearness<'a> {
     pub fn new(relaxation: &'a Relaxation, distances: &Distances) -> Self {
         let Relaxation { penalties, tree, depot_legs, .. } = relaxation;
-        let weighed = |&pair| (Link::new(distances, pair).lighter(penalties).0, pair);
-        let mut edges: Vec<_> = tree.iter().map(weighed).collect();
-        edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let edges = by_weight(distances, penalties, tree);
         let mut up: Vec<_> =
             (0..distances.size() as u32).map(|stop| (f64::INFINITY, stop)).collect();
         let mut members = vec![1_u32; distances.size()];

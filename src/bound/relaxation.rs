@@ -1,8 +1,8 @@
 //! The 1-tree under given penalties, and the bound that it proves.
 
 use super::depot::{DepotLegs, Ends};
-use super::fixed_point;
 use super::sparse::{Link, Sparse};
+use super::{fixed_point, pricing};
 use crate::control::Control;
 use crate::distance::{Distances, Pair};
 use crate::error::Result;
@@ -29,8 +29,7 @@ impl Relaxation {
     /// Before any work on the complete graph.
     pub(super) fn sparse(distances: &Distances, ends: Ends, control: &Control) -> Result<Self> {
         let penalties = Penalties::none(distances.size());
-        let mut sparse =
-            Sparse::new(distances, &near_pairs(distances, |_, _| 0.0, control)?, control)?;
+        let mut sparse = Sparse::new(distances, &near_pairs(distances, control)?, control)?;
         let (tree, depot_legs) =
             (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(distances, ends));
         let usual_leg = usual_leg(distances, &tree);
@@ -43,21 +42,30 @@ impl Relaxation {
         self.bound = sharpened(distances, penalties, tree, depot_legs, *value, control);
     }
 
-    /// Certifies, and adds the pairs that the penalties have made near.
-    pub(super) fn price(&mut self, distances: &Distances, control: &Control) -> Result<()> {
-        if matches!(distances, Distances::Matrix(_)) {
-            let near = near_pairs(distances, |from, to| self.penalties.on(from, to), control)?;
-            self.sparse.add(distances, &near, control)?;
-        }
-        self.certify(distances, control)
-    }
-
-    /// Finds the tree of the complete graph and its value, and adds its edges to the sparse graph.
-    pub(super) fn certify(&mut self, distances: &Distances, control: &Control) -> Result<()> {
+    /// Adds the pairs that the penalties have made near to the sparse graph. Finds the tree of the
+    /// complete graph and its value too if that `is_needed` or comes cheap, and says whether it did.
+    pub(super) fn price(
+        &mut self,
+        distances: &Distances,
+        is_needed: bool,
+        control: &Control,
+    ) -> Result<bool> {
         let likely = self.sparse.tree_pairs(&self.penalties, control)?;
-        self.tree = penalised_tree(distances, &self.penalties, &likely, control)?;
+        let mut lightest = None;
+        if let Distances::Matrix(matrix) = distances {
+            let priced = pricing::price(distances, matrix, &self.penalties, &likely, control)?;
+            self.sparse.add(distances, &priced.near, control)?;
+            lightest = priced.lightest;
+            if lightest.is_none() && !is_needed {
+                return Ok(false);
+            }
+        }
+        self.tree = match lightest {
+            Some(tree) => tree,
+            None => penalised_tree(distances, &self.penalties, &likely, control)?,
+        };
         self.value = value(distances, &self.penalties, &self.tree, &self.depot_legs);
-        self.sparse.add(distances, &self.tree, control)
+        self.sparse.add(distances, &self.tree, control).map(|()| true)
     }
 }
 

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::depot::DepotLegs;
+use super::pricing::{by_weight, price};
 use super::relaxation::value;
 use super::*;
 use crate::control::Control;
@@ -80,6 +81,24 @@ proptest! {
         let exact = fixed_point::value(distances, &penalties, &legs, usual, &control).unwrap();
         prop_assert!(float <= exact && exact <= shortest, "{float} {exact} {shortest}");
         prop_assert!(exact - float <= 1e-13 * usual, "the two values differ by the margin alone");
+    }
+
+    /// From the lightest tree under other penalties, which is near or far.
+    #[test]
+    fn pricing_finds_prims_tree_or_claims_none(size in 3..30_usize, seed: u64) {
+        let mut rng = Rng::with_seed(seed);
+        let (distances, control) = (testing::matrix(size, &mut rng), Control::new(Some(1)));
+        let Distances::Matrix(matrix) = &distances else { unreachable!() };
+        let spread = distances.cost(1, 2) * pick(&[0.0, 0.01, 1.0], &mut rng);
+        let mut side = || (0..size).map(|_| spread * rng.f64()).collect::<Vec<_>>();
+        let leaving = side();
+        let arriving = if distances.is_symmetric() { leaving.clone() } else { side() };
+        let penalties = Penalties { leaving, arriving };
+        let weights = |tree: &[_]| by_weight(&distances, &penalties, tree).iter().map(|edge| edge.0).collect::<Vec<_>>();
+        let [other, prims] = [&Penalties::none(size), &penalties].map(|own| penalised_tree(&distances, own, &[], &control).unwrap());
+        let lightest = |from| price(&distances, matrix, &penalties, from, &control).unwrap().lightest.map(|tree| weights(&tree));
+        prop_assert_eq!(lightest(&prims), Some(weights(&prims)));
+        prop_assert!(lightest(&other).is_none_or(|found| found == weights(&prims)));
     }
 
     #[test]

@@ -77,10 +77,26 @@ impl Matrix {
         self.cells[self.rows[from] as usize * self.side + self.rows[to] as usize]
     }
 
+    /// The cells from a location, among which [`Self::column`] finds another.
+    pub fn row(&self, from: usize) -> &[f64] {
+        &self.cells[self.rows[from] as usize * self.side..][..self.side]
+    }
+
+    pub fn column(&self, to: usize) -> u32 {
+        self.rows[to]
+    }
+
     #[inline(always)]
     pub fn cost(&self, from: usize, to: usize) -> f64 {
         let distance = self.distance(from, to);
         if distance < self.missing_cost { distance } else { self.missing_cost }
+    }
+
+    /// The cost from one location to another, and back.
+    #[inline(always)]
+    pub fn costs(&self, a: usize, b: usize) -> [f64; 2] {
+        let there = self.cost(a, b);
+        [there, if self.symmetric { there } else { self.cost(b, a) }]
     }
 
     pub fn is_symmetric(&self) -> bool {

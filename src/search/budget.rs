@@ -6,15 +6,20 @@ use crate::distance::Distances;
 
 /// The work of one iteration, which is about one double bridge and the local search after it.
 pub const WORK_PER_ITERATION: u64 = 500;
-/// The bound's share of a time limit. More raises the bound and improves the candidates, at the
-/// cost of the search's time.
-const BOUND_SHARE_OF_TIME: f64 = 0.12;
+/// The most of a time limit that the bound takes, which it does only while its steps still improve
+/// the candidates. More costs the search too much of its time.
+const BOUND_SHARE_OF_TIME: f64 = 0.4;
 /// Its steps per unit of work per stop: it runs on one thread while the search runs on several.
 const BOUND_SHARE_OF_WORK: f64 = 0.03;
 /// A guess at the work per second and thread, used until some has been timed. Too high a guess
 /// starts a population that cannot converge, and too low a one starts none.
 const USUAL_RATE: f64 = 5e6;
 
+/// A search that ends when it has converged may take this many times the usual work. More gives the
+/// hardest instances a further population, and makes their time less predictable.
+const PATIENCE: u64 = 4;
+
+/// What the default effort usually takes, which sets the work of the bound and of a round.
 /// Grows a little faster than a small size, in step with a middling one, and slower beyond, where a
 /// last tenth of a percent would cost minutes.
 pub fn default_iterations(size: usize) -> u64 {
@@ -32,6 +37,8 @@ pub fn bound_effort(distances: &Distances, work: u64, seconds: f64) -> Effort {
 
 pub struct Budget<'a> {
     pub control: &'a Control,
+    /// Whether the search ends once it no longer gains. The work is then only its upper limit.
+    pub may_converge: bool,
     work: u64,
     spent: u64,
     /// Seconds on the control's clock.
@@ -42,7 +49,18 @@ pub struct Budget<'a> {
 impl<'a> Budget<'a> {
     /// Either limit may be the largest value of its type, for none.
     pub fn new(work: u64, deadline: f64, control: &'a Control) -> Self {
-        Self { control, work, spent: 0, started: control.seconds(), deadline }
+        let started = control.seconds();
+        Self { control, may_converge: false, work, spent: 0, started, deadline }
+    }
+
+    /// Of the default effort.
+    pub fn until_converged(usual: u64, control: &'a Control) -> Self {
+        Self { may_converge: true, ..Self::new(PATIENCE * usual, f64::INFINITY, control) }
+    }
+
+    /// The work that such a search usually takes.
+    pub fn usual(&self) -> u64 {
+        self.work / PATIENCE
     }
 
     /// Whether the clock has a say. Only then may the strategy depend on the number of threads.
@@ -52,7 +70,10 @@ impl<'a> Budget<'a> {
 
     pub fn spend(&mut self, work: u64) {
         self.spent += work;
-        self.control.report_share(self.share());
+        // An unknown end is approached ever more slowly, and is half done after half the usual work.
+        let usuals = self.spent as f64 / self.usual().max(1) as f64;
+        let done = if self.may_converge { usuals / (usuals + 0.5) } else { self.share() };
+        self.control.report_share(done);
     }
 
     #[cfg(test)]

@@ -10,6 +10,8 @@ use crate::error::Result;
 
 /// Candidates per stop: more find rarer moves, at the square of the time.
 const CANDIDATES: usize = 6;
+/// Those of a matrix, whose nearness is a worse guide than that of points.
+const CANDIDATES_OF_A_MATRIX: usize = 10;
 /// A stop that shares its address needs more, since its neighbours come in pairs too.
 const CANDIDATES_OF_A_PAIR: usize = 11;
 /// The depot lists this many first stops and as many last stops, since the load may rule out the
@@ -60,7 +62,8 @@ pub fn by_nearness(
     let nearness = Nearness::new(relaxation, distances);
     let key = |alpha: f64| (alpha * scale) as f32;
     let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES_OF_A_PAIR]; size]; sides];
-    let mut room = vec![CANDIDATES; size];
+    let is_matrix = matches!(distances, Distances::Matrix(_));
+    let mut room = vec![if is_matrix { CANDIDATES_OF_A_MATRIX } else { CANDIDATES }; size];
     for link in relaxation.sparse.links.iter().filter(|link| link.there + link.back == 0.0) {
         (room[link.a as usize], room[link.b as usize]) =
             (CANDIDATES_OF_A_PAIR, CANDIDATES_OF_A_PAIR);

@@ -32,6 +32,9 @@ const CLUSTER_SHARE: f64 = 0.35;
 const WARM_UP_TO: f64 = 1.12;
 /// Up to this size, finding duplicates takes too little time to matter to a limit.
 const QUICK_DUPLICATES_UP_TO: usize = 1000;
+/// With a smaller share of duplicates, merging a matrix's rows saves less than the second pass over
+/// it that their bound then takes.
+const MERGED_FROM: f64 = 0.1;
 
 pub struct Options {
     pub time_limit: Option<f64>,
@@ -152,9 +155,15 @@ impl Search<'_> {
         drop(tree);
         let duplicates = self.duplicates.insert(duplicates(&self.problem.distances, control)?);
         // With links missing, an address may have to be passed more than once.
-        let has_all_links =
-            !matches!(&self.problem.distances, Distances::Matrix(m) if !m.is_complete());
-        let merged = if has_all_links { duplicates.as_slice() } else { &[] };
+        let is_merged = match &self.problem.distances {
+            Distances::Matrix(matrix) => {
+                let is_worth_it = duplicates.len() as f64 > MERGED_FROM * net.len() as f64;
+                let is_tiny = net.len() - duplicates.len() <= dynamic_program::MAX_CUSTOMERS + 1;
+                matrix.is_complete() && (is_worth_it || is_tiny)
+            }
+            _ => true,
+        };
+        let merged = if is_merged { duplicates.as_slice() } else { &[] };
         let addresses = Contraction::merged(net, &self.by_tree, merged, control)?;
         let work = self.work(addresses.places.len());
         let Some(clusters) =
@@ -220,8 +229,11 @@ impl Search<'_> {
             (level != Level::Clusters).then(|| contraction.inside(&self.problem.distances));
         let start = contraction.contract(&self.best.stops);
         let mut best = self.best.contracted(&data.distances, start, omitted);
-        let (mut budget, mut rng) =
-            (Budget::new(work, deadline, control), Rng::with_seed(self.options.seed));
+        let mut budget = match (self.options.iterations, self.options.time_limit) {
+            (None, None) => Budget::until_converged(work, control),
+            _ => Budget::new(work, deadline, control),
+        };
+        let mut rng = Rng::with_seed(self.options.seed);
         let result = strategy::improve(&data, is_warm, &mut best, &mut budget, &mut rng);
         control.check_wanted()?;
         self.best.offer(&contraction.expand(&best.stops));
@@ -252,7 +264,7 @@ impl Search<'_> {
         Ok(relaxation)
     }
 
-    /// The work that the options allow.
+    /// The work that the options allow, or without any that the search usually takes.
     fn work(&self, size: usize) -> u64 {
         match (self.options.iterations, self.options.time_limit) {
             (Some(iterations), _) => iterations.saturating_mul(WORK_PER_ITERATION),

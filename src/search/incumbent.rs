@@ -49,6 +49,10 @@ impl<'a> Incumbent<'a> {
         self.distances.length_at(self.cost) + self.omitted.unwrap_or(f64::INFINITY)
     }
 
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
     pub fn is_proven(&self) -> bool {
         is_proven(self.length(), self.bound, self.distances.is_whole())
     }

@@ -55,16 +55,32 @@ fn scattered(size: usize) -> Problem {
     Problem { distances, loads: loads.unwrap(), depot: 0 }
 }
 
+fn data(size: usize) -> ProblemData {
+    let (problem, control) = (scattered(size), Control::new(Some(1)));
+    let (points, net, slack) = (problem.distances, problem.loads.net, 0);
+    let effort = Effort { steps: 10, seconds: f64::INFINITY };
+    let relaxation =
+        held_karp(&points, Ends { net: &net, slack: i64::MAX }, effort, &control).unwrap();
+    ProblemData::new(points, net, slack, relaxation.bound, &relaxation, &control).unwrap()
+}
+
+#[test]
+fn the_default_effort_ends_before_its_limit() {
+    // By members that agree, by a second population, and by a round that gains too little.
+    for (size, usual) in [(30, 1 << 40), (300, 1 << 40), (5100, 2_000_000)] {
+        let (data, control) = (data(size), Control::new(None));
+        let mut best = Incumbent::new(&data.distances, (0..size as u32).collect(), 0.0, &control);
+        let mut budget = Budget::until_converged(usual, &control);
+        strategy::improve(&data, false, &mut best, &mut budget, &mut Rng::with_seed(0)).unwrap();
+        // Random points take about 0.75 √n.
+        assert!(budget.left() > 0 && best.length() < 0.75 * (size as f64).sqrt() + 1.0, "{size}");
+    }
+}
+
 #[test]
 fn every_budget_is_used_up_and_hardly_exceeded() {
     for (size, budgets) in [(21, (0..150).step_by(1)), (3000, (400..3000).step_by(1200))] {
-        let (problem, control) = (scattered(size), Control::new(Some(1)));
-        let (points, net, slack) = (problem.distances, problem.loads.net, 0);
-        let effort = Effort { steps: 10, seconds: f64::INFINITY };
-        let relaxation =
-            held_karp(&points, Ends { net: &net, slack: i64::MAX }, effort, &control).unwrap();
-        let data =
-            ProblemData::new(points, net, slack, relaxation.bound, &relaxation, &control).unwrap();
+        let (data, control) = (data(size), Control::new(Some(1)));
         for work in budgets.map(|iterations| iterations * WORK_PER_ITERATION) {
             let mut best =
                 Incumbent::new(&data.distances, (0..size as u32).collect(), 0.0, &control);

@@ -1,11 +1,13 @@
 //! Which locations are near each other, or at one address.
 
+mod cheapest;
 mod duplicates;
 mod kd_tree;
 mod nearest;
 mod neighbours;
 mod quadrants;
 
+pub use cheapest::{Cheapest, Listed};
 pub use duplicates::duplicates;
 pub use kd_tree::{Bounds, KdTree, LEAF, Point};
 pub use nearest::{Ranked, coarse, from_coarse};

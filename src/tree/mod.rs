@@ -15,7 +15,7 @@ pub use rooted::Tree;
 use crate::control::Control;
 use crate::distance::{Distances, Points};
 use crate::error::Result;
-use crate::float::accurate_sum;
+use crate::float::{accurate_sum, lesser};
 
 /// The size from which the spatial tree is faster than Prim's (`benches/tree.py crossover`).
 const SPATIAL_FROM: usize = 128;
@@ -42,12 +42,16 @@ pub fn minimum_spanning_tree(
         Distances::Space(points) if points.metric.follows_straight_line() => {
             of_points(points, root, algorithm, control)
         }
-        Distances::Matrix(matrix) => {
-            let cost = |a, b| matrix.cost(a, b);
-            let cheaper =
-                |a, b| if matrix.is_symmetric() { cost(a, b) } else { cost(a, b).min(cost(b, a)) };
-            by_weight(size, root, cheaper, control)
-        }
+        Distances::Matrix(matrix) => by_weight(
+            size,
+            root,
+            #[inline(always)]
+            |a, b| {
+                let [there, back] = matrix.costs(a, b);
+                lesser(there, back)
+            },
+            control,
+        ),
         _ => by_weight(size, root, |a, b| distances.cost(a, b), control),
     }
 }

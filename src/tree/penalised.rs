@@ -14,6 +14,7 @@ use crate::control::Control;
 use crate::disjoint_sets::DisjointSets;
 use crate::distance::{Distances, Matrix, Metric, Pair, Points};
 use crate::error::Result;
+use crate::float::lesser;
 use crate::parallel;
 use crate::spatial::{Bounds, KdTree, Point};
 
@@ -71,9 +72,16 @@ pub fn penalised_tree(
 }
 
 fn of_matrix(matrix: &Matrix, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
-    let arc = |a: usize, b: usize| matrix.cost(a + 1, b + 1) + penalties.on(a + 1, b + 1);
-    let cheaper = |a, b| if matrix.is_symmetric() { arc(a, b) } else { arc(a, b).min(arc(b, a)) };
-    let edges = prim::by_weight(matrix.size() - 1, cheaper, Arch::new(), || control.proceed())?;
+    let edges = prim::by_weight(
+        matrix.size() - 1,
+        #[inline(always)]
+        |a, b| {
+            let [there, back] = matrix.costs(a + 1, b + 1);
+            lesser(there + penalties.on(a + 1, b + 1), back + penalties.on(b + 1, a + 1))
+        },
+        Arch::new(),
+        || control.proceed(),
+    )?;
     Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
 }
 

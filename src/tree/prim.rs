@@ -91,9 +91,18 @@ pub fn by_weight(
     arch.dispatch(
         #[inline(always)]
         || {
-            grow(nodes, proceed, |joined, _, rows| {
-                rows.own.map(|row| weight(joined.row as usize, row as usize))
-            })
+            grow(
+                nodes,
+                proceed,
+                #[inline(always)]
+                |joined, _, rows| {
+                    let mut weights = [0.0; LANES];
+                    for (own, &row) in weights.iter_mut().zip(&rows.own) {
+                        *own = weight(joined.row as usize, row as usize);
+                    }
+                    weights
+                },
+            )
         },
     )
 }

@@ -7,10 +7,15 @@ use fastrand::Rng;
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
 
-/// Both of these shares are taken from plain double bridges, which mend the most legs per second.
+/// These shares are taken from plain double bridges, which mend the most legs per second.
 /// This one cuts long legs anywhere, which changes the order of clusters.
-const AT_LONG_LEGS: f64 = 0.03;
-/// This one also reverses a segment, which changes how its load rises and falls.
+const AT_LONG_LEGS: f64 = 0.02;
+/// This one makes two cheap exchanges between far parts of the tour, where it passes close to
+/// itself. That reorders its load, and costs little to mend.
+const AT_CLOSE_PASSES: f64 = 0.4;
+/// Each of them is the cheapest at this many stops. More are cheaper, and more often the same.
+const SAMPLED: usize = 8;
+/// Under symmetric distances this one also reverses a segment, which mirrors its load.
 const REVERSING: f64 = 0.3;
 /// The others cut up to this far apart along the tour, or this many steps apart in space.
 /// Nearer cuts are mended faster, but more often back into the same tour.
@@ -26,16 +31,11 @@ pub fn double_bridge(
 ) -> Option<Vec<Segment>> {
     let size = tour.size() as u32;
     let first = tour.position[stops[rng.usize(..stops.len())] as usize];
-    let (mut cuts, is_at_long_legs, is_along) = ([first; 4], rng.f64() < AT_LONG_LEGS, rng.bool());
-    for k in usize::from(!is_at_long_legs)..4 {
-        cuts[k] = if is_at_long_legs {
-            long_leg(tour, rng)
-        } else if is_along {
-            (cuts[k - 1] + rng.u32(1..=(size / 4).clamp(1, MAX_STOPS))) % size
-        } else {
-            tour.position[wander(data, tour.order[cuts[k - 1] as usize], rng) as usize]
-        };
-    }
+    let mut cuts = match rng.f64() {
+        share if share < AT_CLOSE_PASSES => close_passes(data, tour, rng)?,
+        share if share < AT_CLOSE_PASSES + AT_LONG_LEGS => [(); 4].map(|()| long_leg(tour, rng)),
+        _ => near(data, tour, first, rng),
+    };
     cuts.sort_unstable();
     if (0..4).any(|k| tour.legs[cuts[k] as usize] == FIXED || cuts[k] == cuts[(k + 1) % 4]) {
         return None;
@@ -47,11 +47,48 @@ pub fn double_bridge(
     };
     let mut segments = vec![after(3), after(2), after(1), after(0)];
     let turned = &mut segments[rng.usize(..4)];
-    // Under asymmetric distances the price of driving a fixed segment backward is not known.
-    let may_turn = !data.is_directed() || data.node_penalties.len() == data.size();
-    turned.is_reversed = may_turn && rng.f64() < REVERSING;
+    turned.is_reversed = !data.is_directed() && rng.f64() < REVERSING;
     tour.arrange(&mut segments);
     Some(segments)
+}
+
+/// Cuts that follow each other along the tour, or in space.
+fn near(data: &ProblemData, tour: &Tour, first: u32, rng: &mut Rng) -> [u32; 4] {
+    let (size, mut cuts, is_along) = (tour.size() as u32, [first; 4], rng.bool());
+    for k in 1..4 {
+        cuts[k] = if is_along {
+            (cuts[k - 1] + rng.u32(1..=(size / 4).clamp(1, MAX_STOPS))) % size
+        } else {
+            tour.position[wander(data, tour.order[cuts[k - 1] as usize], rng) as usize]
+        };
+    }
+    cuts
+}
+
+/// Two cuts that part the tour into two cycles along a candidate leg, and two that join them again.
+fn close_passes(data: &ProblemData, tour: &Tour, rng: &mut Rng) -> Option<[u32; 4]> {
+    let size = tour.size() as u32;
+    let ahead = |from: u32, to: u32| (to + size - from) % size;
+    let fewest = (size >> rng.u32(2..6)).max(3);
+    let mut cheapest = |start: u32, len: u32, is_wanted: &dyn Fn(u32, u32) -> bool| {
+        let mut best = None;
+        for a in (0..SAMPLED).map(|_| (start + rng.u32(..len)) % size) {
+            let (next, own) = tour.beside(a, true);
+            for leg in data.legs(tour.order[a as usize], false) {
+                let b = tour.before(tour.position[leg.stop as usize]);
+                let removed = own + tour.legs[b as usize];
+                if is_wanted(a, b) && removed > FIXED / 2 {
+                    let change = leg.cost + data.cost(tour.order[b as usize], next) - removed;
+                    best = Some(best.unwrap_or((change, a, b)).min((change, a, b)));
+                }
+            }
+        }
+        best.map(|(_, a, b)| (a, b))
+    };
+    let (a, b) = cheapest(0, size, &|a, b| ahead(a, b).min(ahead(b, a)) >= fewest)?;
+    let (a, b) = if ahead(a, b) <= ahead(b, a) { (a, b) } else { (b, a) };
+    let (c, d) = cheapest(a + 1, ahead(a, b) - 1, &|_, d| ahead(a, d) > ahead(a, b))?;
+    Some([a, b, c, d])
 }
 
 /// The position of the dearest leg in a random segment.

@@ -114,7 +114,7 @@ pub fn greedy(
         before = fragments.count;
         fragments.join_all(std::mem::take(&mut legs), control)?;
         let ends = fragments.ends();
-        for (a, b) in near_pairs(&data.distances.subset(&ends), |_, _| 0.0, control)? {
+        for (a, b) in near_pairs(&data.distances.subset(&ends), control)? {
             let (a, b) = (ends[a as usize], ends[b as usize]);
             legs.push(ranked(data.cost(a, b), a, b));
             legs.extend(is_directed.then(|| ranked(data.cost(b, a), b, a)));

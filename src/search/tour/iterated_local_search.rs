@@ -7,16 +7,23 @@ use super::double_bridge::double_bridge;
 use super::lin_kernighan::LinKernighan;
 use super::penalty::Penalty;
 use super::problem_data::ProblemData;
+use super::relief::Relief;
 use super::representation::Tour;
 use crate::control::Control;
 
 /// At first, a result that is worse by this many average legs is kept about one time in three, and
 /// at the end never. A higher temperature leaves deeper local optima, and settles later.
-const TEMPERATURE: f64 = 0.2;
+const TEMPERATURE: f64 = 0.3;
 /// Work between two looks at the clock: about a third of a millisecond.
 const WORK_PER_LOOK: u64 = 2000;
 /// What choosing a double bridge and finding its overload count as.
 const WORK_PER_DOUBLE_BRIDGE: u64 = 8;
+/// Local optima are remembered in a table with this many bits of index. A local search that meets
+/// one is spared its last and longest part, in which no chain succeeds.
+const OPTIMA_BITS: u32 = 9;
+/// The search starts from a first tour whose overload was relieved at up to this many times the first
+/// weight. Dearer moves make legs that are hard to get rid of.
+const FIRST_RELIEF: f64 = 8.0;
 
 pub struct IteratedLocalSearch<'a> {
     pub local_search: LinKernighan<'a>,
@@ -26,6 +33,8 @@ pub struct IteratedLocalSearch<'a> {
     pub best: Option<(i64, Vec<u32>)>,
     /// The tour before the present double bridge.
     kept: Tour,
+    /// The keys of some earlier local optima, each in its slot.
+    optima: Vec<i64>,
     rng: Rng,
     control: &'a Control,
     next_look: u64,
@@ -42,8 +51,17 @@ impl<'a> IteratedLocalSearch<'a> {
     ) -> Self {
         let local_search = LinKernighan::new(data, stops, penalty);
         let (rng, kept) = (Rng::with_seed(seed), local_search.tour.clone());
-        let mut ils =
-            Self { local_search, best: None, kept, rng, control, next_look: 0, is_stopped: false };
+        let (best, optima) = (None, vec![0; 1 << OPTIMA_BITS]);
+        let mut ils = Self {
+            local_search,
+            best,
+            kept,
+            optima,
+            rng,
+            control,
+            next_look: 0,
+            is_stopped: false,
+        };
         ils.note_best();
         ils
     }
@@ -55,36 +73,79 @@ impl<'a> IteratedLocalSearch<'a> {
         }
     }
 
-    /// Searches from the woken stops, or until the tour is back to a `known` cost and overload.
-    fn settle(&mut self, known: Option<(i64, i64)>) {
+    /// Searches from the woken stops, or until the tour is an earlier local optimum. Says whether it
+    /// is a new one.
+    fn settle(&mut self) -> bool {
         self.local_search.run(|local_search| {
             if local_search.work >= self.next_look {
                 self.next_look = local_search.work + WORK_PER_LOOK;
                 self.is_stopped = self.control.proceed().is_err();
             }
-            self.is_stopped || known == Some((local_search.tour.cost, local_search.tour.overload))
+            let (key, slot) = key(&local_search.tour);
+            self.is_stopped || self.optima[slot] == key
         });
         self.note_best();
+        self.remember()
     }
 
+    fn remember(&mut self) -> bool {
+        let (key, slot) = key(&self.local_search.tour);
+        std::mem::replace(&mut self.optima[slot], key) != key
+    }
+
+    /// Lowers the peak while that takes less than `price` per unit, and the tour costs less than
+    /// `dearest`.
+    fn relieve(&mut self, price: f64, dearest: i64) {
+        // The penalty has a ceiling, above which the local search might undo each move for ever.
+        for _ in 0..self.kept.size() {
+            let LinKernighan { data, tour, penalty, work, .. } = &mut self.local_search;
+            if tour.overload == 0 || tour.cost >= dearest || self.is_stopped {
+                break;
+            }
+            let Relief { price, segments, work: spent, .. } = Relief::cheapest(data, tour, price);
+            *work += spent;
+            if segments.is_empty() {
+                break;
+            }
+            if dearest == i64::MAX {
+                // Without a limit the move may cost more than the weight, and must not be undone.
+                penalty.raise_to(2.0 * price);
+            }
+            self.local_search.apply(&segments);
+            self.settle();
+        }
+    }
+
+    /// Finds a first local optimum and, if that is overloaded, a feasible one to fall back on.
     pub fn optimise_from(&mut self, stops: &[u32]) {
         for &stop in stops {
             self.local_search.wake(stop);
         }
-        self.settle(None);
+        self.settle();
+        self.relieve(FIRST_RELIEF * self.local_search.penalty.weight, i64::MAX);
         self.kept.copy_changes(&mut self.local_search.tour);
+        let penalty = self.local_search.penalty;
+        self.relieve(f64::INFINITY, i64::MAX);
+        self.local_search.tour.copy_changes(&mut self.kept);
+        self.local_search.penalty = penalty;
     }
 
     /// Spends so much work on double bridges near `stops`.
     pub fn iterate(&mut self, stops: &[u32], work: u64) {
         let (start, data) = (self.local_search.work, self.local_search.data);
         while self.local_search.work - start < work && !self.is_stopped {
+            self.remember();
             self.perturb(stops);
-            self.settle(Some((self.kept.cost, self.kept.overload)));
+            let is_new = self.settle();
             let left = 1.0 - ((self.local_search.work - start) as f64 / work as f64).min(1.0);
             let threshold = TEMPERATURE * left * data.spacing * -self.rng.f64().max(1e-9).ln();
-            let value = |tour: &Tour| tour.cost + self.local_search.penalty.on(tour.overload);
-            if value(&self.local_search.tour) <= value(&self.kept) + threshold as i64 {
+            let penalty = self.local_search.penalty;
+            let value = |tour: &Tour| tour.cost + penalty.on(tour.overload);
+            let dearest = value(&self.kept) + threshold as i64;
+            if is_new {
+                self.relieve(penalty.weight, dearest);
+            }
+            if value(&self.local_search.tour) <= dearest {
                 self.kept.copy_changes(&mut self.local_search.tour);
             } else {
                 self.local_search.tour.copy_changes(&mut self.kept);
@@ -103,6 +164,13 @@ impl<'a> IteratedLocalSearch<'a> {
             self.local_search.apply(&segments);
         }
     }
+}
+
+/// What stands for a tour's cost and overload, which is never 0, and its slot.
+fn key(tour: &Tour) -> (i64, usize) {
+    const GOLDEN: i64 = 0x9E37_79B9_7F4A_7C15_u64 as i64;
+    let key = (tour.cost ^ tour.overload.wrapping_mul(GOLDEN)) | i64::MIN;
+    (key, (key.wrapping_mul(GOLDEN) as u64 >> (u64::BITS - OPTIMA_BITS)) as usize)
 }
 
 /// Searches the whole tour from `start`. Returns the best feasible tour, if any, and the work done.

@@ -1,15 +1,14 @@
 //! Lin and Kernighan's (1973) local search, with 3-opt steps as in Helsgaun's (2000) LKH.
 //!
 //! It lowers the cost plus a penalty on overload, so a chain goes on past a shorter tour that the
-//! load rules out. Under asymmetric distances the steps are Or-opt segment swaps (Kanellakis and
-//! Papadimitriou 1980), and not moves on a symmetric graph of twice the size as in LKH.
+//! load rules out. The steps under asymmetric distances are in `directed`.
 //!
 //! The stops t1, t2, ... are named as in the literature: (t1, t2) is removed, (t2, t3) added,
 //! (t3, t4) removed, and so on. A move is rejected on cost before its load is looked at.
 
 use std::collections::VecDeque;
 
-use super::path::{Exchange, MAX_STEPS, Path, Place};
+use super::path::{Exchange, MAX_RUNS, MAX_STEPS, Path, Place};
 use super::penalty::Penalty;
 use super::problem_data::{FIXED, ProblemData};
 use super::representation::{Segment, Tour};
@@ -27,24 +26,26 @@ pub struct LinKernighan<'a> {
     /// The stops from which a chain has yet to start.
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
-    path: Path,
+    pub(super) path: Path,
+    /// By run of the path, under asymmetric distances: see `directed`.
+    pub(super) turns: [i64; MAX_RUNS],
     segments: Vec<Segment>,
 }
 
 /// A chain so far.
 #[derive(Clone, Copy)]
-struct Chain {
-    t1: u32,
-    free: u32,
-    is_forward: bool,
-    gain: i64,
+pub(super) struct Chain {
+    pub t1: u32,
+    pub free: u32,
+    pub is_forward: bool,
+    pub gain: i64,
 }
 
 /// The best way to go on that a step has seen: its gain, free end and exchange.
-type Onward = Option<(i64, u32, Exchange)>;
+pub(super) type Onward = Option<(i64, u32, Exchange)>;
 
 /// A chain has changed the tour.
-struct Improved;
+pub(super) struct Improved;
 
 impl<'a> LinKernighan<'a> {
     pub fn new(data: &'a ProblemData, stops: &[u32], penalty: Penalty) -> Self {
@@ -56,6 +57,7 @@ impl<'a> LinKernighan<'a> {
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
             path: Path::new(stops.len()),
+            turns: [0; MAX_RUNS],
             segments: vec![],
         }
     }
@@ -106,11 +108,9 @@ impl<'a> LinKernighan<'a> {
         }
         let mut chain = Chain { t1, free, is_forward, gain };
         self.path.reset(self.tour.position[free as usize], is_forward);
-        if DIRECTED {
-            self.try_reversals(chain)?;
-        }
         for _ in 0..MAX_STEPS {
-            let Some((gain, free, exchange)) = self.step::<DIRECTED>(chain)? else { break };
+            let onward = if DIRECTED { self.directed_step(chain) } else { self.step(chain) };
+            let Some((gain, free, exchange)) = onward? else { break };
             self.path.exchange(exchange);
             chain = Chain { free, gain, ..chain };
         }
@@ -119,40 +119,35 @@ impl<'a> LinKernighan<'a> {
 
     /// The place of a stop, unless the tour already has a leg from `position` to it.
     #[inline(always)]
-    fn place_unless_beside<const DIRECTED: bool>(
-        &self,
-        stop: u32,
-        position: u32,
-    ) -> Option<(u32, Place)> {
+    fn place_unless_beside(&self, stop: u32, position: u32) -> Option<(u32, Place)> {
         let own = self.tour.position[stop as usize];
         let apart = own.abs_diff(position) as usize;
         let is_beside = apart == 1 || apart == self.tour.size() - 1;
-        (!is_beside || DIRECTED).then(|| (own, self.path.place(own)))
+        (!is_beside).then(|| (own, self.path.place(own)))
     }
 
     /// Tries every 2-opt and 3-opt exchange from the free end.
-    fn step<const DIRECTED: bool>(&mut self, chain: Chain) -> Result<Onward, Improved> {
+    fn step(&mut self, chain: Chain) -> Result<Onward, Improved> {
         let (data, mut onward) = (self.data, None);
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t3 in data.legs_of::<DIRECTED>(chain.free, chain.is_forward) {
+        for t3 in data.legs_of::<false>(chain.free, false) {
             let gain = chain.gain - t3.cost;
             if gain <= 0 {
                 break;
             }
-            let Some((position, place)) = self.place_unless_beside::<DIRECTED>(t3.stop, from)
-            else {
+            let Some((position, place)) = self.place_unless_beside(t3.stop, from) else {
                 continue;
             };
-            if place.has_leg[0] && !DIRECTED {
+            if place.has_leg[0] {
                 let (t4, cost) = self.tour.beside(position, !place.is_forward);
                 let chain = Chain { free: t4, gain: gain + cost, ..chain };
-                self.try_closing::<DIRECTED>(chain, Exchange::Flip(place.index))?;
-                self.after_flip::<DIRECTED>(chain, place.index, &mut onward)?;
+                self.try_closing::<false>(chain, Exchange::Flip(place.index))?;
+                self.after_flip(chain, place.index, &mut onward)?;
             }
             if place.has_leg[1] {
                 let (t4, cost) = self.tour.beside(position, place.is_forward);
-                self.after_loop::<DIRECTED>(
+                self.after_loop(
                     Chain { free: t4, gain: gain + cost, ..chain },
                     place.index + 1,
                     &mut onward,
@@ -164,28 +159,22 @@ impl<'a> LinKernighan<'a> {
 
     /// The stops before `end` are reversed, so that the free end t4 is the one at `end - 1`.
     #[inline(always)]
-    fn after_flip<const DIRECTED: bool>(
-        &mut self,
-        chain: Chain,
-        end: u32,
-        onward: &mut Onward,
-    ) -> Result<(), Improved> {
+    fn after_flip(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t5 in self.data.legs_of::<DIRECTED>(chain.free, false) {
+        for t5 in self.data.legs_of::<false>(chain.free, false) {
             let gain = chain.gain - t5.cost;
             if gain <= 0 {
                 break;
             }
-            let Some((position, place)) = self.place_unless_beside::<DIRECTED>(t5.stop, from)
-            else {
+            let Some((position, place)) = self.place_unless_beside(t5.stop, from) else {
                 continue;
             };
             let is_after = place.index < end;
             if place.has_leg[usize::from(is_after)] {
                 let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
                 let chain = Chain { free: t6, gain: gain + cost, ..chain };
-                self.consider::<DIRECTED>(chain, Exchange::FlipTwice(end, place.index), onward)?;
+                self.consider::<false>(chain, Exchange::FlipTwice(end, place.index), onward)?;
             }
         }
         Ok(())
@@ -193,21 +182,15 @@ impl<'a> LinKernighan<'a> {
 
     /// The stops before `end` form a loop, which t4, the stop at `end`, must break into.
     #[inline(always)]
-    fn after_loop<const DIRECTED: bool>(
-        &mut self,
-        chain: Chain,
-        end: u32,
-        onward: &mut Onward,
-    ) -> Result<(), Improved> {
+    fn after_loop(&mut self, chain: Chain, end: u32, onward: &mut Onward) -> Result<(), Improved> {
         let from = self.tour.position[chain.free as usize];
         self.work += 1;
-        for t5 in self.data.legs_of::<DIRECTED>(chain.free, chain.is_forward) {
+        for t5 in self.data.legs_of::<false>(chain.free, false) {
             let gain = chain.gain - t5.cost;
             if gain <= 0 {
                 break;
             }
-            let Some((position, place)) = self.place_unless_beside::<DIRECTED>(t5.stop, from)
-            else {
+            let Some((position, place)) = self.place_unless_beside(t5.stop, from) else {
                 continue;
             };
             if place.index + 1 >= end {
@@ -217,9 +200,9 @@ impl<'a> LinKernighan<'a> {
                 (true, Exchange::Swap(place.index + 1, end)),
                 (false, Exchange::FlipBoth(place.index, end)),
             ] {
-                if place.has_leg[usize::from(is_after)] && (is_after || !DIRECTED) {
+                if place.has_leg[usize::from(is_after)] {
                     let (t6, cost) = self.tour.beside(position, place.is_forward == is_after);
-                    self.consider::<DIRECTED>(
+                    self.consider::<false>(
                         Chain { free: t6, gain: gain + cost, ..chain },
                         exchange,
                         onward,
@@ -231,7 +214,7 @@ impl<'a> LinKernighan<'a> {
     }
 
     #[inline(always)]
-    fn consider<const DIRECTED: bool>(
+    pub(super) fn consider<const DIRECTED: bool>(
         &mut self,
         chain: Chain,
         exchange: Exchange,
@@ -241,34 +224,6 @@ impl<'a> LinKernighan<'a> {
             *onward = Some((chain.gain, chain.free, exchange));
         }
         self.try_closing::<DIRECTED>(chain, exchange)
-    }
-
-    /// Under asymmetric distances a reversal changes the cost of every leg that it turns round.
-    fn try_reversals(&mut self, chain: Chain) -> Result<(), Improved> {
-        let (data, origin) = (self.data, self.tour.position[chain.free as usize]);
-        for t3 in data.legs_of::<true>(chain.free, !chain.is_forward) {
-            let position = self.tour.position[t3.stop as usize];
-            let (t4, cost) = self.tour.beside(position, !chain.is_forward);
-            if cost == FIXED || t4 == chain.free || t3.stop == chain.t1 {
-                continue;
-            }
-            let turned = |a, b| {
-                let (from, to) = if chain.is_forward { (b, a) } else { (a, b) };
-                data.cost_of::<true>(from, to)
-            };
-            let mut gain = chain.gain - t3.cost + cost - turned(t4, chain.t1);
-            let (mut at, mut place) = (chain.free, origin);
-            // A tour's legs mostly point the cheaper way, so a loss this deep is not made up.
-            while at != t4 && gain > -(data.spacing as i64) {
-                let (next, leg) = self.tour.beside(place, chain.is_forward);
-                gain += if leg == FIXED { FIXED } else { leg - turned(at, next) };
-                (at, place) = (next, self.tour.position[next as usize]);
-            }
-            if gain > 0 {
-                self.try_move(gain, Exchange::Flip(self.path.place(position).index))?;
-            }
-        }
-        Ok(())
     }
 
     #[inline(always)]
@@ -296,7 +251,9 @@ impl<'a> LinKernighan<'a> {
         let (cost, allowed) = (self.tour.cost, gain + self.penalty.on(self.tour.overload));
         let overload =
             self.tour.overload_of(self.data, &segments, self.penalty.overload_for(allowed));
-        let overload = overload.filter(|&overload| self.penalty.on(overload) < allowed);
+        let overload = overload.filter(|&overload| {
+            self.penalty.on(overload) < allowed && !self.tour.turns_fixed_leg(&segments)
+        });
         if let Some(overload) = overload {
             self.apply(&segments);
             debug_assert_eq!((self.tour.cost, self.tour.overload), (cost - gain, overload));

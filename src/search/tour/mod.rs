@@ -1,6 +1,7 @@
 //! The search for one vehicle without times.
 
 pub mod decompose;
+mod directed;
 mod double_bridge;
 mod genetic;
 mod greedy;
@@ -9,6 +10,7 @@ mod lin_kernighan;
 mod path;
 mod penalty;
 pub mod problem_data;
+mod relief;
 mod representation;
 pub mod strategy;
 #[cfg(test)]

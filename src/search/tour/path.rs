@@ -11,7 +11,7 @@ use super::representation::{Segment, Tour};
 /// The most exchanges in a chain. Deeper chains find little that double bridges do not find sooner.
 pub const MAX_STEPS: usize = 4;
 /// Each exchange adds up to two runs.
-const MAX_RUNS: usize = 2 * MAX_STEPS + 1;
+pub const MAX_RUNS: usize = 2 * MAX_STEPS + 1;
 
 #[derive(Clone, Copy, Default)]
 struct Run {
@@ -38,6 +38,7 @@ pub struct Path {
 #[derive(Clone, Copy)]
 pub struct Place {
     pub index: u32,
+    pub run: usize,
     /// Whether the path runs through it in the order of the tour's positions.
     pub is_forward: bool,
     /// Whether the tour's own leg joins it to the index before, and to the index after.
@@ -87,9 +88,31 @@ impl Path {
             select_unpredictable(run.is_reversed, run.low + run.len - 1 - rank, rank - run.low);
         Place {
             index: run.start + offset,
+            run: found,
             is_forward: self.is_forward != run.is_reversed,
             has_leg: [offset > 0, offset + 1 < run.len],
         }
+    }
+
+    /// What it costs to turn round the tour's legs from rank 0 to a position.
+    #[inline(always)]
+    pub fn skew_to(&self, tour: &Tour, position: u32) -> i64 {
+        let (to, from) =
+            if self.is_forward { (position, self.origin) } else { (self.origin, position) };
+        let round = if to < from { tour.skews[self.size as usize] } else { 0 };
+        tour.skews[to as usize] - tour.skews[from as usize] + round
+    }
+
+    /// The positions at which the path enters and leaves each run.
+    pub fn ends(&self) -> impl Iterator<Item = [u32; 2]> {
+        self.runs[..self.count].iter().map(|run| {
+            let (low, high) = (run.low, run.low + run.len - 1);
+            let ranks = if run.is_reversed { [high, low] } else { [low, high] };
+            ranks.map(|rank| {
+                let position = self.origin + if self.is_forward { rank } else { self.size - rank };
+                if position >= self.size { position - self.size } else { position }
+            })
+        })
     }
 
     pub fn exchange(&mut self, exchange: Exchange) {

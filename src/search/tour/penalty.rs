@@ -1,5 +1,5 @@
 //! The penalty on overload, whose weight adapts as in HGS (Vidal et al. 2012), but after every
-//! iteration and toward half of all tours being feasible.
+//! iteration and toward two tours in three being feasible.
 
 use super::problem_data::{DEAREST, ProblemData};
 
@@ -47,12 +47,16 @@ impl Penalty {
         self.weight.is_finite()
     }
 
+    pub fn raise_to(&mut self, weight: f64) {
+        self.weight = self.weight.max(weight.min(self.highest));
+    }
+
     pub fn update(&mut self, is_overloaded: bool) {
         self.updates += 1;
         // The first steps are larger, so that a short search finds its weight too. Without them
         // instances of 16 to 40 stops miss their optimum four times as often.
-        let step = STEP + 4.0 / (self.updates + 20) as f64;
-        let factor = if is_overloaded { step } else { step.recip() };
+        let step = STEP + 2.0 / (self.updates + 20) as f64;
+        let factor = if is_overloaded { step * step } else { step.recip() };
         self.weight = (self.weight * factor).clamp(self.lowest, self.highest);
     }
 }

@@ -102,6 +102,13 @@ impl ProblemData {
         ((distance * self.scale) as i64).min(DEAREST) + leaving + arriving
     }
 
+    /// How much more an asymmetric leg costs backward. What a fixed one stands for is not known.
+    #[inline(always)]
+    pub fn skew(&self, from: u32, to: u32) -> i64 {
+        let there = self.cost_of::<true>(from, to);
+        if there == FIXED { DEAREST / 4 } else { self.cost_of::<true>(to, from) - there }
+    }
+
     /// The candidate legs from `stop`, or those to it.
     #[inline(always)]
     pub fn legs(&self, stop: u32, arriving: bool) -> &[Candidate] {

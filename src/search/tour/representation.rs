@@ -50,6 +50,8 @@ pub struct Tour {
     pub position: Vec<u32>,
     /// Entry k: the cost from position k to the next.
     pub legs: Vec<i64>,
+    /// Entry k: how much more the legs up to position k cost backward. Empty if that is never so.
+    pub skews: Vec<i64>,
     /// Entry k: the load on reaching position k, less the load at the start.
     level: Vec<i64>,
     /// Entry k: the extremes of `level` over block k.
@@ -69,7 +71,15 @@ impl Tour {
         let size = stops.len();
         let order: Vec<u32> = stops.iter().chain(&stops[..1]).copied().collect();
         let legs: Vec<i64> = order.windows(2).map(|leg| data.cost(leg[0], leg[1])).collect();
+        let mut skews = vec![];
+        if data.is_directed() {
+            skews.push(0);
+            for leg in order.windows(2) {
+                skews.push(skews[skews.len() - 1] + data.skew(leg[0], leg[1]));
+            }
+        }
         let mut tour = Self {
+            skews,
             cost: legs.iter().filter(|&&leg| leg != FIXED).sum(),
             order,
             legs,
@@ -107,6 +117,17 @@ impl Tour {
         let here = if position == 0 && !after { self.size() } else { position as usize };
         let leg = here - usize::from(!after);
         (self.order[leg + usize::from(after)], self.legs[leg])
+    }
+
+    #[inline(always)]
+    pub fn skew_beside(&self, position: u32, after: bool) -> i64 {
+        let leg = if after { position } else { self.before(position) } as usize;
+        self.skews[leg + 1] - self.skews[leg]
+    }
+
+    /// How much more the legs between two positions cost backward.
+    pub fn skew_between(&self, low: u32, high: u32) -> i64 {
+        if self.is_directed { self.skews[high as usize] - self.skews[low as usize] } else { 0 }
     }
 
     pub fn before(&self, position: u32) -> u32 {
@@ -159,6 +180,22 @@ impl Tour {
         Some(overload(data, load)).filter(|&overload| overload <= most)
     }
 
+    /// The load on the leg from a position, less the load at the start.
+    #[inline(always)]
+    pub fn level_on(&self, leg: u32) -> i64 {
+        self.level[leg as usize + 1]
+    }
+
+    /// The leg on which an overloaded tour peaks, and 1. If it does better backward: the leg with
+    /// the lowest level, which is then the peak, and -1.
+    pub fn peak(&self, data: &ProblemData) -> (u32, i64) {
+        let all = self.load(0..self.size());
+        let is_forward = data.slack.is_none_or(|slack| all.overload(slack) == self.overload);
+        let level = if is_forward { all.high } else { all.low };
+        let leg = self.level[1..].iter().position(|&own| own == level).unwrap_or(0);
+        (leg as u32, if is_forward { 1 } else { -1 })
+    }
+
     /// Of the stops at some positions.
     #[inline]
     fn load(&self, Range { start, end }: Range<usize>) -> LoadSegment {
@@ -196,7 +233,8 @@ impl Tour {
             if !segment.is_reversed {
                 legs.extend_from_slice(&self.legs[low..high]);
             } else if data.is_directed() {
-                legs.extend(order[first..].windows(2).map(|leg| data.cost(leg[0], leg[1])));
+                let back = |k: usize| self.legs[k] + self.skews[k + 1] - self.skews[k];
+                legs.extend((low..high).rev().map(back));
             } else {
                 legs.extend(self.legs[low..high].iter().rev());
             }
@@ -208,12 +246,50 @@ impl Tour {
         let old_legs = &mut self.legs[span.start - 1..span.end];
         self.cost += sum(&legs).wrapping_sub(sum(old_legs));
         old_legs.copy_from_slice(&legs);
+        if self.is_directed {
+            self.move_skews(data, moved, span.clone(), &mut legs);
+        }
         self.order[span.clone()].copy_from_slice(&order);
         self.spare = (order, legs);
         self.refresh(data, span.clone());
         let known = if self.changed.is_empty() { &span } else { &self.changed };
         self.changed = known.start.min(span.start)..known.end.max(span.end);
         span.len()
+    }
+
+    /// Sums the skews anew over `span`, which the `moved` segments are about to fill.
+    fn move_skews(
+        &mut self,
+        data: &ProblemData,
+        moved: &[Segment],
+        span: Range<usize>,
+        sums: &mut Vec<i64>,
+    ) {
+        let (mut previous, mut sum) = (self.order[span.start - 1], self.skews[span.start - 1]);
+        sums.clear();
+        for segment in moved {
+            let (low, high) = (segment.low as usize, segment.high as usize);
+            let (entry, exit) = if segment.is_reversed { (high, low) } else { (low, high) };
+            // Backward both the sums and the legs change their sign, so they shift alike.
+            let shift = sum + data.skew(previous, self.order[entry]) - self.skews[entry];
+            let own = self.skews[low..=high].iter().map(|skew| skew + shift);
+            if segment.is_reversed {
+                sums.extend(own.rev());
+            } else {
+                sums.extend(own);
+            }
+            (previous, sum) = (self.order[exit], self.skews[exit] + shift);
+        }
+        let shift = sum + data.skew(previous, self.order[span.end]) - self.skews[span.end];
+        self.skews[span.clone()].copy_from_slice(sums);
+        self.skews[span.end..].iter_mut().for_each(|skew| *skew += shift);
+    }
+
+    /// Whether a move would turn round a fixed leg, whose cost backward is not known.
+    pub fn turns_fixed_leg(&self, segments: &[Segment]) -> bool {
+        let mut turned = segments.iter().filter(|segment| segment.is_reversed && self.is_directed);
+        turned
+            .any(|segment| self.legs[segment.low as usize..segment.high as usize].contains(&FIXED))
     }
 
     /// Brings everything that follows from `order` and `legs` up to date.
@@ -243,6 +319,9 @@ impl Tour {
             let (legs, blocks) = (span.start - 1..span.end, span.start / BLOCK..=span.end / BLOCK);
             self.order[span.clone()].copy_from_slice(&source.order[span.clone()]);
             self.legs[legs.clone()].copy_from_slice(&source.legs[legs]);
+            if self.is_directed {
+                self.skews[span.start..].copy_from_slice(&source.skews[span.start..]);
+            }
             self.level[span.clone()].copy_from_slice(&source.level[span.clone()]);
             self.extremes[blocks.clone()].copy_from_slice(&source.extremes[blocks]);
             for (&stop, position) in self.order[span.clone()].iter().zip(span.start as u32..) {

@@ -15,9 +15,16 @@ use crate::search::incumbent::Incumbent;
 const WHOLE_UP_TO: usize = 2500;
 /// Up to this size crossover makes up for the slow moves, if the budget allows this many members.
 const POPULATION_UP_TO: usize = 12_000;
-const MIN_AGAINST_DECOMPOSITION: usize = 12;
+const MIN_AGAINST_DECOMPOSITION: usize = 18;
+/// The default effort's two populations would take several times as long as rounds beyond this.
+const DEFAULT_POPULATION_UP_TO: usize = 5000;
+/// Fewer members do worse than one long iterated local search.
+const MIN_MEMBERS: usize = 4;
+/// The default effort ends when a further population gains less than this share.
+const SETTLED: f64 = 2e-4;
 
-/// Spends the budget. `is_warm` says that the best tour is a better start than a new one would be.
+/// Spends the budget, or converges. `is_warm` says that the best tour is a better start than a new
+/// one would be.
 pub fn improve(
     data: &ProblemData,
     mut is_warm: bool,
@@ -25,10 +32,15 @@ pub fn improve(
     budget: &mut Budget,
     rng: &mut Rng,
 ) -> Result<()> {
-    let fewest = if data.size() <= WHOLE_UP_TO { 2 } else { MIN_AGAINST_DECOMPOSITION };
-    while data.size() <= POPULATION_UP_TO && population::affordable(data, budget) >= fewest {
-        population::evolve(data, is_warm, best, budget, rng);
-        is_warm = true;
+    let fewest = if data.size() <= WHOLE_UP_TO { MIN_MEMBERS } else { MIN_AGAINST_DECOMPOSITION };
+    let largest = if budget.may_converge { DEFAULT_POPULATION_UP_TO } else { POPULATION_UP_TO };
+    let mut earlier = f64::INFINITY;
+    while data.size() <= largest && population::affordable(data, budget) >= fewest {
+        let is_agreed = population::evolve(data, is_warm, best, budget, rng);
+        if budget.may_converge && (is_agreed || best.cost() >= (1.0 - SETTLED) * earlier) {
+            return Ok(());
+        }
+        (is_warm, earlier) = (true, best.cost());
     }
     let control = budget.control;
     let mut start = if is_warm { best.stops.clone() } else { greedy(data, 0.0, rng, control)? };

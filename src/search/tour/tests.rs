@@ -8,6 +8,7 @@ use super::iterated_local_search::IteratedLocalSearch;
 use super::path::{Exchange, MAX_STEPS, Path};
 use super::penalty::Penalty;
 use super::problem_data::ProblemData;
+use super::relief::{MIN_COST, Relief};
 use super::representation::{Segment, Tour};
 use crate::bound::{Effort, Ends, held_karp};
 use crate::control::Control;
@@ -70,6 +71,7 @@ fn assert_is(data: &ProblemData, tour: &Tour, expected: &[u32]) {
     assert_eq!(overload(data, &tour.driven(data)), tour.overload);
     let fresh = Tour::new(data, tour.stops());
     assert_eq!((&tour.position, &tour.legs), (&fresh.position, &fresh.legs));
+    assert_eq!(tour.skews, fresh.skews);
 }
 
 /// Random cuts, with the segments between them shuffled and turned; and the list that results.
@@ -158,6 +160,23 @@ proptest! {
         path.close(&tour, &mut segments);
         tour.apply(&data, &segments);
         assert_is(&data, &tour, &from_depot(list));
+    }
+
+    /// The depot always has a place that fits, so some move always helps.
+    #[test]
+    fn relief_leads_to_a_feasible_tour_at_its_price(size in 5..60_usize, is_symmetric: bool, seed: u64) {
+        let mut rng = Rng::with_seed(seed);
+        let data = data(size, is_symmetric, &mut rng);
+        let mut tour = Tour::new(&data, &shuffled(size, &mut rng));
+        while tour.overload > 0 {
+            let Relief { price, segments, .. } = Relief::cheapest(&data, &tour, f64::INFINITY);
+            prop_assert!(Relief::cheapest(&data, &tour, 0.999 * price).segments.is_empty());
+            let before = (tour.cost, tour.overload);
+            tour.apply(&data, &segments);
+            prop_assert!(tour.overload < before.1);
+            let paid = ((tour.cost - before.0).max(0) as f64 + MIN_COST * data.spacing) / (before.1 - tour.overload) as f64;
+            prop_assert_eq!(paid, price);
+        }
     }
 
     #[test]

@@ -23,6 +23,9 @@ const MAX_WORK_PER_STOP: f64 = 2000.0;
 /// The share of the budget after which the load counts. Until then moves are quicker and freer, but
 /// what the reordering spoils must be mended in the rest.
 const UNLOADED: f64 = 0.55;
+/// The default effort ends with a round that gains less than this share, and takes on the load after
+/// one that gains less than twice that. A lower one takes more rounds, for ever less.
+const SETTLED: f64 = 6e-5;
 /// The critical stops' share of the budget in each attempt to meet the load, and the most attempts.
 /// With less, the tour more often pays for moving the depot instead.
 const LOADING_SHARE: f64 = 0.04;
@@ -45,7 +48,7 @@ struct Rounds<'a, 'b> {
     rng: &'a mut Rng,
 }
 
-/// Spends the rest of the budget on the tour `stops`.
+/// Spends the rest of the budget on the tour `stops`, or converges.
 pub fn improve(
     data: &ProblemData,
     stops: Vec<u32>,
@@ -61,20 +64,48 @@ pub fn improve(
     let mut rounds =
         Rounds { shared, stops, slack: data.slack.filter(|_| is_feasible), budget, rng };
     rounds.round(0, best);
-    let from = rounds.budget.share();
-    while rounds.budget.left() > 0 {
-        let done = (rounds.budget.share() - from) / (1.0 - from);
-        if rounds.slack != data.slack && done >= UNLOADED {
-            rounds.take_on_load(best);
-        }
-        let share = (1.0 / ROUNDS / (1.0 - done)).min(1.0);
-        let work =
-            (share * rounds.budget.left() as f64 / size as f64).clamp(1.0, MAX_WORK_PER_STOP);
-        rounds.round(work.ceil() as u64, best);
+    if rounds.budget.may_converge {
+        rounds.until_converged(best);
+    } else {
+        rounds.until_spent(best);
     }
 }
 
 impl Rounds<'_, '_> {
+    fn until_spent(&mut self, best: &mut Incumbent) {
+        let (from, data) = (self.budget.share(), self.shared.data);
+        while self.budget.left() > 0 {
+            let done = (self.budget.share() - from) / (1.0 - from);
+            if self.slack != data.slack && done >= UNLOADED {
+                self.take_on_load(LOADING_SHARE * self.budget.left() as f64, best);
+            }
+            let share = (1.0 / ROUNDS / (1.0 - done)).min(1.0);
+            self.round(self.per_stop(share * self.budget.left() as f64), best);
+        }
+    }
+
+    fn until_converged(&mut self, best: &mut Incumbent) {
+        let (usual, data) = (self.budget.usual() as f64, self.shared.data);
+        let mut cost = data.distances.tour_cost(&self.stops);
+        while self.budget.left() > 0 {
+            self.round(self.per_stop(usual / ROUNDS), best);
+            let before = std::mem::replace(&mut cost, data.distances.tour_cost(&self.stops));
+            let is_loaded = self.slack == data.slack;
+            let settled = SETTLED * if is_loaded { 1.0 } else { 2.0 };
+            if before - cost <= settled * cost || (!is_loaded && self.budget.share() >= UNLOADED) {
+                if is_loaded {
+                    break;
+                }
+                self.take_on_load(LOADING_SHARE * (1.0 - UNLOADED) * usual, best);
+                cost = data.distances.tour_cost(&self.stops);
+            }
+        }
+    }
+
+    fn per_stop(&self, work: f64) -> u64 {
+        (work / self.stops.len() as f64).clamp(1.0, MAX_WORK_PER_STOP).ceil() as u64
+    }
+
     fn note_positions(&self) {
         for (&stop, position) in self.stops.iter().zip(0..) {
             self.shared.position[stop as usize].store(position, Relaxed);
@@ -143,8 +174,8 @@ impl Rounds<'_, '_> {
     }
 
     /// Reorders the tour until its load fits, or else moves the depot.
-    fn take_on_load(&mut self, best: &mut Incumbent) {
-        let (data, work) = (self.shared.data, LOADING_SHARE * self.budget.left() as f64);
+    fn take_on_load(&mut self, work: f64, best: &mut Incumbent) {
+        let data = self.shared.data;
         self.slack = data.slack;
         for _ in 0..LOADING_ROUNDS {
             self.improve_critical(work);

@@ -18,12 +18,19 @@ use crate::search::tour::representation::{Segment, Tour};
 
 /// The work of a member's iterated local search, per stop. Less leaves the load badly met, and more
 /// leaves few members.
-const ILS_WORK_PER_STOP: f64 = 400.0;
+const ILS_WORK_PER_STOP: f64 = 250.0;
 /// The noise in a member's greedy tour, in average legs. More gives more variety, and a worse
 /// start.
 const NOISE: f64 = 1.5;
 /// More members converge later and lower. Beyond this a budget goes into further populations.
 const MAX_MEMBERS: usize = 60;
+/// The same under the default effort, where a second population checks the first.
+const DEFAULT_MEMBERS: usize = 20;
+/// The default effort takes a tour for the optimum once this many members have each found it on their
+/// own. More miss it less often, and take longer in proportion.
+const AGREEING: usize = 4;
+/// Until then it makes a member per this many stops at a time, so that small instances end in time.
+const STOPS_PER_MEMBER: usize = 25;
 /// Members made side by side when the clock has no say. More keep more threads busy, and follow the
 /// budget less closely.
 const WAVE: usize = 12;
@@ -48,24 +55,51 @@ pub fn affordable(data: &ProblemData, budget: &Budget) -> usize {
     (budget.left() as f64 / work_per_member(data).iter().sum::<f64>()) as usize
 }
 
-/// Evolves one population. The best tour so far is a member if it `is_warm`.
+/// Evolves one population. The best tour so far is a member if it `is_warm`. Says whether the default
+/// effort may end, since its members agreed on a tour that crossover could not improve.
 pub fn evolve(
     data: &ProblemData,
     is_warm: bool,
     best: &mut Incumbent,
     budget: &mut Budget,
     rng: &mut Rng,
-) {
+) -> bool {
+    let (members, is_agreed) = initial_members(data, is_warm, best, budget, rng);
+    let cost = best.cost();
+    if members.len() >= 2 && budget.left() > 0 {
+        let frequencies = EdgeFrequencies::new(&members, data.is_directed());
+        let mut population = Population { data, members, frequencies };
+        let mut idle = 0;
+        while idle < MAX_IDLE && budget.left() > 0 {
+            let replaced = population.next_generation(best, budget, rng);
+            idle = if replaced * 10 > population.members.len() { 0 } else { idle + 1 };
+        }
+    }
+    is_agreed && best.cost() == cost
+}
+
+/// Also says whether enough of them agree.
+fn initial_members(
+    data: &ProblemData,
+    is_warm: bool,
+    best: &mut Incumbent,
+    budget: &mut Budget,
+    rng: &mut Rng,
+) -> (Vec<Tour>, bool) {
     let control = budget.control;
     let [searching, crossing] = work_per_member(data);
     let mut members = Vec::from_iter(is_warm.then(|| Tour::new(data, &best.stops)));
-    let widest = if budget.is_timed() { control.threads } else { WAVE };
+    let (most, widest) = if budget.may_converge {
+        (DEFAULT_MEMBERS, (data.size() / STOPS_PER_MEMBER / 2 * 2).clamp(2, DEFAULT_MEMBERS))
+    } else {
+        (MAX_MEMBERS, if budget.is_timed() { control.threads } else { WAVE })
+    };
+    // Even waves keep both of two threads busy.
     let wave_of = |room: usize, members: usize| {
-        // Even waves keep both of two threads busy.
-        (room & !usize::from(widest > 1)).min(widest).min(MAX_MEMBERS - members)
+        (room & !usize::from(widest > 1)).min(widest).min(most - members)
     };
     // The first wave is never empty, so that every population uses up some of the budget.
-    let mut wave = wave_of(affordable(data, budget), members.len()).max(1);
+    let (mut wave, mut agreeing) = (wave_of(affordable(data, budget), members.len()).max(1), 0);
     while wave > 0 {
         let seeds = (0..wave).map(|_| rng.u64(..)).collect();
         let found = parallel::map(control.threads, seeds, |seed| {
@@ -76,24 +110,19 @@ pub fn evolve(
         for (stops, work) in found.into_iter().flatten() {
             budget.spend(work);
             if let Some(stops) = stops {
-                best.offer(&stops);
+                let (before, cost) = (best.cost(), best.offer(&stops));
+                agreeing = if cost < before { 1 } else { agreeing + usize::from(cost == before) };
                 members.push(Tour::new(data, &stops));
             }
+        }
+        if budget.may_converge && agreeing >= AGREEING {
+            return (members, true);
         }
         let room =
             (budget.left() as f64 - crossing * members.len() as f64) / (searching + crossing);
         wave = wave_of(room as usize, members.len());
     }
-    if members.len() < 2 || budget.left() == 0 {
-        return;
-    }
-    let frequencies = EdgeFrequencies::new(&members, data.is_directed());
-    let mut population = Population { data, members, frequencies };
-    let mut idle = 0;
-    while idle < MAX_IDLE && budget.left() > 0 {
-        let replaced = population.next_generation(best, budget, rng);
-        idle = if replaced * 10 > population.members.len() { 0 } else { idle + 1 };
-    }
+    (members, false)
 }
 
 struct Population<'a> {
