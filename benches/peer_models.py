@@ -32,10 +32,6 @@ def _customers(instance: tspdb.Instance) -> list[tuple[int, int, int]]:
     return [(row, out, back) for row, (out, back) in amounts if row != instance.depot]
 
 
-def ours(instance: tspdb.Instance) -> Run:
-    return lambda seconds: tspdb.solve(instance, time_limit=seconds, threads=1).tour.tolist()
-
-
 def pyvrp(instance: tspdb.Instance) -> Run:
     import pyvrp
     from pyvrp.stop import MaxRuntime
@@ -104,8 +100,7 @@ def vroom(instance: tspdb.Instance) -> Run:
 
 
 #: Each solver, and the most customers with which it finishes a first tour in about its time.
-SOLVERS: dict[str, tuple[Callable[[tspdb.Instance], Run], float]] = {
-    "tspdb-rs": (ours, np.inf),
+PEERS: dict[str, tuple[Callable[[tspdb.Instance], Run], float]] = {
     "PyVRP": (pyvrp, 5000),
     "OR-Tools": (ortools, 5000),
     "VROOM": (vroom, 500),

@@ -14,13 +14,18 @@ import numpy as np
 import cases
 import tspdb_rs as tspdb
 from measure import checked_length, machine, print_table
-from peer_models import SOLVERS
+from peer_models import PEERS
 
-#: The shares of each case's budget at which every solver runs.
-SHARES = (0.1, 0.3, 1.0)
+#: Shares of each case's budget. We run at all that give a millisecond, and the peers from a tenth.
+SHARES = (4e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0)
+HUNDREDTH, TENTH = SHARES.index(0.01), SHARES.index(0.1)
+#: Up to a tenth, our figure is the median of so many seeds.
+SEEDS = 5
 #: A run is given up after this many budgets.
 PATIENCE = 4
 SIZES = ((0, 300), (301, 2000), (2001, 10**9))
+
+SOLVERS = ("tspdb-rs", *PEERS)
 
 #: By case, solver and share: the checked length and the seconds taken; NaN for no tour.
 Results = np.ndarray[tuple[int, ...], np.dtype[np.float64]]
@@ -28,16 +33,29 @@ Results = np.ndarray[tuple[int, ...], np.dtype[np.float64]]
 
 def _in_child(solver: str, instance: tspdb.Instance, seconds: float, parent: Connection) -> None:
     warnings.simplefilter("ignore")
-    run = SOLVERS[solver][0](instance)
+    run = PEERS[solver][0](instance)
     parent.send("ready")
     started = time.perf_counter()
     tour = run(seconds)
     parent.send((tour, time.perf_counter() - started))
 
 
+def _ours(case: cases.Case, share: float) -> tuple[float, float]:
+    found = []
+    for seed in range(SEEDS if share <= SHARES[TENTH] else 1):
+        started = time.perf_counter()
+        solution = tspdb.solve(case.instance, time_limit=share * case.budget, seed=seed, threads=1)
+        seconds = time.perf_counter() - started
+        found.append((checked_length(case.instance, solution.tour), seconds))
+    length, seconds = np.median(found, axis=0)
+    return length, seconds
+
+
 def attempt(case: cases.Case, solver: str, share: float) -> tuple[float, float]:
-    """In a process of its own, which can be ended if the solver ignores its limit."""
-    if len(case.instance) - 1 > SOLVERS[solver][1]:
+    """A peer runs in a process of its own, which can be ended if it ignores its limit."""
+    if solver not in PEERS:
+        return _ours(case, share) if share * case.budget >= 1e-3 else (np.nan, np.nan)
+    if len(case.instance) - 1 > PEERS[solver][1] or share < SHARES[TENTH]:
         return np.nan, np.nan
     context = multiprocessing.get_context("spawn")
     here, there = context.Pipe()
@@ -59,7 +77,7 @@ def attempt(case: cases.Case, solver: str, share: float) -> tuple[float, float]:
 def _rows(chosen: list[cases.Case], excess: Results, best: Results) -> Iterator[list[str]]:
     for case, by_solver, length in zip(chosen, excess, best, strict=True):
         lkh = min(case.known.get(key, np.inf) for key in ("lkh3", "lkh_tsp_attach"))
-        figures = [by_solver[0, 0], *by_solver[:, -1], 100 * (lkh / length - 1)]
+        figures = [*by_solver[0, [HUNDREDTH, TENTH]], *by_solver[:, -1], 100 * (lkh / length - 1)]
         cells = (f"{round(figure, 2) + 0:.2f}" if np.isfinite(figure) else "" for figure in figures)
         yield [case.name, f"{len(case.instance) - 1:,}", f"{case.budget:g} s", *cells]
 
@@ -78,7 +96,7 @@ def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Pat
             means = [
                 values[done, k].sum(axis=0) / max(done.sum(), 1) for values in (seconds, excess)
             ]
-            axes.plot(*(means if done.any() else ([], [])), marker="osD^"[k], label=solver)
+            axes.plot(*(means if done.any() else ([], [])), marker="osD^"[k], ms=4, label=solver)
             if 0 < done.sum() < among.sum():
                 note = f"{done.sum()} of {among.sum()}"
                 axes.annotate(
@@ -117,8 +135,11 @@ def main() -> None:
         for kind, loads in zip((*cases.MAPS, "uniform"), cases.LOADS, strict=True)
     ]
     runs = [(case, solver, share) for case in chosen for solver in SOLVERS for share in SHARES]
+    # A process that starts beside a run of a few milliseconds would take its core.
+    short = {k: attempt(*run) for k, run in enumerate(runs) if run[2] <= SHARES[HUNDREDTH]}
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        results = np.array(list(pool.map(lambda run: attempt(*run), runs)))
+        found = pool.map(lambda k: short.get(k) or attempt(*runs[k]), range(len(runs)))
+        results = np.array(list(found))
     lengths, seconds = results.T.reshape(2, len(chosen), len(SOLVERS), len(SHARES))
     shortest = np.nanmin(lengths, axis=(1, 2))
     best = np.array(
@@ -126,17 +147,18 @@ def main() -> None:
     )
     excess = 100 * (lengths / best[:, None, None] - 1)
     print(f"{machine()}\n\nPercent above the best known length. LKH-3 is from a separate run.")
-    header = ["case", "customers", "budget", "tspdb-rs, a tenth", *SOLVERS, "LKH-3"]
+    header = ["case", "customers", "budget", "a hundredth", "a tenth", *SOLVERS, "LKH-3"]
     print_table(header, _rows(chosen, excess, best))
     listed = [case.known.get("best_peer", np.inf) for case in chosen]
     peer = np.fmin(np.fmin.reduce(lengths[:, 1:, -1], axis=1), listed)
-    # Listed lengths have three decimals.
-    wins = (lengths[:, 0, 0] <= peer + 5e-4).sum()
-    print(
-        f"\nIn a tenth of the budget: no longer than the best peer on {wins} of {len(chosen)}, and "
-        f"at worst {100 * (lengths[:, 0, 0] / peer - 1).max():+.2f}%. In the whole budget: "
-        f"{excess[:, 0, -1].mean():+.3f}% on average and {excess[:, 0, -1].max():+.3f}% at worst."
-    )
+    print()
+    for name, k in (("a hundredth", HUNDREDTH), ("a tenth", TENTH), ("all", -1)):
+        # Listed lengths have three decimals.
+        wins, own = (lengths[:, 0, k] <= peer + 5e-4).sum(), excess[:, 0, k]
+        print(
+            f"In {name} of the budget: no longer than the best peer on {wins} of {len(chosen)}; "
+            f"{own.mean():+.3f}% on average and {own.max():+.3f}% at worst."
+        )
     _draw(chosen, excess, seconds, arguments.picture)
 
 

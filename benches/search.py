@@ -60,7 +60,7 @@ def stopping() -> Iterator[list[str]]:
 
 
 def threads() -> Iterator[list[str]]:
-    for customers, seconds in ((20_000, 5), (200_000, 20)):
+    for customers, seconds in ((1000, 0.5), (20_000, 5), (200_000, 20)):
         instance = tspdb.random_instance(customers, 50)
         runs = ((1, seconds), (2, 0.6 * seconds))
         found = [

@@ -33,8 +33,9 @@ const WARM_UP_TO: f64 = 1.12;
 /// Up to this size, finding duplicates takes too little time to matter to a limit.
 const QUICK_DUPLICATES_UP_TO: usize = 1000;
 /// With a smaller share of duplicates, merging a matrix's rows saves less than the second pass over
-/// it that their bound then takes.
+/// it that their bound then takes. But more than so many at one address fill each other's lists.
 const MERGED_FROM: f64 = 0.1;
+const MAX_UNMERGED: usize = 3;
 
 pub struct Options {
     pub time_limit: Option<f64>,
@@ -70,6 +71,15 @@ pub fn with_joined_visits(
     let duplicates = duplicates(&problem.distances, control)?;
     let joined = visits::joined(problem, &tour, &duplicates, f64::INFINITY)?;
     problem.accept(joined.unwrap_or(tour), control.threads)
+}
+
+fn are_many(duplicates: &[(u32, u32)], size: usize) -> bool {
+    let mut counts = vec![1; size];
+    for &(_, lowest) in duplicates {
+        counts[lowest as usize] += 1;
+    }
+    duplicates.len() as f64 > MERGED_FROM * size as f64
+        || counts.iter().any(|&count| count > MAX_UNMERGED)
 }
 
 struct Search<'a> {
@@ -157,9 +167,8 @@ impl Search<'_> {
         // With links missing, an address may have to be passed more than once.
         let is_merged = match &self.problem.distances {
             Distances::Matrix(matrix) => {
-                let is_worth_it = duplicates.len() as f64 > MERGED_FROM * net.len() as f64;
                 let is_tiny = net.len() - duplicates.len() <= dynamic_program::MAX_CUSTOMERS + 1;
-                matrix.is_complete() && (is_worth_it || is_tiny)
+                matrix.is_complete() && (is_tiny || are_many(duplicates, net.len()))
             }
             _ => true,
         };
