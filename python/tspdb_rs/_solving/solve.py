@@ -43,8 +43,8 @@ def solve(
         A construction ignores `seed` and `progress`, and takes none of the options below.
     time_limit: seconds from this call.
     iterations: the effort in repeatable steps. With both limits the first one reached counts, and
-        with neither the effort follows the size. Without `time_limit`, the same `seed` gives the
-        same tour on any number of `threads`.
+        with neither the search ends when it has converged. Without `time_limit`, the same `seed`
+        gives the same tour on any number of `threads`.
     initial: a tour to start from. The result is no longer, and an overloaded one is repaired.
     callback: called with (seconds, best length) several times a second and at the end. A true
         reply ends the search with its best tour so far. The length is infinite until there is one.
