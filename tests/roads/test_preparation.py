@@ -61,7 +61,9 @@ def on_path(tmp_path, monkeypatch):
 
 
 def command(*arguments):
-    code = "import sys; sys.modules['osrm'] = None; from tspdb_rs._cli import main; exit(main())"
+    # Tests that run in the background inherit an ignored SIGINT.
+    code = "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    code += "sys.modules['osrm'] = None; from tspdb_rs._cli import main; sys.exit(main())"
     return subprocess.Popen(
         [sys.executable, "-c", code, *map(str, arguments)],
         stdout=subprocess.PIPE,
