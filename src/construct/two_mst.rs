@@ -1,5 +1,8 @@
 //! Algorithm 3.1 of Anily and Mosheiov (1994). Step 1 is [`minimum_spanning_tree`].
 
+use std::hint::select_unpredictable;
+use std::ops::AddAssign;
+
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
@@ -20,11 +23,16 @@ pub fn two_mst(
 
 /// Step 2: `e()`, the change in load from serving a node and all below it. Both are by node.
 pub fn net_effects(tree: &Tree, net: &[i64]) -> Vec<i64> {
-    let mut effect = net.to_vec();
+    below(tree, net.to_vec())
+}
+
+/// Each node's value plus those of all below it.
+fn below<T: AddAssign + Copy>(tree: &Tree, mut values: Vec<T>) -> Vec<T> {
     for &node in &tree.upward {
-        effect[tree.parent[node as usize] as usize] += effect[node as usize];
+        let own = values[node as usize];
+        values[tree.parent[node as usize] as usize] += own;
     }
-    effect
+    values
 }
 
 /// Step 3: the rows in the order of a walk round the tree that takes children by rising (e, row),
@@ -33,13 +41,10 @@ pub fn net_effects(tree: &Tree, net: &[i64]) -> Vec<i64> {
 /// A subtree fills one stretch of the tour, so each node's place follows from the sizes of the
 /// subtrees before it, with no walk and no stack.
 pub fn traverse(tree: &Tree, net: &[i64]) -> Vec<u32> {
-    let len = tree.rows.len();
-    let mut size = vec![1_u32; len];
-    for &node in &tree.upward {
-        size[tree.parent[node as usize] as usize] += size[node as usize];
-    }
-    let mut start = offsets_among_siblings(tree, &net_effects(tree, net), &size);
-    let mut tour = vec![tree.rows[tree.root as usize]; len];
+    let (effect, size) = (net_effects(tree, net), below(tree, vec![1_u32; net.len()]));
+    let mut start = offsets_among_siblings(tree, &effect, &size);
+    drop(effect);
+    let mut tour = vec![tree.rows[tree.root as usize]; net.len()];
     // From here on, `start` of a placed node is where the stretch of its first child begins.
     start[tree.root as usize] = 1;
     for &node in tree.upward.iter().rev() {
@@ -55,35 +60,35 @@ pub fn traverse(tree: &Tree, net: &[i64]) -> Vec<u32> {
 
 /// For each node, the number of nodes under the siblings that are served before it.
 fn offsets_among_siblings(tree: &Tree, effect: &[i64], size: &[u32]) -> Vec<u32> {
-    const NONE: u32 = u32::MAX;
     let len = tree.rows.len();
-    // Each node links to a sibling, until its offset takes the place of the link.
-    let (mut first_child, mut offset) = (vec![NONE; len], vec![0; len]);
-    for &node in &tree.upward {
-        let first = &mut first_child[tree.parent[node as usize] as usize];
-        offset[node as usize] = std::mem::replace(first, node);
+    // Each node links to an earlier sibling, or to itself.
+    let (mut last_child, mut sibling) = (vec![u32::MAX; len], vec![0; len]);
+    let (mut later, mut count) = (vec![0; len], 0);
+    for node in (0..len as u32).filter(|&node| node != tree.root) {
+        let last = &mut last_child[tree.parent[node as usize] as usize];
+        sibling[node as usize] = std::mem::replace(last, node).min(node);
+        later[count] = node;
+        count += usize::from(sibling[node as usize] != node);
     }
-    let key = |node: u32| (effect[node as usize], tree.rows[node as usize]);
-    let mut siblings = vec![];
-    first_child.retain(|&child| child != NONE);
-    for first in first_child {
-        let second = std::mem::take(&mut offset[first as usize]);
-        if second == NONE {
+    let key = |node: usize| i128::from(effect[node]) << 32 | i128::from(tree.rows[node]);
+    let (mut offset, mut siblings) = (vec![0; len], vec![]);
+    for &node in &later[..count] {
+        let (a, b) = (node as usize, sibling[node as usize] as usize);
+        if last_child[tree.parent[a] as usize] != node {
             continue;
         }
-        siblings.clear();
-        siblings.push((key(first), first));
-        let mut child = second;
-        while child != NONE {
-            siblings.push((key(child), child));
-            child = offset[child as usize];
+        if sibling[b] as usize == b {
+            let (first, second) = select_unpredictable(key(a) < key(b), (a, b), (b, a));
+            offset[second] = size[first];
+            continue;
         }
+        let earlier = |&node: &usize| Some(sibling[node] as usize).filter(|&other| other != node);
+        siblings.extend(std::iter::successors(Some(a), earlier).map(|node| (key(node), node)));
         siblings.sort_unstable();
-        let mut before = 0;
-        for &(_, child) in &siblings {
-            offset[child as usize] = before;
-            before += size[child as usize];
-        }
+        siblings.drain(..).fold(0, |before, (_, child)| {
+            offset[child] = before;
+            before + size[child]
+        });
     }
     offset
 }

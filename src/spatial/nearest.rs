@@ -1,19 +1,22 @@
 //! The nearest neighbours of all points of a leaf at once, one point per vector lane.
 //!
-//! A candidate is one float: the high half of its squared distance, with its position in the low
-//! half. Ranking then takes only `min` and `max`, and no branch.
+//! A candidate is one 32-bit key: the first bits of its squared distance, and then its slot in a
+//! table of positions. Ranking then takes only `min` and `max`, and no branch.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use super::kd_tree::{Bounds, KdTree, LEAF};
+use crate::distance::squared_distance;
 
-/// Smaller squared distances are ranked as this, which keeps candidates clear of subnormals.
-const SMALLEST: f64 = f64::from_bits(1 << 53);
-const HIGH_HALF: u64 = (u32::MAX as u64) << 32;
+/// More slots leave fewer bits to tell distances apart, and fewer are used up more often.
+const SLOTS: usize = 256;
+const DISTANCE_BITS: u32 = !(SLOTS as u32 - 1);
+/// The key of an empty place, whose slot is the first. As signed numbers keys compare in one step.
+const EMPTY: i32 = (coarse(f64::MAX) & DISTANCE_BITS) as i32;
 
 /// A squared distance rounded down to 32 bits; these are ordered like the distances.
 #[inline(always)]
-pub fn coarse(squared: f64) -> u32 {
+pub const fn coarse(squared: f64) -> u32 {
     (squared.to_bits() >> 32) as u32
 }
 
@@ -24,31 +27,24 @@ pub fn from_coarse(coarse: u32) -> f64 {
 
 /// A neighbour, or an empty place in a list when there are too few points.
 #[derive(Clone, Copy)]
-pub struct Ranked(f64);
-
-impl Ranked {
-    /// The position in [`KdTree::points`]; `u32::MAX` for an empty place.
-    #[inline(always)]
-    pub fn position(self) -> u32 {
-        self.0.to_bits() as u32
-    }
-
-    /// At most the [`coarse`] squared distance of this neighbour and of every later one.
-    #[inline(always)]
-    pub fn floor(self) -> u32 {
-        if coarse(self.0) > coarse(SMALLEST) { coarse(self.0) } else { 0 }
-    }
+pub struct Ranked {
+    /// In [`KdTree::points`]; `u32::MAX` for an empty place.
+    pub position: u32,
+    /// At most the [`coarse`] squared distance of this neighbour and of every later one, and more
+    /// than that of every neighbour with a lower floor.
+    pub floor: u32,
 }
 
 impl<const D: usize> KdTree<D> {
     /// Calls `found` with the position of each point under `top` and its `K` nearest points in the
-    /// whole tree, itself included, in the order of their [`coarse`] distances.
+    /// whole tree, itself included, in the order of their floors.
     pub fn nearest<const K: usize>(
         &self,
         top: usize,
         arch: Arch,
         found: impl FnMut(usize, [Ranked; K]),
     ) {
+        const { assert!((K + 1) * LEAF < SLOTS, "a leaf fits beside those that are ranked") };
         arch.dispatch(Sweep { tree: self, top, found });
     }
 }
@@ -65,34 +61,55 @@ impl<const D: usize, const K: usize, F: FnMut(usize, [Ranked; K])> WithSimd for 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let tree = self.tree;
-        let mut open = Vec::with_capacity(64);
+        let (mut open, mut batch) = (Vec::with_capacity(64), Batch::<D, K>::NEW);
         for leaf in tree.subtree(self.top).filter(|&node| tree.children(node).is_none()) {
-            let batch = Batch::<D, K>::search(simd, tree, leaf, &mut open);
-            for (lane, position) in tree.nodes[leaf].range().enumerate() {
-                (self.found)(position, std::array::from_fn(|k| Ranked(batch.ranks[k][lane])));
+            batch.search(simd, tree, leaf, &mut open);
+            for (lane, position) in tree.nodes[leaf].range().enumerate().take(LEAF) {
+                (self.found)(position, std::array::from_fn(|k| batch.ranked(k, lane)));
             }
         }
     }
 }
 
 /// The points of one leaf and their best candidates so far.
-#[repr(align(64))]
+#[repr(C, align(64))]
 struct Batch<const D: usize, const K: usize> {
     at: [[f64; LEAF]; D],
-    ranks: [[f64; LEAF]; K],
+    ranks: [[i32; LEAF]; K],
+    /// Of another leaf's points.
+    keys: [[i32; LEAF]; LEAF],
+    positions: [u32; SLOTS],
+    slots: usize,
     len: usize,
 }
 
 impl<const D: usize, const K: usize> Batch<D, K> {
+    const NEW: Self = Self {
+        at: [[0.0; LEAF]; D],
+        ranks: [[EMPTY; LEAF]; K],
+        keys: [[EMPTY; LEAF]; LEAF],
+        positions: [u32::MAX; SLOTS],
+        slots: 1,
+        len: 0,
+    };
+
     #[inline(always)]
-    fn search<S: Simd>(simd: S, tree: &KdTree<D>, leaf: usize, open: &mut Vec<usize>) -> Self {
+    fn ranked(&self, k: usize, lane: usize) -> Ranked {
+        let key = self.ranks[k][lane] as u32;
+        Ranked { position: self.positions[key as usize % SLOTS], floor: key & DISTANCE_BITS }
+    }
+
+    #[inline(always)]
+    fn search<S: Simd>(&mut self, simd: S, tree: &KdTree<D>, leaf: usize, open: &mut Vec<usize>) {
         let own = &tree.points[tree.nodes[leaf].range()];
-        let mut batch = Self { at: [[0.0; LEAF]; D], ranks: [[f64::MAX; LEAF]; K], len: own.len() };
+        (self.ranks, self.slots, self.len) = ([[EMPTY; LEAF]; K], 1, own.len());
         for lane in 0..LEAF {
             for axis in 0..D {
-                batch.at[axis][lane] = own[lane.min(own.len() - 1)].at[axis];
+                self.at[axis][lane] = own[lane.min(own.len() - 1)].at[axis];
             }
         }
+        // A lane without a point has no room.
+        self.ranks[K - 1] = std::array::from_fn(|lane| if lane < own.len() { EMPTY } else { 0 });
         let mut node = 0;
         while let Some([first, second]) = tree.children(node) {
             open.push(if leaf < second { second } else { first });
@@ -102,70 +119,81 @@ impl<const D: usize, const K: usize> Batch<D, K> {
         let bounds = &tree.nodes[leaf].bounds;
         let mut reach = f64::MAX;
         while let Some(node) = open.pop() {
-            if tree.nodes[node].bounds.squared_gap(bounds) >= reach {
+            let other = &tree.nodes[node].bounds;
+            if other.squared_gap(bounds) >= reach {
                 continue;
             }
-            match tree.children_from(node, &bounds.low) {
-                Some([near, far]) => open.extend([far, near]),
-                None => reach = batch.offer(simd, tree, node),
+            if let Some([near, far]) = tree.children_from(node, &bounds.low) {
+                open.extend([far, near]);
+            } else if self.has_room(&self.keys_of(0, |at| other.squared_gap(&Bounds::point(at)))) {
+                self.offer(simd, tree, node);
+                let last = self.ranks[K - 1].iter().fold(0, |last, &key| last.max(key));
+                reach = from_coarse(last as u32 & DISTANCE_BITS);
             }
         }
-        batch
     }
 
-    /// Ranks the points of a leaf; returns the squared distance beyond which nothing can enter.
     #[inline(always)]
-    fn offer<S: Simd>(&mut self, simd: S, tree: &KdTree<D>, leaf: usize) -> f64 {
-        let node = &tree.nodes[leaf];
-        let (high_half, smallest) =
-            (simd.splat_f64s(f64::from_bits(HIGH_HALF)), simd.splat_f64s(SMALLEST));
-        let mut reach = smallest;
-        for vector in 0..self.len.div_ceil(S::F64_LANES) {
-            let mut at = [smallest; D];
-            for (at, lanes) in at.iter_mut().zip(&self.at) {
-                *at = S::as_simd_f64s(lanes).0[vector];
-            }
-            let mut ranks = [smallest; K];
-            for (rank, lanes) in ranks.iter_mut().zip(&self.ranks) {
-                *rank = S::as_simd_f64s(lanes).0[vector];
-            }
-            let room = simd.less_than_f64s(squared_gap(simd, &at, &node.bounds), ranks[K - 1]);
-            if simd.first_true_m64s(room) < S::F64_LANES {
-                for (point, position) in tree.points[node.range()].iter().zip(node.range()) {
-                    let mut squared = square(simd, at[0], point.at[0]);
-                    for (&at, &other) in at.iter().zip(&point.at).skip(1) {
-                        squared = simd.add_f64s(squared, square(simd, at, other));
-                    }
-                    let high = simd.and_f64s(simd.max_f64s(squared, smallest), high_half);
-                    let new = simd.or_f64s(high, simd.splat_f64s(f64::from_bits(position as u64)));
-                    for k in (1..K).rev() {
-                        ranks[k] = simd.min_f64s(ranks[k], simd.max_f64s(ranks[k - 1], new));
-                    }
-                    ranks[0] = simd.min_f64s(ranks[0], new);
-                }
-                for (rank, lanes) in ranks.iter().zip(&mut self.ranks) {
-                    S::as_mut_simd_f64s(lanes).0[vector] = *rank;
-                }
-            }
-            reach = simd.max_f64s(reach, ranks[K - 1]);
+    fn keys_of(&self, slot: usize, squared: impl Fn([f64; D]) -> f64) -> [i32; LEAF] {
+        let mut keys = [0; LEAF];
+        for (lane, key) in keys.iter_mut().enumerate() {
+            let squared = squared(std::array::from_fn(|axis| self.at[axis][lane]));
+            *key = (coarse(squared) & DISTANCE_BITS | slot as u32) as i32;
         }
-        from_coarse(Ranked(simd.reduce_max_f64s(reach)).floor())
+        keys
     }
-}
 
-#[inline(always)]
-fn square<S: Simd>(simd: S, lanes: S::f64s, value: f64) -> S::f64s {
-    let side = simd.sub_f64s(lanes, simd.splat_f64s(value));
-    simd.mul_f64s(side, side)
-}
-
-#[inline(always)]
-fn squared_gap<S: Simd, const D: usize>(simd: S, at: &[S::f64s; D], to: &Bounds<D>) -> S::f64s {
-    let mut sum = simd.splat_f64s(0.0);
-    for (axis, &at) in at.iter().enumerate() {
-        let inside = simd.max_f64s(at, simd.splat_f64s(to.low[axis]));
-        let side = simd.sub_f64s(at, simd.min_f64s(inside, simd.splat_f64s(to.high[axis])));
-        sum = simd.add_f64s(sum, simd.mul_f64s(side, side));
+    #[inline(always)]
+    fn has_room(&self, keys: &[i32; LEAF]) -> bool {
+        keys.iter().zip(&self.ranks[K - 1]).fold(0, |signs, (key, last)| signs | (key - last)) < 0
     }
-    sum
+
+    /// Ranks the points of a leaf.
+    #[inline(always)]
+    fn offer<S: Simd>(&mut self, simd: S, tree: &KdTree<D>, leaf: usize) {
+        if self.slots + LEAF > SLOTS {
+            self.free_slots();
+        }
+        let (range, first) = (tree.nodes[leaf].range(), self.slots);
+        let mut wanted = 0_u32;
+        for (k, point) in tree.points[range.clone()].iter().enumerate().take(LEAF) {
+            self.keys[k] = self.keys_of(first + k, |at| squared_distance(&at, &point.at));
+            wanted |= u32::from(self.has_room(&self.keys[k])) << k;
+        }
+        for (slot, position) in self.positions[first..][..LEAF].iter_mut().zip(range.start..) {
+            *slot = position as u32;
+        }
+        self.slots += range.len();
+        for vector in 0..self.len.div_ceil(S::I32_LANES) {
+            let mut ranks = [simd.splat_i32s(0); K];
+            for (rank, lanes) in ranks.iter_mut().zip(&self.ranks) {
+                *rank = S::as_simd_i32s(lanes).0[vector];
+            }
+            let mut left = wanted;
+            while left != 0 {
+                let keys = &self.keys[left.trailing_zeros() as usize % LEAF];
+                let new = S::as_simd_i32s(keys).0[vector];
+                left &= left - 1;
+                for k in (1..K).rev() {
+                    ranks[k] = simd.min_i32s(ranks[k], simd.max_i32s(ranks[k - 1], new));
+                }
+                ranks[0] = simd.min_i32s(ranks[0], new);
+            }
+            for (rank, lanes) in ranks.iter().zip(&mut self.ranks) {
+                S::as_mut_simd_i32s(lanes).0[vector] = *rank;
+            }
+        }
+    }
+
+    /// Gives those that are ranked the first slots, in their order.
+    #[cold]
+    fn free_slots(&mut self) {
+        let old = self.positions;
+        self.slots = 1;
+        for key in self.ranks.iter_mut().flat_map(|lanes| &mut lanes[..self.len]) {
+            self.positions[self.slots] = old[*key as usize % SLOTS];
+            *key = (*key as u32 & DISTANCE_BITS | self.slots as u32) as i32;
+            self.slots += 1;
+        }
+    }
 }

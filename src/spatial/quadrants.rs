@@ -52,7 +52,7 @@ impl<const D: usize> KdTree<D> {
             control.proceed()?;
             let mut lists = Vec::with_capacity(JOB);
             self.nearest::<{ NEAREST + 1 }>(top, Arch::new(), |own, ranked| {
-                let near = ranked.iter().map(|ranked| ranked.position() as usize);
+                let near = ranked.iter().map(|ranked| ranked.position as usize);
                 let near = near.filter(|&other| other != own && other < self.points.len());
                 lists.push(self.list(own, near, [axes[0], axes[1]]));
             });

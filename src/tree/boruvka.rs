@@ -5,22 +5,24 @@
 //! Blocks of the k-d tree first grow alone, in parallel and in the cache, until each component's
 //! lightest edge leaves its block. The few components left are then joined across blocks.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use pulp::Arch;
 
 use super::edge::Edge;
 use crate::control::Control;
-use crate::disjoint_sets::DisjointSets;
 use crate::distance::squared_distance;
 use crate::error::Result;
 use crate::parallel;
 use crate::spatial::{Bounds, KdTree, Ranked, coarse, from_coarse};
 
 /// Neighbours listed per point: more cost time for every point, fewer mean more searches.
-const LISTED: usize = 6;
+const LISTED: usize = 8;
 /// Points per block; its working set fits the second cache.
 const BLOCK: usize = 8192;
+/// Components of fewer points than this are mostly sure of their lists, and wait if they are not.
+const SEARCHING_FROM: usize = 64;
 /// The component of a point outside the block, and of a node with points of several.
 const MIXED: u32 = u32::MAX;
 
@@ -105,17 +107,17 @@ fn span_distinct<const D: usize>(
         control.proceed()?;
         forest.plant(arch);
         forest.grow(1, control)?;
-        Ok(forest.found)
+        Ok((forest.lightest.len(), forest.found))
     });
 
-    let mut all = Found::default();
+    let (mut all, mut components) = (Found::default(), 0);
     all.edges.reserve(len);
     for (&top, block) in blocks.iter().zip(grown) {
-        let block: Found = block?;
+        let (count, block): (usize, Found) = block?;
         for component in &mut component[index.nodes[top].range()] {
-            *component += all.components as u32;
+            *component += components as u32;
         }
-        all.components += block.components;
+        components += count;
         all.edges.extend(block.edges);
         all.leaving.extend(block.leaving);
         all.listing.extend(block.listing);
@@ -124,7 +126,11 @@ fn span_distinct<const D: usize>(
     let leaving = std::mem::take(&mut all.leaving);
     forest.found = all;
     if blocks.len() > 1 {
-        forest.merge(leaving.into_iter());
+        forest.lightest = vec![Edge::NONE; components];
+        for edge in leaving {
+            forest.lightest[forest.component[edge.a as usize] as usize] = edge;
+        }
+        forest.merge();
         forest.grow(control.threads, control)?;
     }
     Ok(forest.found.edges)
@@ -132,12 +138,12 @@ fn span_distinct<const D: usize>(
 
 #[derive(Default)]
 struct Found {
-    components: usize,
     edges: Vec<Edge>,
     /// Edges of the tree that leave the block. The other block may find them too.
     leaving: Vec<Edge>,
-    /// The points whose lists may still hold a point of another component.
-    listing: Vec<u32>,
+    /// The points whose lists may still hold a point of another component, each with the last
+    /// such point.
+    listing: Vec<[u32; 2]>,
 }
 
 /// The components of the points under one node. Slices start at that node's first point.
@@ -169,26 +175,40 @@ impl<'a, const D: usize> Forest<'a, D> {
         Self { index, nodes, first, lists, floor, component, owner, lightest, found }
     }
 
-    /// Lists each point's neighbours and makes it a component.
+    /// Lists each point's neighbours, and joins it to the first.
     fn plant(&mut self, arch: Arch) {
-        let (index, first) = (self.index, self.first);
-        index.nearest(self.nodes.start, arch, |point, ranked| {
-            (self.lists[point - first], self.floor[point - first]) = list(index, point, &ranked);
-            self.component[point - first] = (point - first) as u32;
-        });
-        let len = self.lists.len();
-        self.found.components = len;
+        let (index, first, len) = (self.index, self.first, self.lists.len());
+        self.lightest.resize(len, Edge::NONE);
+        self.found.listing.resize(len, [0; 2]);
+        index.nearest(
+            self.nodes.start,
+            arch,
+            #[inline(always)]
+            |point, ranked| {
+                let (own, a) = (point - first, point as u32);
+                (self.lists[own], self.floor[own]) = list(index, point, &ranked);
+                (self.component[own], self.found.listing[own]) = (own as u32, [a, a]);
+                if self.lists[own][0] != a {
+                    self.lightest[own] = edge(index, a, self.lists[own][0]);
+                }
+            },
+        );
         self.found.edges.reserve(len);
-        self.found.listing = (first as u32..(first + len) as u32).collect();
-        self.lightest = vec![Edge::NONE; len];
+        self.merge();
     }
 
     fn grow(&mut self, threads: usize, control: &Control) -> Result<()> {
-        while self.found.components > 1 && self.lightest.iter().any(|edge| edge.weight >= 0.0) {
+        let mut is_quick = true;
+        while self.lightest.len() > 1 && self.lightest.iter().any(|edge| edge.weight >= 0.0) {
+            let before = self.lightest.len();
             self.offer_listed();
-            self.offer_unlisted(threads, control)?;
-            let lightest = self.lightest.clone();
-            self.merge(lightest.into_iter());
+            if is_quick && before * SEARCHING_FROM > self.component.len() {
+                self.drop_unsure();
+            } else {
+                self.offer_unlisted(threads, control)?;
+            }
+            self.merge();
+            is_quick &= 2 * self.lightest.len() <= before;
         }
         Ok(())
     }
@@ -204,23 +224,44 @@ impl<'a, const D: usize> Forest<'a, D> {
     }
 
     fn offer_listed(&mut self) {
-        let mut listing = std::mem::take(&mut self.found.listing);
-        let mut kept = 0;
+        let (index, mut listing) = (self.index, std::mem::take(&mut self.found.listing));
+        // By component: the coarse weight of its lightest edge, and then its place in the listing.
+        let (mut keys, mut kept) = (vec![u64::MAX; self.lightest.len()], 0);
+        let listed = |[a, b]: [u32; 2]| edge(index, a, b);
         for k in 0..listing.len() {
-            let a = listing[k];
-            let own = self.component_of(a);
-            let list = &self.lists[a as usize - self.first];
-            let b = list.iter().rev().fold(a, |b, &other| {
-                std::hint::select_unpredictable(self.component_of(other) == own, b, other)
+            let [a, _] = listing[k];
+            let own = self.component[a as usize - self.first];
+            let b = self.lists[a as usize - self.first].iter().rev().fold(a, |b, &other| {
+                select_unpredictable(self.component_of(other) == own, b, other)
             });
-            let weight =
-                std::hint::select_unpredictable(a == b, f64::NAN, edge(self.index, a, b).weight);
-            offer(self.index, &mut self.lightest[own as usize], Edge { weight, a, b });
-            listing[kept] = a;
+            let (edge, lightest) = (edge(index, a, b), &mut keys[own as usize]);
+            let key = u64::from(coarse(edge.weight)) << 32 | kept as u64;
+            if (key ^ *lightest) >> 32 != 0 {
+                *lightest = select_unpredictable(a == b, u64::MAX, key).min(*lightest);
+            } else if a != b && precedes(index, &edge, &listed(listing[*lightest as u32 as usize]))
+            {
+                *lightest = key;
+            }
+            listing[kept] = [a, b];
             kept += usize::from(a != b);
         }
         listing.truncate(kept);
+        for (lightest, key) in self.lightest.iter_mut().zip(keys) {
+            if let Some(&ends) = listing.get(key as u32 as usize).filter(|_| lightest.weight >= 0.0)
+            {
+                *lightest = listed(ends);
+            }
+        }
         self.found.listing = listing;
+    }
+
+    /// A component sits the round out if an unlisted edge could be lighter than its lightest.
+    fn drop_unsure(&mut self) {
+        for (&floor, &own) in self.floor.iter().zip(&*self.component) {
+            if from_coarse(floor) <= self.lightest[own as usize].weight {
+                self.lightest[own as usize] = Edge::NONE;
+            }
+        }
     }
 
     fn offer_unlisted(&mut self, threads: usize, control: &Control) -> Result<()> {
@@ -355,30 +396,45 @@ impl<'a, const D: usize> Forest<'a, D> {
         }
     }
 
-    /// Adds the edges to the tree and numbers the components afresh.
-    fn merge(&mut self, edges: impl Iterator<Item = Edge>) {
-        let mut sets = DisjointSets::new(self.found.components);
-        let mut settled = vec![];
-        for edge in edges {
-            let (a, b) = (self.component_of(edge.a), self.component_of(edge.b));
+    /// Adds each component's lightest edge to the tree, and numbers the components afresh.
+    fn merge(&mut self) {
+        let (mut settled, mut edges) = (vec![], std::mem::take(&mut self.lightest));
+        let mut up: Vec<u32> = (0..edges.len() as u32).collect();
+        for (up, edge) in up.iter_mut().zip(&edges).filter(|(_, edge)| edge.weight.is_finite()) {
+            let other = self.component_of(edge.b);
             if edge.weight < 0.0 {
                 settled.push(edge.a);
-            } else if b == MIXED {
+            } else if other == MIXED {
                 // Whatever joins this component does so by a heavier edge, so this stays its
                 // lightest.
-                self.found.leaving.push(edge);
+                self.found.leaving.push(*edge);
                 settled.push(edge.a);
-            } else if sets.join(a, b) {
-                self.found.edges.push(edge);
+            } else {
+                *up = other;
             }
         }
-        let (number, count) = sets.into_numbers();
-        for component in self.component.iter_mut() {
-            *component = number[*component as usize];
+        // No two edges rank alike, so the only cycles are of two components that chose one edge.
+        let (mut number, mut count) = (vec![0; up.len()], 0);
+        for own in 0..up.len() {
+            let is_root = up[up[own] as usize] as usize == own;
+            up[own] = select_unpredictable(is_root, own as u32, up[own]);
+            (number[own], edges[own - count]) = (count as u32, edges[own]);
+            count += usize::from(is_root);
         }
-        self.found.components = count;
-        self.lightest.clear();
-        self.lightest.resize(count, Edge::NONE);
+        self.found.edges.extend(&edges[..up.len() - count]);
+        while (0..up.len()).fold(false, |has_moved, own| {
+            let above = up[up[up[own] as usize] as usize];
+            has_moved | (std::mem::replace(&mut up[own], above) != above)
+        }) {}
+        for root in &mut up {
+            *root = number[*root as usize];
+        }
+        for component in self.component.iter_mut() {
+            *component = up[*component as usize];
+        }
+        edges.clear();
+        edges.resize(count, Edge::NONE);
+        self.lightest = edges;
         for a in settled {
             let component = self.component_of(a);
             self.lightest[component as usize] = Edge { weight: -1.0, a, b: a };
@@ -392,12 +448,10 @@ fn edge<const D: usize>(index: &KdTree<D>, a: u32, b: u32) -> Edge {
     Edge { weight: squared_distance(at(a), at(b)), a, b }
 }
 
-#[inline(always)]
 fn offer<const D: usize>(index: &KdTree<D>, lightest: &mut Edge, edge: Edge) {
-    let tied = edge.weight == lightest.weight;
-    let better =
-        if tied { precedes(index, &edge, lightest) } else { edge.weight < lightest.weight };
-    *lightest = std::hint::select_unpredictable(better, edge, *lightest);
+    if edge.weight <= lightest.weight && precedes(index, &edge, lightest) {
+        *lightest = edge;
+    }
 }
 
 /// The place of an edge in the order (weight, lower row, higher row).
@@ -417,13 +471,13 @@ fn list<const D: usize>(
     point: usize,
     ranked: &[Ranked; LISTED + 2],
 ) -> (List, u32) {
-    let (point, floor) = (point as u32, ranked[LISTED + 1].floor());
-    if ranked.windows(2).fold(true, |rising, pair| rising & (pair[0].floor() < pair[1].floor())) {
-        return (std::array::from_fn(|k| ranked[k + 1].position()), floor);
+    let (point, floor) = (point as u32, ranked[LISTED + 1].floor);
+    if ranked.windows(2).fold(true, |rising, pair| rising & (pair[0].floor < pair[1].floor)) {
+        return (std::array::from_fn(|k| ranked[k + 1].position), floor);
     }
     let mut list = [point; LISTED];
-    let sure = ranked.iter().filter(|other| other.floor() < floor && other.position() != point);
-    let len = list.iter_mut().zip(sure).map(|(place, other)| *place = other.position()).count();
+    let sure = ranked.iter().filter(|other| other.floor < floor && other.position != point);
+    let len = list.iter_mut().zip(sure).map(|(place, other)| *place = other.position).count();
     list[..len].sort_unstable_by_key(|&other| rank(index, &edge(index, point, other)));
     (list, floor)
 }
