@@ -34,6 +34,11 @@ impl<T> Slot<T> {
     }
 }
 
+/// The threads worth starting for a few passes over so many items.
+pub fn for_passes(threads: usize, items: usize) -> usize {
+    if items < 50_000 { 1 } else { threads }
+}
+
 /// Runs both closures, side by side if `threads` allows. The second stays on this thread.
 pub fn join<A: Send, B>(
     threads: usize,

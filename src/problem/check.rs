@@ -6,9 +6,6 @@ use crate::error::{Fault, Result};
 use crate::parallel;
 use crate::segment::LoadSegment;
 
-/// From this size, checking a tour's loads while its length is summed pays for a thread.
-const PARALLEL_FROM: usize = 50_000;
-
 impl Problem {
     /// The rows of a tour that starts at the depot; it may list the depot again at its end.
     pub fn tour_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
@@ -101,7 +98,7 @@ impl Problem {
     pub fn accept(&self, tour: Vec<u32>, threads: usize) -> Result<Solution> {
         assert_eq!(tour[0] as usize, self.depot, "a tour starts at the depot");
         let (checked, length) = parallel::join(
-            if tour.len() < PARALLEL_FROM { 1 } else { threads },
+            parallel::for_passes(threads, tour.len()),
             || self.check_visits(&tour[1..]).and_then(|()| self.check_legs(&tour, false)),
             || self.distances.tour_length(&tour),
         );

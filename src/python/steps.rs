@@ -83,5 +83,5 @@ pub fn traverse<'py>(
     backhaul: &Bound<PyAny>,
 ) -> PyResult<Rows<'py>> {
     let (py, (tree, loads)) = (parent.py(), loaded_tree(&parent, [delivery, backhaul])?);
-    Ok(closed(py, &py.detach(|| two_mst::traverse(&tree, &loads.net))))
+    Ok(closed(py, &py.detach(|| two_mst::traverse(&tree, &loads.net, 1))))
 }

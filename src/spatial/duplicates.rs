@@ -6,6 +6,7 @@ use super::kd_tree::{KdTree, Node, Point, scramble};
 use crate::control::Control;
 use crate::distance::{Distances, Matrix};
 use crate::error::Result;
+use crate::parallel;
 
 /// (row, lowest row at the same address) for the rows that repeat an address.
 pub fn duplicates(distances: &Distances, control: &Control) -> Result<Vec<(u32, u32)>> {
@@ -18,16 +19,22 @@ pub fn duplicates(distances: &Distances, control: &Control) -> Result<Vec<(u32, 
 
 fn of_points<const D: usize>(at: &[[f64; D]], control: &Control) -> Result<Vec<(u32, u32)>> {
     let index = KdTree::new(at, control);
-    control.proceed().map(|()| index.duplicates())
+    control.proceed().map(|()| index.duplicates(control.threads))
 }
 
 impl<const D: usize> KdTree<D> {
     /// (row, lowest row at the same place) for every row that repeats a place.
-    pub fn duplicates(&self) -> Vec<(u32, u32)> {
-        let is_one_place = |node: &Node<D>| node.bounds.low == node.bounds.high;
-        let mut duplicates = vec![];
+    pub fn duplicates(&self, threads: usize) -> Vec<(u32, u32)> {
         // Equal points are split apart only inside a node that holds nothing else.
-        for node in self.highest(is_one_place) {
+        let nodes = self.highest(is_one_place);
+        let threads = parallel::for_passes(threads, self.points.len());
+        let shares = nodes.chunks(nodes.len().div_ceil(threads)).collect();
+        parallel::map(threads, shares, |nodes| self.duplicates_in(nodes)).concat()
+    }
+
+    fn duplicates_in(&self, nodes: &[usize]) -> Vec<(u32, u32)> {
+        let mut duplicates = vec![];
+        for &node in nodes {
             let node = &self.nodes[node];
             let points = &self.points[node.range()];
             if is_one_place(node) {
@@ -46,6 +53,10 @@ impl<const D: usize> KdTree<D> {
         }
         duplicates
     }
+}
+
+fn is_one_place<const D: usize>(node: &Node<D>) -> bool {
+    node.bounds.low == node.bounds.high
 }
 
 /// False only if the points all differ.

@@ -216,13 +216,36 @@ fn sampled_pivot<const D: usize, const N: usize>(points: &[Point<D>]) -> (usize,
     (axis, *values.select_nth_unstable_by(N / 2, f64::total_cmp).1)
 }
 
-/// Moves the points below `pivot` to the front, without a branch to mispredict.
+/// Moves the points below `pivot` to the front, with hardly a branch to mispredict: in blocks from
+/// both ends as in BlockQuicksort (Edelkamp and Weiß 2016), and the middle one by one.
 fn partition<const D: usize>(points: &mut [Point<D>], axis: usize, pivot: f64) -> usize {
-    let mut below = 0;
-    for k in 0..points.len() {
-        let is_below = points[k].at[axis] < pivot;
-        points.swap(k, below);
-        below += usize::from(is_below);
+    const BLOCK: usize = u64::BITS as usize;
+    let is_below = |point: &Point<D>| point.at[axis] < pivot;
+    let below_in = |block: &[Point<D>]| {
+        block[..BLOCK].iter().rev().fold(0, |bits, point| 2 * bits + u64::from(is_below(point)))
+    };
+    let (mut low, mut high) = (0, points.len());
+    // The points of the first and the last block that are on the wrong side.
+    let (mut early, mut late) = (0_u64, 0_u64);
+    while high - low >= 2 * BLOCK {
+        if early == 0 {
+            early = !below_in(&points[low..]);
+        }
+        if late == 0 {
+            late = below_in(&points[high - BLOCK..]);
+        }
+        while early != 0 && late != 0 {
+            let [a, b] = [early, late].map(|bits| bits.trailing_zeros() as usize);
+            points.swap(low + a, high - BLOCK + b);
+            (early, late) = (early & (early - 1), late & (late - 1));
+        }
+        low += BLOCK * usize::from(early == 0);
+        high -= BLOCK * usize::from(late == 0);
     }
-    below
+    for k in low..high {
+        let is_first = is_below(&points[k]);
+        points.swap(k, low);
+        low += usize::from(is_first);
+    }
+    low
 }

@@ -23,6 +23,8 @@ const LISTED: usize = 8;
 const BLOCK: usize = 8192;
 /// Components of fewer points than this are mostly sure of their lists, and wait if they are not.
 const SEARCHING_FROM: usize = 64;
+/// In smaller ones, whether a list needs a look is too hard for the processor to predict.
+const LAZY_FROM: usize = 24;
 /// The component of a point outside the block, and of a node with points of several.
 const MIXED: u32 = u32::MAX;
 
@@ -37,7 +39,7 @@ pub fn span<const D: usize>(
 ) -> Result<(Vec<u32>, Vec<Edge>)> {
     let mut index = KdTree::new(at, control);
     control.proceed()?;
-    let duplicates = index.duplicates();
+    let duplicates = index.duplicates(control.threads);
     if !duplicates.is_empty() {
         let mut is_duplicate = vec![false; at.len()];
         for &(duplicate, _) in &duplicates {
@@ -136,14 +138,22 @@ fn span_distinct<const D: usize>(
     Ok(forest.found.edges)
 }
 
+/// The first edge in the list of `a` that led to another component when last looked at.
+#[derive(Clone, Copy)]
+struct Listed {
+    a: u32,
+    b: u32,
+    /// Coarse.
+    weight: u32,
+}
+
 #[derive(Default)]
 struct Found {
     edges: Vec<Edge>,
     /// Edges of the tree that leave the block. The other block may find them too.
     leaving: Vec<Edge>,
-    /// The points whose lists may still hold a point of another component, each with the last
-    /// such point.
-    listing: Vec<[u32; 2]>,
+    /// The points whose lists may still hold a point of another component.
+    listing: Vec<Listed>,
 }
 
 /// The components of the points under one node. Slices start at that node's first point.
@@ -179,7 +189,8 @@ impl<'a, const D: usize> Forest<'a, D> {
     fn plant(&mut self, arch: Arch) {
         let (index, first, len) = (self.index, self.first, self.lists.len());
         self.lightest.resize(len, Edge::NONE);
-        self.found.listing.resize(len, [0; 2]);
+        let points = first as u32..(first + len) as u32;
+        self.found.listing = points.map(|a| Listed { a, b: a, weight: 0 }).collect();
         index.nearest(
             self.nodes.start,
             arch,
@@ -187,7 +198,7 @@ impl<'a, const D: usize> Forest<'a, D> {
             |point, ranked| {
                 let (own, a) = (point - first, point as u32);
                 (self.lists[own], self.floor[own]) = list(index, point, &ranked);
-                (self.component[own], self.found.listing[own]) = (own as u32, [a, a]);
+                self.component[own] = own as u32;
                 if self.lists[own][0] != a {
                     self.lightest[own] = edge(index, a, self.lists[own][0]);
                 }
@@ -201,7 +212,7 @@ impl<'a, const D: usize> Forest<'a, D> {
         let mut is_quick = true;
         while self.lightest.len() > 1 && self.lightest.iter().any(|edge| edge.weight >= 0.0) {
             let before = self.lightest.len();
-            self.offer_listed();
+            self.offer_listed(before * LAZY_FROM <= self.component.len());
             if is_quick && before * SEARCHING_FROM > self.component.len() {
                 self.drop_unsure();
             } else {
@@ -223,33 +234,42 @@ impl<'a, const D: usize> Forest<'a, D> {
         *self.owner.get(node.wrapping_sub(self.nodes.start)).unwrap_or(&MIXED)
     }
 
-    fn offer_listed(&mut self) {
+    /// In large components few points come near the lightest edge, and it pays to be `is_lazy`.
+    fn offer_listed(&mut self, is_lazy: bool) {
         let (index, mut listing) = (self.index, std::mem::take(&mut self.found.listing));
         // By component: the coarse weight of its lightest edge, and then its place in the listing.
-        let (mut keys, mut kept) = (vec![u64::MAX; self.lightest.len()], 0);
-        let listed = |[a, b]: [u32; 2]| edge(index, a, b);
+        let first_key = |edge: &Edge| if edge.weight < 0.0 { 0 } else { u64::MAX };
+        let mut keys: Vec<u64> = self.lightest.iter().map(first_key).collect();
+        let listed = |Listed { a, b, .. }| edge(index, a, b);
+        let mut kept = 0;
         for k in 0..listing.len() {
-            let [a, _] = listing[k];
+            let Listed { a, weight, .. } = listing[k];
             let own = self.component[a as usize - self.first];
+            let lightest = &mut keys[own as usize];
+            if is_lazy && u64::from(weight) << 32 > *lightest {
+                listing[kept] = listing[k];
+                kept += 1;
+                continue;
+            }
             let b = self.lists[a as usize - self.first].iter().rev().fold(a, |b, &other| {
                 select_unpredictable(self.component_of(other) == own, b, other)
             });
-            let (edge, lightest) = (edge(index, a, b), &mut keys[own as usize]);
-            let key = u64::from(coarse(edge.weight)) << 32 | kept as u64;
+            let edge = edge(index, a, b);
+            let weight = coarse(edge.weight);
+            let key = u64::from(weight) << 32 | kept as u64;
             if (key ^ *lightest) >> 32 != 0 {
                 *lightest = select_unpredictable(a == b, u64::MAX, key).min(*lightest);
             } else if a != b && precedes(index, &edge, &listed(listing[*lightest as u32 as usize]))
             {
                 *lightest = key;
             }
-            listing[kept] = [a, b];
+            listing[kept] = Listed { a, b, weight };
             kept += usize::from(a != b);
         }
         listing.truncate(kept);
         for (lightest, key) in self.lightest.iter_mut().zip(keys) {
-            if let Some(&ends) = listing.get(key as u32 as usize).filter(|_| lightest.weight >= 0.0)
-            {
-                *lightest = listed(ends);
+            if key != u64::MAX && lightest.weight >= 0.0 {
+                *lightest = listed(listing[key as u32 as usize]);
             }
         }
         self.found.listing = listing;

@@ -16,6 +16,7 @@ use crate::control::Control;
 use crate::distance::{Distances, Points};
 use crate::error::Result;
 use crate::float::{accurate_sum, lesser};
+use crate::parallel;
 
 /// The size from which the spatial tree is faster than Prim's (`benches/tree.py crossover`).
 const SPATIAL_FROM: usize = 128;
@@ -68,8 +69,12 @@ fn of_points<const D: usize>(
         Algorithm::Auto if at.len() >= SPATIAL_FROM => boruvka::span(at, Arch::new(), control)?,
         _ => ((0..at.len() as u32).collect(), prim::of_points(at, Arch::new(), control)?),
     };
-    let length = accurate_sum(edges.iter().map(|edge| metric.of_squared(edge.weight)));
-    Ok((Tree::from_edges(rows, &edges, root, control)?, length))
+    let (length, tree) = parallel::join(
+        parallel::for_passes(control.threads, at.len()),
+        || accurate_sum(edges.iter().map(|edge| metric.of_squared(edge.weight))),
+        || Tree::from_edges(rows, &edges, root, control),
+    );
+    Ok((tree?, length))
 }
 
 /// The tree under any finite symmetric weights, and its total weight.
