@@ -27,13 +27,28 @@ pub fn unit_of(length: f64, bits: i32) -> f64 {
 }
 
 /// A sum in twice the working precision, so that the order of the terms does not show.
-pub fn accurate_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (mut sum, mut lost) = (0.0, 0.0);
-    for term in terms {
-        let next: f64 = sum + term;
-        let kept = next - sum;
-        lost += (sum - (next - kept)) + (term - kept);
-        sum = next;
+#[derive(Default)]
+pub struct AccurateSum {
+    sum: f64,
+    lost: f64,
+}
+
+impl AccurateSum {
+    #[inline(always)]
+    pub fn add(&mut self, term: f64) {
+        let next = self.sum + term;
+        let kept = next - self.sum;
+        self.lost += (self.sum - (next - kept)) + (term - kept);
+        self.sum = next;
     }
-    if sum.is_finite() { sum + lost } else { sum }
+
+    pub fn total(&self) -> f64 {
+        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
+    }
+}
+
+pub fn accurate_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let mut sum = AccurateSum::default();
+    terms.into_iter().for_each(|term| sum.add(term));
+    sum.total()
 }

@@ -10,6 +10,7 @@ pub mod distance;
 pub mod error;
 pub mod exact;
 mod float;
+mod gather;
 mod parallel;
 pub mod problem;
 #[cfg(feature = "python")]

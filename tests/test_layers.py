@@ -7,8 +7,8 @@ from pathlib import Path
 SOURCE = Path(__file__).parent.parent / "src"
 #: A module may use only those on earlier lines, as docs/architecture.md shows them.
 LAYERS = [
-    ["error", "float", "parallel", "disjoint_sets", "segment", "table"],
-    ["control", "distance"],
+    ["error", "float", "parallel", "gather", "disjoint_sets", "table"],
+    ["control", "distance", "segment"],
     ["problem", "spatial"],
     ["tree"],
     ["construct", "bound"],

@@ -123,20 +123,19 @@ impl Distances {
 
     /// The cost of a closed tour that lists its start once.
     pub fn tour_cost(&self, tour: &[u32]) -> f64 {
-        const BATCH: usize = 64;
         if tour.len() < 2 {
             return 0.0;
         }
-        let leg = |a: u32, b: u32| self.cost(a as usize, b as usize);
-        // A loop that only fetches and measures keeps many cache misses in flight.
-        let batches = tour.chunks(BATCH).zip(tour[1..].chunks(BATCH)).flat_map(|(from, to)| {
-            let mut legs = [0.0; BATCH];
-            for ((length, &a), &b) in legs.iter_mut().zip(from).zip(to) {
-                *length = leg(a, b);
+        #[cfg(test)]
+        MEASURED.set(MEASURED.get() + tour.len() as u64);
+        match self {
+            Self::Plane(points) => points.tour_length(tour),
+            Self::Space(points) => points.tour_length(tour),
+            Self::Matrix(matrix) => {
+                let legs = tour.iter().zip(tour[1..].iter().chain(&tour[..1]));
+                accurate_sum(legs.map(|(&a, &b)| matrix.cost(a as usize, b as usize)))
             }
-            legs.into_iter().take(to.len())
-        });
-        accurate_sum(batches.chain([leg(tour[tour.len() - 1], tour[0])]))
+        }
     }
 
     /// The length of a tour of this cost: infinite if it has a missing link.

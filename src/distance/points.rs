@@ -1,7 +1,10 @@
 //! Distances computed from coordinates.
 
+use std::mem::replace;
+
 use crate::error::{Fault, Result};
-use crate::float::ALL_WHOLE_FROM;
+use crate::float::{ALL_WHOLE_FROM, AccurateSum};
+use crate::gather::gather;
 
 const EARTH_RADIUS_METRES: f64 = 6_371_008.8;
 const TSPLIB_EARTH_RADIUS_KM: f64 = 6_378.388;
@@ -110,6 +113,16 @@ impl<const D: usize> Points<D> {
     #[inline(always)]
     pub fn distance(&self, from: usize, to: usize) -> f64 {
         self.metric.between(&self.at[from], &self.at[to])
+    }
+
+    /// Of a closed tour that lists its start once.
+    pub fn tour_length(&self, tour: &[u32]) -> f64 {
+        let first = self.at[tour[0] as usize];
+        let (mut sum, mut from) = (AccurateSum::default(), first);
+        let mut go = |to: [f64; D]| sum.add(self.metric.between(&replace(&mut from, to), &to));
+        gather(&self.at, &tour[1..], &mut go);
+        go(first);
+        sum.total()
     }
 
     pub fn is_triangular(&self) -> bool {

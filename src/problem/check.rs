@@ -72,6 +72,9 @@ impl Problem {
     /// Finds the first overload, or the first missing link if the tour is known to have one.
     pub fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
         let (mut served, slack) = (LoadSegment::EMPTY, self.loads.slack());
+        if !has_missing_link && LoadSegment::of(tour, &self.loads.net).fits(slack) {
+            return Ok(());
+        }
         for (k, &row) in tour.iter().enumerate() {
             let row = row as usize;
             served = served.join(LoadSegment::stop(self.loads.net[row]));

@@ -48,7 +48,9 @@ pub fn cells<'a, T: Element, D: Dimension>(array: &'a PyReadonlyArray<T, D>) -> 
 
 /// The routes end to end, and their length.
 pub fn solution<'py>(py: Python<'py>, solution: &Solution) -> (Rows<'py>, f64) {
-    (PyArray1::from_iter(py, solution.rows().map(i64::from)), solution.length())
+    let mut rows = Vec::with_capacity(solution.routes.iter().map(|route| route.rows.len()).sum());
+    solution.rows().for_each(|row| rows.push(i64::from(row)));
+    (PyArray1::from_vec(py, rows), solution.length())
 }
 
 /// The rows of a tour with its start listed again at the end.

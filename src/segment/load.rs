@@ -3,6 +3,8 @@
 //! The usual summary is (deliveries, backhauls, peak). This one counts from the load on arrival, so
 //! `peak = deliveries + high`, and adds the lowest level, which gives the peak of the way back.
 
+use crate::gather::gather;
+
 /// How the load changes over some stops in a row, in whole units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LoadSegment {
@@ -24,7 +26,9 @@ impl LoadSegment {
 
     /// The `stops` in their order; `net` has the amount of each.
     pub fn of(stops: &[u32], net: &[i64]) -> Self {
-        stops.iter().fold(Self::EMPTY, |all, &stop| all.join(Self::stop(net[stop as usize])))
+        let mut all = Self::EMPTY;
+        gather(net, stops, |net| all = all.join(Self::stop(net)));
+        all
     }
 
     #[inline(always)]

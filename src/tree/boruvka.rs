@@ -23,7 +23,8 @@ const LISTED: usize = 8;
 const BLOCK: usize = 8192;
 /// Components of fewer points than this are mostly sure of their lists, and wait if they are not.
 const SEARCHING_FROM: usize = 64;
-/// In smaller ones, whether a list needs a look is too hard for the processor to predict.
+/// From this size only the points that could have a component's lightest edge look at their lists.
+/// In smaller ones the processor cannot predict which those are.
 const LAZY_FROM: usize = 24;
 /// The component of a point outside the block, and of a node with points of several.
 const MIXED: u32 = u32::MAX;
@@ -114,7 +115,8 @@ fn span_distinct<const D: usize>(
 
     let (mut all, mut components) = (Found::default(), 0);
     all.edges.reserve(len);
-    for (&top, block) in blocks.iter().zip(grown) {
+    all.listings.resize(control.threads.min(blocks.len()), vec![]);
+    for (k, (&top, block)) in blocks.iter().zip(grown).enumerate() {
         let (count, block): (usize, Found) = block?;
         for component in &mut component[index.nodes[top].range()] {
             *component += components as u32;
@@ -122,7 +124,8 @@ fn span_distinct<const D: usize>(
         components += count;
         all.edges.extend(block.edges);
         all.leaving.extend(block.leaving);
-        all.listing.extend(block.listing);
+        let share = k * all.listings.len() / blocks.len();
+        all.listings[share].extend(&block.listings[0]);
     }
     let mut forest = Forest::new(index, 0, &mut lists, &mut floor, &mut component);
     let leaving = std::mem::take(&mut all.leaving);
@@ -152,8 +155,8 @@ struct Found {
     edges: Vec<Edge>,
     /// Edges of the tree that leave the block. The other block may find them too.
     leaving: Vec<Edge>,
-    /// The points whose lists may still hold a point of another component.
-    listing: Vec<Listed>,
+    /// The points whose lists may still hold a point of another component, in a share per thread.
+    listings: Vec<Vec<Listed>>,
 }
 
 /// The components of the points under one node. Slices start at that node's first point.
@@ -190,7 +193,7 @@ impl<'a, const D: usize> Forest<'a, D> {
         let (index, first, len) = (self.index, self.first, self.lists.len());
         self.lightest.resize(len, Edge::NONE);
         let points = first as u32..(first + len) as u32;
-        self.found.listing = points.map(|a| Listed { a, b: a, weight: 0 }).collect();
+        self.found.listings = vec![points.map(|a| Listed { a, b: a, weight: 0 }).collect()];
         index.nearest(
             self.nodes.start,
             arch,
@@ -212,7 +215,7 @@ impl<'a, const D: usize> Forest<'a, D> {
         let mut is_quick = true;
         while self.lightest.len() > 1 && self.lightest.iter().any(|edge| edge.weight >= 0.0) {
             let before = self.lightest.len();
-            self.offer_listed(before * LAZY_FROM <= self.component.len());
+            self.offer_listed(threads);
             if is_quick && before * SEARCHING_FROM > self.component.len() {
                 self.drop_unsure();
             } else {
@@ -234,12 +237,25 @@ impl<'a, const D: usize> Forest<'a, D> {
         *self.owner.get(node.wrapping_sub(self.nodes.start)).unwrap_or(&MIXED)
     }
 
-    /// In large components few points come near the lightest edge, and it pays to be `is_lazy`.
-    fn offer_listed(&mut self, is_lazy: bool) {
-        let (index, mut listing) = (self.index, std::mem::take(&mut self.found.listing));
-        // By component: the coarse weight of its lightest edge, and then its place in the listing.
-        let first_key = |edge: &Edge| if edge.weight < 0.0 { 0 } else { u64::MAX };
-        let mut keys: Vec<u64> = self.lightest.iter().map(first_key).collect();
+    fn offer_listed(&mut self, threads: usize) {
+        let mut listings = std::mem::take(&mut self.found.listings);
+        let found = parallel::map(threads, listings.iter_mut().collect(), |own| self.look_up(own));
+        for (listing, keys) in listings.iter().zip(found) {
+            for (lightest, key) in self.lightest.iter_mut().zip(keys) {
+                if let Some(&Listed { a, b, .. }) = listing.get(key as u32 as usize) {
+                    offer(self.index, lightest, edge(self.index, a, b));
+                }
+            }
+        }
+        self.found.listings = listings;
+    }
+
+    /// Brings a listing up to date. Returns by component the coarse weight of its lightest edge
+    /// there, followed by that edge's place.
+    fn look_up(&self, listing: &mut Vec<Listed>) -> Vec<u64> {
+        let index = self.index;
+        let is_lazy = self.lightest.len() * LAZY_FROM <= self.component.len();
+        let mut keys = vec![u64::MAX; self.lightest.len()];
         let listed = |Listed { a, b, .. }| edge(index, a, b);
         let mut kept = 0;
         for k in 0..listing.len() {
@@ -267,12 +283,7 @@ impl<'a, const D: usize> Forest<'a, D> {
             kept += usize::from(a != b);
         }
         listing.truncate(kept);
-        for (lightest, key) in self.lightest.iter_mut().zip(keys) {
-            if key != u64::MAX && lightest.weight >= 0.0 {
-                *lightest = listed(listing[key as u32 as usize]);
-            }
-        }
-        self.found.listing = listing;
+        keys
     }
 
     /// A component sits the round out if an unlisted edge could be lighter than its lightest.
@@ -469,7 +480,8 @@ fn edge<const D: usize>(index: &KdTree<D>, a: u32, b: u32) -> Edge {
 }
 
 fn offer<const D: usize>(index: &KdTree<D>, lightest: &mut Edge, edge: Edge) {
-    if edge.weight <= lightest.weight && precedes(index, &edge, lightest) {
+    let is_tied = edge.weight == lightest.weight;
+    if edge.weight < lightest.weight || (is_tied && precedes(index, &edge, lightest)) {
         *lightest = edge;
     }
 }
