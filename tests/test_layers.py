@@ -19,7 +19,7 @@ LAYERS = [
 MODULES = {
     tuple(part for part in path.relative_to(SOURCE).with_suffix("").parts if part != "mod"): path
     for path in SOURCE.rglob("*.rs")
-    if path.stem not in ("lib", "testing", "tests")
+    if path.stem not in ("lib", "testing", "tests", "benches")
 }
 
 

@@ -217,7 +217,7 @@ fn sampled_pivot<const D: usize, const N: usize>(points: &[Point<D>]) -> (usize,
 }
 
 /// Moves the points below `pivot` to the front, with hardly a branch to mispredict: in blocks from
-/// both ends as in BlockQuicksort (Edelkamp and Weiß 2016), and the middle one by one.
+/// both ends (Edelkamp and Weiß 2016), and the middle one by one.
 fn partition<const D: usize>(points: &mut [Point<D>], axis: usize, pivot: f64) -> usize {
     const BLOCK: usize = u64::BITS as usize;
     let is_below = |point: &Point<D>| point.at[axis] < pivot;
@@ -242,7 +242,8 @@ fn partition<const D: usize>(points: &mut [Point<D>], axis: usize, pivot: f64) -
         low += BLOCK * usize::from(early == 0);
         high -= BLOCK * usize::from(late == 0);
     }
-    for k in low..high {
+    let middle = low..high;
+    for k in middle {
         let is_first = is_below(&points[k]);
         points.swap(k, low);
         low += usize::from(is_first);

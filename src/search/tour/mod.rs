@@ -1,5 +1,7 @@
 //! The search for one vehicle without times.
 
+#[cfg(feature = "benches")]
+mod benches;
 pub mod decompose;
 mod directed;
 mod double_bridge;
