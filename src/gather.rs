@@ -5,7 +5,8 @@
 #[inline(always)]
 pub fn gather<T: Copy>(values: &[T], rows: &[u32], mut visit: impl FnMut(T)) {
     const BATCH: usize = 128;
-    let mut batch = [values[0]; BATCH];
+    let Some(&any) = values.first() else { return };
+    let mut batch = [any; BATCH];
     for rows in rows.chunks(BATCH) {
         for (value, &row) in batch.iter_mut().zip(rows) {
             *value = values[row as usize];
