@@ -9,6 +9,6 @@ mod quadrants;
 
 pub use cheapest::{Cheapest, Listed};
 pub use duplicates::duplicates;
-pub use kd_tree::{Bounds, KdTree, LEAF, Point};
+pub use kd_tree::{Bounds, KdTree, LEAF, Point, scramble};
 pub use nearest::{Ranked, coarse, from_coarse};
 pub use neighbours::near_pairs;

@@ -166,11 +166,12 @@ impl<'a> IteratedLocalSearch<'a> {
     }
 }
 
-/// What stands for a tour's cost and overload, which is never 0, and its slot.
+/// What stands for a tour, which is never 0, and its slot.
 fn key(tour: &Tour) -> (i64, usize) {
-    const GOLDEN: i64 = 0x9E37_79B9_7F4A_7C15_u64 as i64;
-    let key = (tour.cost ^ tour.overload.wrapping_mul(GOLDEN)) | i64::MIN;
-    (key, (key.wrapping_mul(GOLDEN) as u64 >> (u64::BITS - OPTIMA_BITS)) as usize)
+    (
+        tour.hash.wrapping_add(tour.cost) | 1,
+        (tour.hash as u64 >> (u64::BITS - OPTIMA_BITS)) as usize,
+    )
 }
 
 /// Searches the whole tour from `start`. Returns the best feasible tour, if any, and the work done.

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::problem_data::{FIXED, ProblemData};
 use crate::segment::LoadSegment;
+use crate::spatial::scramble;
 
 /// Levels per block: a segment's load takes a pass over its blocks, and over up to two partial
 /// ones.
@@ -61,6 +62,8 @@ pub struct Tour {
     pub cost: i64,
     /// By how much the peak load exceeds the capacity.
     pub overload: i64,
+    /// A hash of the legs without their direction. Whole distances give many tours one cost.
+    pub hash: i64,
     /// The positions that have changed since [`Tour::copy_changes`].
     changed: Range<usize>,
     spare: (Vec<u32>, Vec<i64>),
@@ -80,6 +83,7 @@ impl Tour {
         }
         let mut tour = Self {
             skews,
+            hash: order.windows(2).fold(0, |all, leg| all ^ hash(leg[0], leg[1])),
             cost: legs.iter().filter(|&&leg| leg != FIXED).sum(),
             order,
             legs,
@@ -219,6 +223,7 @@ impl Tour {
         let stays = segments.len() > 1 && last.high as usize == size - 1 && !last.is_reversed;
         let moved = &segments[1..segments.len() - usize::from(stays)];
         let span = segments[0].high as usize + 1..if stays { last.low as usize } else { size };
+        self.rehash(segments);
         let (mut order, mut legs) = std::mem::take(&mut self.spare);
         order.clear();
         legs.clear();
@@ -255,6 +260,16 @@ impl Tour {
         let known = if self.changed.is_empty() { &span } else { &self.changed };
         self.changed = known.start.min(span.start)..known.end.max(span.end);
         span.len()
+    }
+
+    /// Takes the leg after each segment out of the hash, and puts the leg to the next one in.
+    fn rehash(&mut self, segments: &[Segment]) {
+        let mut next = self.order[0];
+        for &Segment { low, high, is_reversed } in segments.iter().rev() {
+            let [low, high, after] = [low, high, high + 1].map(|k| self.order[k as usize]);
+            let (entry, exit) = if is_reversed { (high, low) } else { (low, high) };
+            self.hash ^= hash(high, after) ^ hash(exit, std::mem::replace(&mut next, entry));
+        }
     }
 
     /// Sums the skews anew over `span`, which the `moved` segments are about to fill.
@@ -328,8 +343,13 @@ impl Tour {
                 self.position[stop as usize] = position;
             }
         }
-        (self.cost, self.overload) = (source.cost, source.overload);
+        (self.cost, self.overload, self.hash) = (source.cost, source.overload, source.hash);
     }
+}
+
+#[inline(always)]
+fn hash(a: u32, b: u32) -> i64 {
+    scramble(scramble(u64::from(a.min(b)) << 32 | u64::from(a.max(b)))) as i64
 }
 
 /// Of a whole tour, in the better direction if it may be driven in either.

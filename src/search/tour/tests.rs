@@ -71,7 +71,7 @@ fn assert_is(data: &ProblemData, tour: &Tour, expected: &[u32]) {
     assert_eq!(overload(data, &tour.driven(data)), tour.overload);
     let fresh = Tour::new(data, tour.stops());
     assert_eq!((&tour.position, &tour.legs), (&fresh.position, &fresh.legs));
-    assert_eq!(tour.skews, fresh.skews);
+    assert_eq!((&tour.skews, tour.hash), (&fresh.skews, fresh.hash));
 }
 
 /// Random cuts, with the segments between them shuffled and turned; and the list that results.
