@@ -7,7 +7,10 @@ use super::genetic::population;
 use super::greedy::greedy;
 use super::iterated_local_search::search_from;
 use super::problem_data::ProblemData;
+use super::representation::Tour;
+use crate::control::cores;
 use crate::error::Result;
+use crate::parallel;
 use crate::search::budget::Budget;
 use crate::search::incumbent::Incumbent;
 
@@ -20,6 +23,8 @@ const MIN_AGAINST_DECOMPOSITION: usize = 18;
 const DEFAULT_POPULATION_UP_TO: usize = 5000;
 /// Fewer members do worse than one long iterated local search.
 const MIN_MEMBERS: usize = 4;
+/// Searches side by side take this share of what is left at a time. More leaves crossover too little.
+const SHARE_BEFORE_CROSSING: f64 = 0.85;
 /// The default effort ends when a further population gains less than this share.
 const SETTLED: f64 = 2e-4;
 
@@ -48,12 +53,22 @@ pub fn improve(
         rounds::improve(data, start, is_warm, best, budget, rng);
         return Ok(());
     }
+    // Each thread searches on its own, and crossover then combines what they found.
+    let searches = if budget.is_timed() { control.threads.min(cores()) } else { 1 };
+    let share = if searches > 1 { SHARE_BEFORE_CROSSING / searches as f64 } else { 1.0 };
     loop {
-        let (stops, work) = search_from(data, &start, budget.left(), rng.u64(..), control);
-        if let Some(stops) = stops {
-            best.offer(&stops);
+        let work = (share * budget.left() as f64).ceil() as u64;
+        let seeds = (0..searches).map(|_| rng.u64(..)).collect();
+        let search = |seed| search_from(data, &start, work, seed, control);
+        let mut members = vec![];
+        for (stops, work) in parallel::map(searches, seeds, search) {
+            if let Some(stops) = stops {
+                best.offer(&stops);
+                members.extend((searches > 1).then(|| Tour::new(data, &stops)));
+            }
+            budget.spend(work);
         }
-        budget.spend(work);
+        population::cross(data, members, best, budget, rng);
         if budget.left() == 0 {
             return Ok(());
         }

@@ -28,7 +28,7 @@ const MAX_MEMBERS: usize = 60;
 const DEFAULT_MEMBERS: usize = 20;
 /// The default effort takes a tour for the optimum once this many members have each found it on their
 /// own. More miss it less often, and take longer in proportion.
-const AGREEING: usize = 4;
+const AGREEING: usize = 6;
 /// Until then it makes a member per this many stops at a time, so that small instances end in time.
 const STOPS_PER_MEMBER: usize = 25;
 /// Members made side by side when the clock has no say. More keep more threads busy, and follow the
@@ -66,6 +66,18 @@ pub fn evolve(
 ) -> bool {
     let (members, is_agreed) = initial_members(data, is_warm, best, budget, rng);
     let cost = best.cost();
+    cross(data, members, best, budget, rng);
+    is_agreed && best.cost() == cost
+}
+
+/// Takes feasible tours through generations until they no longer change.
+pub fn cross(
+    data: &ProblemData,
+    members: Vec<Tour>,
+    best: &mut Incumbent,
+    budget: &mut Budget,
+    rng: &mut Rng,
+) {
     if members.len() >= 2 && budget.left() > 0 {
         let frequencies = EdgeFrequencies::new(&members, data.is_directed());
         let mut population = Population { data, members, frequencies };
@@ -75,7 +87,6 @@ pub fn evolve(
             idle = if replaced * 10 > population.members.len() { 0 } else { idle + 1 };
         }
     }
-    is_agreed && best.cost() == cost
 }
 
 /// Also says whether enough of them agree.
@@ -101,22 +112,26 @@ fn initial_members(
     // The first wave is never empty, so that every population uses up some of the budget.
     let (mut wave, mut agreeing) = (wave_of(affordable(data, budget), members.len()).max(1), 0);
     while wave > 0 {
-        let seeds = (0..wave).map(|_| rng.u64(..)).collect();
-        let found = parallel::map(control.threads, seeds, |seed| {
-            let mut rng = Rng::with_seed(seed);
-            let start = greedy(data, NOISE, &mut rng, control);
-            start.map(|start| search_from(data, &start, searching as u64, rng.u64(..), control))
+        let seeds: Vec<u64> = (0..wave).map(|_| rng.u64(..)).collect();
+        // Members after the one that settles it do not count, so one thread need not make them.
+        let at_once = if budget.may_converge && control.threads == 1 { 1 } else { wave };
+        let found = seeds.chunks(at_once).flat_map(|seeds| {
+            parallel::map(control.threads, seeds.to_vec(), |seed| {
+                let mut rng = Rng::with_seed(seed);
+                let start = greedy(data, NOISE, &mut rng, control);
+                start.map(|start| search_from(data, &start, searching as u64, rng.u64(..), control))
+            })
         });
-        for (stops, work) in found.into_iter().flatten() {
+        for (stops, work) in found.flatten() {
             budget.spend(work);
             if let Some(stops) = stops {
                 let (before, cost) = (best.cost(), best.offer(&stops));
                 agreeing = if cost < before { 1 } else { agreeing + usize::from(cost == before) };
                 members.push(Tour::new(data, &stops));
             }
-        }
-        if budget.may_converge && agreeing >= AGREEING {
-            return (members, true);
+            if budget.may_converge && agreeing >= AGREEING {
+                return (members, true);
+            }
         }
         let room =
             (budget.left() as f64 - crossing * members.len() as f64) / (searching + crossing);
