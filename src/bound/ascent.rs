@@ -145,7 +145,7 @@ fn spacing(relaxation: &Relaxation, distances: &Distances) -> Vec<f64> {
 
 /// Sets each side's excess for the sparse graph's tree, and returns that tree's value.
 fn count_legs(
-    relaxation: &mut Relaxation,
+    relaxation: &Relaxation,
     [leaving, arriving]: &mut [Side; 2],
     is_symmetric: bool,
     control: &Control,

@@ -29,7 +29,7 @@ impl Relaxation {
     /// Before any work on the complete graph.
     pub(super) fn sparse(distances: &Distances, ends: Ends, control: &Control) -> Result<Self> {
         let penalties = Penalties::none(distances.size());
-        let mut sparse = Sparse::new(distances, &near_pairs(distances, control)?, control)?;
+        let sparse = Sparse::new(distances, &near_pairs(distances, control)?, control)?;
         let (tree, depot_legs) =
             (sparse.tree_pairs(&penalties, control)?, DepotLegs::new(distances, ends));
         let usual_leg = usual_leg(distances, &tree);
