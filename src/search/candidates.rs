@@ -7,6 +7,7 @@ use crate::bound::{Nearness, Relaxation};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
+use crate::spatial::keep_lowest;
 
 /// Candidates per stop: more find rarer moves, at the square of the time.
 const CANDIDATES: usize = 6;
@@ -115,15 +116,4 @@ pub fn by_nearness(
         chosen_by_side.push(candidates);
     }
     Ok(chosen_by_side)
-}
-
-fn keep_lowest(list: &mut [(f32, u32)], key: f32, stop: u32) {
-    let mut place = list.len();
-    while place > 0 && key < list[place - 1].0 {
-        place -= 1;
-    }
-    if place < list.len() {
-        list[place..].rotate_right(1);
-        list[place] = (key, stop);
-    }
 }

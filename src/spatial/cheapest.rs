@@ -104,23 +104,26 @@ impl<const K: usize> Scan<'_, K> {
             let cost = lesser(self.row[column.cell as usize], self.dearest);
             let cost = cost + (self.added + column.arriving) - highest;
             if cost < self.bar {
-                self.bar = insert(self.own, cost, to);
+                self.bar = keep_lowest(self.own, cost, to as u32);
             }
             if cost < column.bar {
-                column.bar = insert(&mut self.arriving[to], cost, self.from);
+                column.bar = keep_lowest(&mut self.arriving[to], cost, self.from as u32);
             }
         }
     }
 }
 
-/// Returns the dearest cost that is then in the list.
+/// Enters a key in a rising list if it is below the last, and returns what is then the last.
 #[inline(always)]
-fn insert<const K: usize>(list: &mut [(f64, u32); K], cost: f64, other: usize) -> f64 {
-    let mut place = K - 1;
-    while place > 0 && cost < list[place - 1].0 {
-        list[place] = list[place - 1];
-        place -= 1;
+pub fn keep_lowest<T: Copy + PartialOrd>(list: &mut [(T, u32)], key: T, other: u32) -> T {
+    let last = list.len() - 1;
+    if key < list[last].0 {
+        let mut place = last;
+        while place > 0 && key < list[place - 1].0 {
+            list[place] = list[place - 1];
+            place -= 1;
+        }
+        list[place] = (key, other);
     }
-    list[place] = (cost, other as u32);
-    list[K - 1].0
+    list[last].0
 }

@@ -7,7 +7,7 @@ mod nearest;
 mod neighbours;
 mod quadrants;
 
-pub use cheapest::{Cheapest, Listed};
+pub use cheapest::{Cheapest, Listed, keep_lowest};
 pub use duplicates::duplicates;
 pub use kd_tree::{Bounds, KdTree, LEAF, Point, scramble};
 pub use nearest::{Ranked, coarse, from_coarse};

@@ -28,7 +28,7 @@ const MAX_MEMBERS: usize = 60;
 const DEFAULT_MEMBERS: usize = 20;
 /// The default effort takes a tour for the optimum once this many members have each found it on their
 /// own. More miss it less often, and take longer in proportion.
-const AGREEING: usize = 6;
+const AGREEING: usize = 4;
 /// Until then it makes a member per this many stops at a time, so that small instances end in time.
 const STOPS_PER_MEMBER: usize = 25;
 /// Members made side by side when the clock has no say. More keep more threads busy, and follow the
