@@ -62,17 +62,21 @@ def peak_megabytes() -> float:
 
 
 def is_feasible(instance: tspdb.Instance, tour: ArrayLike) -> bool:
-    """Whether a closed tour is complete and never overloaded, by numpy alone."""
-    rows = np.asarray(tour)
-    is_complete = np.array_equal(np.sort(rows[1:]), np.arange(len(instance)))
-    if not is_complete or not rows[0] == rows[-1] == instance.depot:
+    """Whether a tour is complete and keeps its end, order and capacity, by numpy alone."""
+    rows, is_closed = np.asarray(tour), instance.end is None
+    is_complete = np.array_equal(np.sort(rows[is_closed:]), np.arange(len(instance)))
+    end = instance.depot if is_closed else instance.end
+    if not is_complete or rows[0] != instance.depot or end not in ("anywhere", int(rows[-1])):
+        return False
+    collects = instance.backhaul[rows if instance.end == "anywhere" else rows[:-1]] > 0
+    if instance.order != "mixed" and (collects[:-1] > collects[1:]).any():
         return False
     loads = instance.delivery.sum() + np.cumsum((instance.backhaul - instance.delivery)[rows])
     return bool(loads.max() <= instance.capacity)
 
 
 def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
-    """The length of a closed tour by numpy alone; NaN if it is not feasible."""
+    """The length of a tour by numpy alone; NaN if it is not feasible."""
     rows = np.asarray(tour)
     if not is_feasible(instance, rows):
         return np.nan

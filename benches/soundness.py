@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -98,11 +98,20 @@ def case(seed: int) -> Case:
         amounts = amounts * totals.max() // np.maximum(totals, 1)
     capacity = amounts.sum(axis=1).max() + rng.choice([0, 0, 10, 50, np.inf])
     delivery, backhaul = amounts
+    rules: dict[str, Any] = {"end": None, "order": "mixed"}
+    if rng.random() < 0.5:
+        row = int(rng.integers(size))
+        rules["end"] = (None, "anywhere", row)[rng.integers(3)]
+        amounts[:, row] *= rules["end"] != row
+        if rules["end"] is None or rng.random() < 0.4:
+            rules["order"] = "deliveries_first"
+            backhaul[delivery > 0] = 0
 
     def build(metric: str, table: Floats) -> tspdb.Instance:
         # Only files reach TSPLIB's rules in public.
         coords, matrix = (None, table) if metric == "matrix" else (table, None)
-        return tspdb.Instance._of(metric, coords, matrix, delivery, backhaul, capacity, depot, None)
+        stops = (delivery, backhaul, capacity, depot, None)
+        return tspdb.Instance._of(metric, coords, matrix, *stops).replace(**rules)
 
     if scale in ("shifted by stop", "two scales") or rng.random() < 0.45:
         cells = _matrix(str(rng.choice(MATRICES)), points, rng)

@@ -6,8 +6,9 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::bound::ROUNDING;
 use crate::distance::{Distances, Metric};
 use crate::float::accurate_sum;
-use crate::problem::Problem;
 use crate::problem::loads::{Amounts, Capacity, Loads};
+use crate::problem::rules::{End, Order, Rules};
+use crate::problem::{Nodes, Problem};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1994), failure_persistence: None, ..Config::default() }
@@ -80,10 +81,26 @@ pub fn loads(size: usize, rng: &mut Rng) -> Loads {
     Loads::new(Amounts::Whole([&out, &back]), 1, capacity, 0).unwrap()
 }
 
-/// Any of the above, with the depot at row 0. It may have no tour.
-pub fn problem(size: usize, rng: &mut Rng) -> Problem {
+/// Any of the above as a closed tour in any order, with the depot at row 0. It may have no tour.
+pub fn closed(size: usize, rng: &mut Rng) -> Problem {
     let distances = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
-    Problem { distances, loads: loads(size, rng), depot: 0 }
+    Problem { distances, loads: loads(size, rng), depot: 0, rules: Rules::default() }
+}
+
+/// The same under any rules. An end row comes after the `size` others.
+pub fn problem(size: usize, rng: &mut Rng) -> Problem {
+    let end = pick(&[End::Depot, End::Depot, End::Row(size), End::Anywhere], rng);
+    let rules =
+        Rules { end, order: pick(&[Order::Mixed, Order::Mixed, Order::DeliveriesFirst], rng) };
+    let distances = closed(size + usize::from(end.row().is_some()), rng).distances;
+    let mut loads = loads(size, rng);
+    loads.net.resize(distances.size(), 0);
+    Problem { distances, loads, depot: 0, rules }
+}
+
+/// Of such a problem, whose rows are in a feasible order as they are.
+pub fn nodes(problem: &Problem) -> Nodes {
+    problem.nodes_along(&(0..=problem.customers().count() as u32).collect::<Vec<_>>())
 }
 
 /// Every order of the rows that starts at row 0.
@@ -94,21 +111,32 @@ pub fn orders(size: usize) -> Vec<Vec<u32>> {
     })
 }
 
-pub fn fits(loads: &Loads, order: &[u32]) -> bool {
-    let mut level = 0;
-    order.iter().all(|&row| {
-        level += loads.net[row as usize];
-        level <= loads.slack()
+/// Whether the load and the order are kept.
+pub fn fits(problem: &Problem, order: &[u32]) -> bool {
+    let (mut level, mut has_collected) = (0, false);
+    order.iter().map(|&row| problem.loads.net[row as usize]).all(|net| {
+        level += net;
+        has_collected |= net > 0;
+        let is_in_order = problem.rules.order == Order::Mixed || net > 0 || !has_collected;
+        is_in_order && level <= problem.loads.slack()
     })
+}
+
+/// An order with the row that it drives on to.
+pub fn route(problem: &Problem, order: &[u32]) -> Vec<u32> {
+    match problem.rules.end {
+        End::Depot => [order, &[0]].concat(),
+        End::Row(row) => [order, &[row as u32]].concat(),
+        End::Anywhere => order.to_vec(),
+    }
 }
 
 /// Every feasible tour with its length, the shortest first.
 pub fn tours(problem: &Problem) -> Vec<(f64, Vec<u32>)> {
-    let length = |order: &[u32]| {
-        let leg = |k: usize| (order[k] as usize, order[(k + 1) % order.len()] as usize);
-        accurate_sum((0..order.len()).map(leg).map(|(a, b)| problem.distances.distance(a, b)))
-    };
-    let feasible = orders(problem.size()).into_iter().filter(|order| fits(&problem.loads, order));
+    let leg = |leg: &[u32]| problem.distances.distance(leg[0] as usize, leg[1] as usize);
+    let length = |order: &[u32]| accurate_sum(route(problem, order).windows(2).map(leg));
+    let all = orders(problem.customers().count() + 1);
+    let feasible = all.into_iter().filter(|order| fits(problem, order));
     let mut tours: Vec<_> = feasible.map(|order| (length(&order), order)).collect();
     tours.retain(|tour| tour.0.is_finite());
     tours.sort_by(|a, b| a.0.total_cmp(&b.0));

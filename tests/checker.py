@@ -54,9 +54,32 @@ def loads(instance, tour):
     return [load := load + net[row] for row in tour[:-1]]
 
 
+def _is_in_order(instance, customers):
+    collects = [bool(np.any(instance.backhaul[row])) for row in customers]
+    if instance.order == "vrpb" and collects and all(collects):
+        return False
+    return instance.order == "mixed" or collects == sorted(collects)
+
+
+def routed(instance, customers):
+    """The depot, the customers in their order, and the end."""
+    if instance.end == "anywhere" and len(customers):
+        return [instance.depot, *customers]
+    return [
+        instance.depot,
+        *customers,
+        instance.end if type(instance.end) is int else instance.depot,
+    ]
+
+
+def _customers(instance, tour):
+    return [row for row in tour if row not in (instance.depot, instance.end)]
+
+
 def length(instance, tour):
-    """Infinite for an overloaded tour or one over a missing link."""
-    if max(loads(instance, tour)) > _exact(instance)[2]:
+    """Infinite for a tour that is overloaded, out of order or over a missing link."""
+    is_overloaded = max(loads(instance, [*tour, None])) > _exact(instance)[2]
+    if is_overloaded or not _is_in_order(instance, _customers(instance, tour)):
         return math.inf
     return math.fsum(distance(instance, a, b) for a, b in pairwise(tour))
 
@@ -67,8 +90,9 @@ def close(value):
 
 def check(instance, solution):
     tour = solution.tour.tolist()
-    assert tour[0] == tour[-1] == instance.depot
-    assert sorted(tour[1:]) == list(range(len(instance)))
+    customers = _customers(instance, tour)
+    assert tour == routed(instance, customers)
+    assert sorted(customers) == _customers(instance, range(len(instance)))
     assert math.isfinite(solution.length)
     assert solution.length == close(length(instance, tour))
     along = [float(load) for load in loads(instance, tour)]
@@ -83,11 +107,15 @@ def optimum(instance):
     rows = range(len(instance))
     legs = [[distance(instance, a, b) for b in rows] for a in rows]
 
+    early = {
+        row for row in rows if instance.order != "mixed" and not np.any(instance.backhaul[row])
+    }
+
     def finish(at, left, load):
         if not left:
-            return legs[at][instance.depot]
-        onward = (row for row in left if load + net[row] <= capacity)
+            return legs[at][routed(instance, [at])[-1]]
+        onward = (row for row in left & early or left if load + net[row] <= capacity)
         lengths = (legs[at][row] + finish(row, left - {row}, load + net[row]) for row in onward)
         return min(lengths, default=math.inf)
 
-    return finish(instance.depot, frozenset(rows) - {instance.depot}, start)
+    return finish(instance.depot, frozenset(rows) - {instance.depot, instance.end}, start)

@@ -85,3 +85,24 @@ def instances(draw, most, metrics=COMPLETE, least=1):
         )
     except tspdb.InfeasibleError:
         assume(False)
+
+
+@st.composite
+def with_rules(draw, closed):
+    """Any end and any order, with the amounts that they refuse taken out."""
+    instance, rng = draw(closed), draw(generators)
+    row = draw(st.integers(0, len(instance) - 1))
+    end = draw(st.sampled_from([row, "anywhere", None]))
+    order = draw(st.sampled_from(["mixed", "deliveries_first", "vrpb", "mixed"]))
+    sides = np.array([instance.delivery, instance.backhaul])
+    if end == row:
+        sides[:, row] = 0
+    if order != "mixed":
+        has_both = sides.reshape(2, len(instance), -1).any(axis=2).all(axis=0)
+        sides[rng.integers(2, size=has_both.sum()), has_both] = 0
+    capacity = draw(st.sampled_from(["tight", "tight", instance.capacity]))
+    changes = {"delivery": sides[0], "backhaul": sides[1], "capacity": capacity}
+    try:
+        return instance.replace(end=end, order=order, **changes)
+    except tspdb.InfeasibleError:
+        assume(False)

@@ -10,6 +10,7 @@ import pytest
 import tspdb_rs as tspdb
 
 LOADS = "delivery, backhaul, *, capacity='tight', depot=0, names=None"
+RULES = "end=None, order='mixed'"
 STEPS = {
     "distance_matrix": "(coords)",
     "minimum_spanning_tree": "(coords, *, root=0, algorithm='auto')",
@@ -17,13 +18,13 @@ STEPS = {
     "traverse": "(parent, delivery, backhaul)",
 }
 FUNCTIONS = {
-    "Instance": f"(coords, {LOADS})",
+    "Instance": f"(coords, {LOADS}, {RULES})",
     "attach_depot": "(instance, cycle)",
     "evaluate": "(instance, tour)",
     "random_instance": "(customers, max_amount, *, seed=0)",
     "read": "(path, *, capacity=None, depot=None, matrix=None, columns=None, decimal=None, "
     "encoding=None, sheet=None, cost=None, depot_at=None, matrix_sheet=None, no_road=None, "
-    "roads=None, profile=None, progress=None)",
+    "roads=None, profile=None, progress=None, end=None, order=None)",
     "read_tour": "(instance, path)",
     "solve": "(instance, *, method='search', time_limit=None, iterations=None, seed=0, "
     "threads=None, initial=None, progress=False, callback=None)",
@@ -56,7 +57,7 @@ def test_the_package():
     assert (
         public(tspdb)
         == set(tspdb.__all__)
-        == {*FUNCTIONS, *PARENTS, "Solution", "reference", "steps"}
+        == {*FUNCTIONS, *PARENTS, "Route", "Solution", "reference", "steps"}
     )
     assert signatures(tspdb, FUNCTIONS) == FUNCTIONS
     assert {name: getattr(tspdb, name).__base__ for name in PARENTS} == PARENTS
@@ -72,18 +73,23 @@ def test_the_steps():
 
 def test_the_classes():
     methods = {
-        "from_latlon": f"(lat, lon, {LOADS})",
-        "from_matrix": f"(matrix, {LOADS}, coords=None)",
+        "from_latlon": f"(lat, lon, {LOADS}, {RULES})",
+        "from_matrix": f"(matrix, {LOADS}, coords=None, {RULES})",
         "from_roads": "(lat, lon, delivery, backhaul, roads, *, profile='car', cost='durations', "
-        "capacity='tight', depot=0, names=None, progress=None)",
+        f"capacity='tight', depot=0, names=None, progress=None, {RULES})",
+        "replace": "(self, **changes)",
     }
     assert signatures(tspdb.Instance, methods) == methods
-    data = "backhaul capacity coords delivery depot distances durations matrix metric names"
+    data = (
+        "backhaul capacity coords delivery depot distances durations end matrix metric names order"
+    )
     assert public(tspdb.Instance) == {*methods, *data.split()}
     methods = {"write": "(self, path, *, tiles=None, attribution=None)", "plot": "(self)"}
     assert signatures(tspdb.Solution, methods) == methods
-    data = "gap instance length loads lower_bound method optimal seconds tour"
+    data = "gap instance length loads lower_bound method optimal routes seconds tour"
     assert public(tspdb.Solution) == {*methods, *data.split()}
+    (route,) = tspdb.solve(tspdb.random_instance(3, 3)).routes
+    assert public(route) == {"arrivals", "departures", "length", "loads", "tour"}
 
 
 def test_no_extra_is_loaded_until_it_is_needed(bakery):

@@ -9,7 +9,7 @@ from ._io.tours import read_tour
 from ._model.errors import InfeasibleError, InputError, InputWarning, NoTourError, TourError
 from ._model.generate import random_instance, worst_case_instance
 from ._model.instance import Instance
-from ._model.solution import Solution
+from ._model.solution import Route, Solution
 from ._solving.many import BatchError, solve_many
 from ._solving.solve import attach_depot, evaluate, solve
 
@@ -25,6 +25,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "NoTourError",
+    "Route",
     "Solution",
     "TourError",
     "attach_depot",

@@ -3,11 +3,11 @@
 //! fixed schedule.
 
 use super::clusters::Clusters;
-use super::depot::Ends;
 use super::relaxation::Relaxation;
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
+use crate::problem::Nodes;
 use crate::tree::Penalties;
 
 /// The shares of the ascent after which the complete graph is asked for edges that are lacking.
@@ -46,21 +46,16 @@ struct Side {
     velocity: Vec<f64>,
 }
 
-/// For at least three locations, which `0, 1, 2, ...` visits in a feasible order.
-pub fn held_karp(
-    distances: &Distances,
-    ends: Ends,
-    effort: Effort,
-    control: &Control,
-) -> Result<Relaxation> {
+/// For at least three nodes, which `0, 1, 2, ...` visits in a feasible order.
+pub fn held_karp(nodes: &Nodes, effort: Effort, control: &Control) -> Result<Relaxation> {
     let started = control.seconds();
-    let mut relaxation = Relaxation::sparse(distances, ends, control)?;
+    let mut relaxation = Relaxation::sparse(nodes, control)?;
     let set_up = control.seconds() - started;
     if MIN_SET_UPS * set_up < effort.seconds {
         // The last certificate takes about as long as the set-up.
         let seconds = effort.seconds - 2.0 * set_up;
-        ascend(&mut relaxation, distances, Effort { seconds, ..effort }, control)?;
-        relaxation.conclude(distances, control);
+        ascend(&mut relaxation, nodes, Effort { seconds, ..effort }, control)?;
+        relaxation.conclude(nodes, control);
     }
     Ok(relaxation)
 }
@@ -68,12 +63,12 @@ pub fn held_karp(
 /// Leaves `relaxation` with the best certified penalties that it finds, if it has time for any.
 fn ascend(
     relaxation: &mut Relaxation,
-    distances: &Distances,
+    nodes: &Nodes,
     effort: Effort,
     control: &Control,
 ) -> Result<()> {
-    let (size, started) = (distances.size(), control.seconds());
-    let mut clusters = Clusters::new(distances, &relaxation.tree);
+    let (distances, size, started) = (&nodes.distances, nodes.size(), control.seconds());
+    let mut clusters = Clusters::new(nodes, &relaxation.tree);
     control.proceed()?;
     let spacing = spacing(relaxation, distances);
     let mut sides = [(); 2].map(|()| Side { excess: vec![0.0; size], velocity: vec![0.0; size] });
@@ -92,7 +87,7 @@ fn ascend(
         }
         if PRICED_AT.get(pricings).is_some_and(|&at| done >= at) && step >= priced_at + wait {
             (pricings, priced_at) = (pricings + 1, step);
-            if relaxation.price(distances, false, control)? && relaxation.value > proven.0 {
+            if relaxation.price(nodes, false, control)? && relaxation.value > proven.0 {
                 proven = (relaxation.value, relaxation.penalties.clone(), relaxation.tree.clone());
             }
             // The new edges may have lowered the best value.
@@ -120,7 +115,7 @@ fn ascend(
         }
     }
     relaxation.penalties = best.1;
-    relaxation.price(distances, true, control)?;
+    relaxation.price(nodes, true, control)?;
     // The ascent may have leant on the absence of edges that the complete graph has.
     if relaxation.value < proven.0 {
         (relaxation.value, relaxation.penalties, relaxation.tree) = proven;
@@ -132,7 +127,7 @@ fn ascend(
 /// steps suit uneven densities, and the usual part keeps crowded stops moving.
 fn spacing(relaxation: &Relaxation, distances: &Distances) -> Vec<f64> {
     let mut shortest = vec![[f64::INFINITY; 2]; distances.size()];
-    for link in &relaxation.sparse.links {
+    for link in relaxation.sparse.links.iter().filter(|link| !link.is_junction()) {
         let cost = link.there.min(link.back);
         for end in [link.a, link.b].into_iter().filter(|_| cost > 0.0) {
             let [first, second] = shortest[end as usize];

@@ -6,7 +6,8 @@
 
 use super::sparse::Link;
 use crate::disjoint_sets::DisjointSets;
-use crate::distance::{Distances, Pair};
+use crate::distance::Pair;
+use crate::problem::Nodes;
 
 /// A cluster's excess counts up to this, so that large ones do not swing wildly.
 const MAX_EXCESS: f64 = 2.0;
@@ -20,9 +21,10 @@ pub struct Clusters {
 }
 
 impl Clusters {
-    pub fn new(distances: &Distances, tree: &[Pair]) -> Self {
-        let size = distances.size();
-        let links = tree.iter().map(|&pair| Link::new(distances, pair));
+    pub fn new(nodes: &Nodes, tree: &[Pair]) -> Self {
+        let size = nodes.size();
+        let links =
+            tree.iter().map(|&pair| Link::of(nodes, pair)).filter(|link| !link.is_junction());
         let mut edges: Vec<_> =
             links.map(|link| (link.there.min(link.back), link.pair())).collect();
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,20 +1,14 @@
 //! The two legs at the depot, which the relaxation chooses apart from its tree.
 
-use crate::distance::Distances;
+use crate::problem::Nodes;
 use crate::segment::LoadSegment;
 use crate::tree::Penalties;
 
-/// Which customers the load allows at the two ends of a tour.
+/// The cost from the depot to each node, and from there to the end; infinite where the order or the
+/// load forbids the leg.
 ///
 /// The load rises by the first stop's net amount, and before the last stop it has risen by all
 /// the others'. Neither rise may exceed the slack, whatever the order in between.
-#[derive(Clone, Copy)]
-pub struct Ends<'a> {
-    pub net: &'a [i64],
-    pub slack: i64,
-}
-
-/// The cost from the depot to each location and back; infinite where the load forbids the leg.
 pub struct DepotLegs {
     pub out: Vec<f64>,
     pub home: Vec<f64>,
@@ -28,16 +22,15 @@ type Priced = (f64, usize);
 pub struct Cheapest([[Priced; 2]; 2]);
 
 impl DepotLegs {
-    pub fn new(distances: &Distances, ends: Ends) -> Self {
-        let cost = |from, to, is_allowed: bool| {
-            if is_allowed && from != to { distances.cost(from, to) } else { f64::INFINITY }
+    pub fn new(nodes: &Nodes) -> Self {
+        let cost = |from, to, rise: i64| {
+            let is_allowed = nodes.allows(from, to) && LoadSegment::stop(rise).fits(nodes.slack);
+            if is_allowed && from != to { nodes.cost(from, to) } else { f64::INFINITY }
         };
-        let (total, fits) =
-            (ends.net.iter().sum::<i64>(), |net| LoadSegment::stop(net).fits(ends.slack));
-        let rows = || 0..distances.size();
+        let (total, all) = (nodes.net.iter().sum::<i64>(), || nodes.net.iter().enumerate());
         Self {
-            out: rows().map(|v| cost(0, v, fits(ends.net[v]))).collect(),
-            home: rows().map(|v| cost(v, 0, fits(total - ends.net[v]))).collect(),
+            out: all().map(|(node, &net)| cost(0, node, net)).collect(),
+            home: all().map(|(node, &net)| cost(node, 0, total - net)).collect(),
         }
     }
 

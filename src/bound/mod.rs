@@ -6,6 +6,8 @@
 //! penalties once their sum is taken off. The ascent looks for good penalties on a sparse graph;
 //! only trees of the complete graph give the bound. Under asymmetric distances leaving and arriving
 //! have separate penalties, which prices the direction of each leg.
+//!
+//! Another end changes only the last leg. With deliveries first, each of the two `sides` has a tree.
 
 mod ascent;
 mod clusters;
@@ -14,12 +16,12 @@ mod fixed_point;
 mod nearness;
 mod pricing;
 mod relaxation;
+mod sides;
 mod sparse;
 #[cfg(test)]
 mod tests;
 
 pub use ascent::{Effort, held_karp};
-pub use depot::Ends;
 pub use nearness::Nearness;
 pub use relaxation::{Relaxation, under};
 pub use sparse::Link;

@@ -8,18 +8,24 @@ use super::depot::Cheapest;
 use super::pricing::by_weight;
 use super::relaxation::Relaxation;
 use super::sparse::Link;
-use crate::distance::Distances;
+use crate::problem::Nodes;
 
 pub struct Nearness<'a> {
     relaxation: &'a Relaxation,
     /// Kruskal's sets, never compressed: each stop's set joined `up.1` by an edge of weight `up.0`.
     up: Vec<(f64, u32)>,
     cheapest: Cheapest,
+    /// The weight of the tree's junction, which only another junction can replace.
+    junction: f64,
 }
 
 impl<'a> Nearness<'a> {
-    pub fn new(relaxation: &'a Relaxation, distances: &Distances) -> Self {
+    pub fn new(relaxation: &'a Relaxation, nodes: &Nodes) -> Self {
         let Relaxation { penalties, tree, depot_legs, .. } = relaxation;
+        let (distances, mut links) =
+            (&nodes.distances, tree.iter().map(|&pair| Link::of(nodes, pair)));
+        let junction = nodes.is_split().then(|| links.find(Link::is_junction)).flatten();
+        let junction = junction.map_or(0.0, |link| link.lighter(penalties).0);
         let edges = by_weight(distances, penalties, tree);
         let mut up: Vec<_> =
             (0..distances.size() as u32).map(|stop| (f64::INFINITY, stop)).collect();
@@ -35,13 +41,16 @@ impl<'a> Nearness<'a> {
             up[sets[0]] = (weight, sets[1] as u32);
             members[sets[1]] += members[sets[0]];
         }
-        Self { relaxation, up, cheapest: depot_legs.cheapest(penalties) }
+        Self { relaxation, up, cheapest: depot_legs.cheapest(penalties), junction }
     }
 
     /// Of the leg from `a` to `b`, and of the leg back.
     #[inline]
     pub fn of_link(&self, link: &Link) -> [f64; 2] {
         let (mut a, mut b, mut heaviest) = (link.a, link.b, f64::NEG_INFINITY);
+        if link.is_junction() {
+            (b, heaviest) = (a, self.junction);
+        }
         while a != b {
             if self.up[a as usize].0 > self.up[b as usize].0 {
                 (a, b) = (b, a);

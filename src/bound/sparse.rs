@@ -11,6 +11,7 @@ use crate::distance::{Distances, Pair};
 use crate::error::Result;
 use crate::float::rank;
 use crate::parallel;
+use crate::problem::Nodes;
 use crate::tree::Penalties;
 
 /// Links handled between two looks at the clock.
@@ -35,6 +36,21 @@ impl Link {
         let back =
             if distances.is_symmetric() { there } else { distances.cost(b as usize, a as usize) };
         Self { a, b, there, back }
+    }
+
+    /// The same under the order, which lets a junction run one way only.
+    pub fn of(nodes: &Nodes, (a, b): Pair) -> Self {
+        let link = Self::new(&nodes.distances, (a, b));
+        if nodes.is_junction(a as usize, b as usize) {
+            Self { back: f64::INFINITY, ..link }
+        } else {
+            link
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_junction(&self) -> bool {
+        self.back == f64::INFINITY
     }
 
     pub fn pair(&self) -> Pair {
@@ -74,31 +90,34 @@ pub struct Sparse {
     unit: f64,
     /// The links at each block of stops. Stops that are numbered alike lie near each other.
     blocks: Vec<Vec<u32>>,
+    /// The links that are in no block, since a tree has just one of them.
+    junctions: Vec<u32>,
 }
 
 impl Sparse {
     /// The given pairs and the path 1, 2, 3, ..., which connects the graph and bounds the ascent.
-    pub fn new(distances: &Distances, pairs: &[Pair], control: &Control) -> Result<Self> {
-        let size = distances.size();
+    pub fn new(nodes: &Nodes, pairs: &[Pair], control: &Control) -> Result<Self> {
+        let size = nodes.size();
         let mut links = Vec::with_capacity(pairs.len() + size + size / 8);
         for (k, &(a, b)) in pairs.iter().enumerate() {
             if k % BATCH == 0 {
                 control.proceed()?;
             }
             if a != 0 && a + 1 != b {
-                links.push(Link::new(distances, (a, b)));
+                links.push(Link::of(nodes, (a, b)));
             }
         }
-        links.extend((2..size as u32).map(|b| Link::new(distances, (b - 1, b))));
+        links.extend((2..size as u32).map(|b| Link::of(nodes, (b - 1, b))));
         let unit = links.iter().map(|link| link.there).find(|&cost| cost > 0.0).unwrap_or(1.0);
-        let is_symmetric = distances.is_symmetric();
-        let mut sparse = Self { links, size, is_symmetric, unit, blocks: vec![] };
+        let is_symmetric = nodes.distances.is_symmetric();
+        let mut sparse =
+            Self { links, size, is_symmetric, unit, blocks: vec![], junctions: vec![] };
         sparse.file(0);
         Ok(sparse)
     }
 
     /// Adds those of the distinct `pairs` that are new.
-    pub fn add(&mut self, distances: &Distances, pairs: &[Pair], control: &Control) -> Result<()> {
+    pub fn add(&mut self, nodes: &Nodes, pairs: &[Pair], control: &Control) -> Result<()> {
         const NONE: u32 = u32::MAX;
         // The pairs at each lower end are chained through `next`.
         let (mut first, mut next) = (vec![NONE; self.size], vec![NONE; pairs.len()]);
@@ -118,7 +137,7 @@ impl Sparse {
         }
         let new = pairs.iter().zip(is_new).filter(|&(pair, is_new)| is_new && pair.0 != 0);
         let first = self.links.len();
-        self.links.extend(new.map(|(&pair, _)| Link::new(distances, pair)));
+        self.links.extend(new.map(|(&pair, _)| Link::of(nodes, pair)));
         self.file(first);
         Ok(())
     }
@@ -128,10 +147,19 @@ impl Sparse {
     }
 
     /// The links of a minimum spanning tree, to the precision of `f32`.
+    pub fn tree(&self, penalties: &Penalties, control: &Control) -> Result<Vec<u32>> {
+        let mut tree = self.forest(penalties, control)?;
+        let weighed =
+            self.junctions.iter().map(|&k| (self.links[k as usize].lighter(penalties).0, k));
+        tree.extend(weighed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|junction| junction.1));
+        Ok(tree)
+    }
+
+    /// The same without a junction.
     ///
     /// With everything outside a block drawn into one stop, the tree is part of the whole graph's.
     /// Those parts are found side by side and in the cache, and leave few components to join.
-    pub fn tree(&self, penalties: &Penalties, control: &Control) -> Result<Vec<u32>> {
+    fn forest(&self, penalties: &Penalties, control: &Control) -> Result<Vec<u32>> {
         let per_unit = self.unit.recip();
         let crossing = |k: u32| {
             let link = &self.links[k as usize];
@@ -163,7 +191,9 @@ impl Sparse {
         let number = |stop: u32| numbers[stop as usize];
         let batches = (0..).step_by(BATCH).zip(self.links.chunks(BATCH)).collect();
         let left = parallel::map(control.threads, batches, |(start, links)| {
-            let between = (start..).zip(links).filter(|(_, link)| number(link.a) != number(link.b));
+            let between = (start..)
+                .zip(links)
+                .filter(|(_, link)| number(link.a) != number(link.b) && !link.is_junction());
             between.map(|(k, _)| crossing(k).renumbered(number)).collect::<Vec<_>>()
         });
         tree.extend(span(left.concat(), components, control)?);
@@ -181,6 +211,10 @@ impl Sparse {
         let block = self.block() as u32;
         self.blocks.resize(self.size.div_ceil(block as usize), vec![]);
         for (link, k) in self.links[first..].iter().zip(first as u32..) {
+            if link.is_junction() {
+                self.junctions.push(k);
+                continue;
+            }
             let [a, b] = [link.a, link.b].map(|stop| (stop / block) as usize);
             self.blocks[a].push(k);
             self.blocks[b].extend((a != b).then_some(k));
@@ -243,8 +277,9 @@ mod tests {
         let distances = Distances::new(&cells, 2, Some(Metric::Rounded)).unwrap();
         let (control, none) = (Control::new(Some(2)), Penalties::none(size));
         let pairs = near_pairs(&distances, &control).unwrap();
-        let mut sparse = Sparse::new(&distances, &pairs[..pairs.len() / 2], &control).unwrap();
-        sparse.add(&distances, &pairs, &control).unwrap();
+        let nodes = Nodes::closed(distances, vec![0; size], 0);
+        let mut sparse = Sparse::new(&nodes, &pairs[..pairs.len() / 2], &control).unwrap();
+        sparse.add(&nodes, &pairs, &control).unwrap();
         let mut expected: Vec<u32> = (0..sparse.links.len() as u32).collect();
         let (link, mut sets) = (|k: u32| sparse.links[k as usize], DisjointSets::new(size));
         expected.sort_by_key(|&k| link(k).there as u64);

@@ -5,30 +5,26 @@ use proptest::prelude::*;
 
 use super::depot::DepotLegs;
 use super::pricing::{by_weight, price};
-use super::relaxation::value;
+use super::relaxation::{lightest, value};
 use super::*;
 use crate::control::Control;
 use crate::distance::{Distances, Metric, Points};
-use crate::problem::Problem;
+use crate::problem::{Measure, Nodes};
 use crate::testing::{self, fits, orders, pick, seeded, tours};
 use crate::tree::{Penalties, penalised_tree};
 
-fn ends(problem: &Problem) -> Ends<'_> {
-    Ends { net: &problem.loads.net, slack: problem.loads.slack() }
-}
-
 /// After no time at all, no steps, a few, or enough to settle.
-fn relaxation(problem: &Problem, distances: &Distances, rng: &mut Rng) -> Relaxation {
+fn relaxation(nodes: &Nodes, rng: &mut Rng) -> Relaxation {
     let steps = pick(&[0, 3, 30, 200], rng);
     let seconds = if rng.u32(..8) == 0 { 0.0 } else { f64::INFINITY };
-    held_karp(distances, ends(problem), Effort { steps, seconds }, &Control::new(Some(1))).unwrap()
+    held_karp(nodes, Effort { steps, seconds }, &Control::new(Some(1))).unwrap()
 }
 
 /// The nearness of each leg of a tour.
-fn along(nearness: &Nearness, distances: &Distances, tour: &[u32]) -> Vec<f64> {
+fn along(nearness: &Nearness, nodes: &Nodes, tour: &[u32]) -> Vec<f64> {
     let [first, last] = [tour[1], tour[tour.len() - 1]].map(|end| nearness.of_ends(end as usize));
     let inner = tour[1..].windows(2).map(|leg| {
-        let link = Link::new(distances, (leg[0].min(leg[1]), leg[0].max(leg[1])));
+        let link = Link::of(nodes, (leg[0].min(leg[1]), leg[0].max(leg[1])));
         nearness.of_link(&link)[usize::from(leg[0] > leg[1])]
     });
     inner.chain([first[0], last[1]]).collect()
@@ -41,7 +37,7 @@ proptest! {
     fn no_tour_is_below_the_bound(size in 3..9_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let problem = testing::problem(size, &mut rng);
-        let found = relaxation(&problem, &problem.distances, &mut rng);
+        let found = relaxation(&testing::nodes(&problem), &mut rng);
         let shortest = tours(&problem).first().map_or(f64::INFINITY, |tour| tour.0);
         prop_assert!(found.value <= found.bound && found.bound <= shortest);
     }
@@ -50,11 +46,11 @@ proptest! {
     fn no_tour_is_below_the_bound_of_any_of_its_legs(size in 3..8_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let problem = testing::problem(size, &mut rng);
-        let distances = &problem.distances;
-        let relaxation = relaxation(&problem, distances, &mut rng);
-        let nearness = Nearness::new(&relaxation, distances);
+        let nodes = &testing::nodes(&problem);
+        let relaxation = relaxation(nodes, &mut rng);
+        let nearness = Nearness::new(&relaxation, nodes);
         for (length, tour) in tours(&problem) {
-            for alpha in along(&nearness, distances, &tour) {
+            for alpha in along(&nearness, nodes, &tour) {
                 prop_assert!(nearness.bound(alpha) <= length, "{tour:?}");
             }
         }
@@ -69,16 +65,16 @@ proptest! {
         let common = shortest * pick(&[0.0, 1e3, -1e9, 1e15], &mut rng);
         let spread = shortest * pick(&[0.0, 0.05, 1.0], &mut rng);
         let mut side = || (0..size).map(|_| common + spread * (rng.f64() - 0.5)).collect::<Vec<_>>();
-        let distances = &problem.distances;
+        let nodes = &testing::nodes(&problem);
         let leaving = side();
-        let arriving = if distances.is_symmetric() { leaving.clone() } else { side() };
+        let arriving = if nodes.distances.is_symmetric() { leaving.clone() } else { side() };
         let penalties = Penalties { leaving, arriving };
-        prop_assert!(under(distances, ends(&problem), &penalties, &control).unwrap() <= shortest);
-        let tree = penalised_tree(distances, &penalties, &[], &control).unwrap();
-        let legs = DepotLegs::new(distances, ends(&problem));
-        let float = value(distances, &penalties, &tree, &legs);
+        prop_assert!(under(nodes, &penalties, &control).unwrap() <= shortest);
+        let tree = lightest(nodes, &penalties, &control).unwrap();
+        let legs = DepotLegs::new(nodes);
+        let float = value(nodes, &penalties, &tree, &legs);
         let usual = float.max(penalties.largest());
-        let exact = fixed_point::value(distances, &penalties, &legs, usual, &control).unwrap();
+        let exact = fixed_point::value(nodes, &penalties, &legs, usual, &control).unwrap();
         prop_assert!(float <= exact && exact <= shortest, "{float} {exact} {shortest}");
         prop_assert!(exact - float <= 1e-13 * usual, "the two values differ by the margin alone");
     }
@@ -102,12 +98,12 @@ proptest! {
     }
 
     #[test]
-    fn exactly_the_ends_that_the_load_forbids_are_ruled_out(size in 3..8_usize, seed: u64) {
+    fn exactly_the_ends_that_the_rules_forbid_are_ruled_out(size in 3..8_usize, seed: u64) {
         let mut rng = Rng::with_seed(seed);
         let problem = testing::problem(size, &mut rng);
-        let legs = DepotLegs::new(&problem.distances, ends(&problem));
+        let legs = DepotLegs::new(&testing::nodes(&problem));
         let mut is_end = vec![[false; 2]; size];
-        for order in orders(size).iter().filter(|order| fits(&problem.loads, order)) {
+        for order in orders(size).iter().filter(|order| fits(&problem, order)) {
             (is_end[order[1] as usize][0], is_end[order[size - 1] as usize][1]) = (true, true);
         }
         let is_allowed = (0..size).map(|v| [legs.out[v].is_finite(), legs.home[v].is_finite()]);
@@ -124,10 +120,10 @@ fn the_depots_legs_are_priced_together() {
         metric: Metric::Euclidean,
     });
     let (effort, control) = (Effort { steps: 0, seconds: f64::INFINITY }, Control::new(Some(1)));
-    let relaxation =
-        held_karp(&points, Ends { net: &[0; 3], slack: i64::MAX }, effort, &control).unwrap();
+    let nodes = Nodes::closed(points, vec![0; 3], 0);
+    let relaxation = held_karp(&nodes, effort, &control).unwrap();
     assert_eq!(relaxation.bound, 1.0 + 4.0 + 5.0);
-    let nearness = Nearness::new(&relaxation, &points);
+    let nearness = Nearness::new(&relaxation, &nodes);
     assert_eq!([1, 2].map(|stop| nearness.of_ends(stop)), [[0.0; 2]; 2]);
 }
 
@@ -140,9 +136,9 @@ fn a_tree_that_is_the_tour_proves_it_to_the_last_digit() {
         metric: Metric::Euclidean,
     });
     let (effort, control) = (Effort { steps: 300, seconds: f64::INFINITY }, Control::new(Some(1)));
-    let relaxation =
-        held_karp(&points, Ends { net: &[0; 30], slack: i64::MAX }, effort, &control).unwrap();
-    assert_eq!(relaxation.bound, points.tour_length(&(0..30).collect::<Vec<_>>()));
+    let nodes = Nodes::closed(points, vec![0; 30], 0);
+    let relaxation = held_karp(&nodes, effort, &control).unwrap();
+    assert_eq!(relaxation.bound, nodes.tour_length(&(0..30).collect::<Vec<_>>()));
 }
 
 #[test]

@@ -2,8 +2,8 @@
 //! arc at every step takes O(n³).
 
 use crate::control::Control;
-use crate::distance::Distances;
 use crate::error::Result;
+use crate::problem::Problem;
 
 /// A customer outside the cycle, with its cheapest insertion.
 struct Waiting {
@@ -14,13 +14,10 @@ struct Waiting {
     stale: bool,
 }
 
-/// A cycle of all rows but the depot, grown from the lowest. Ties go to the lowest customer.
-pub fn cheapest_insertion(
-    distances: &Distances,
-    depot: usize,
-    control: &Control,
-) -> Result<Vec<u32>> {
-    let mut customers = (0..distances.size()).filter(|&row| row != depot);
+/// A cycle of the customers, grown from the lowest. Ties go to the lowest customer.
+pub fn cheapest_insertion(problem: &Problem, control: &Control) -> Result<Vec<u32>> {
+    let (distances, mut customers) =
+        (&problem.distances, problem.customers().map(|row| row as usize));
     let Some(first) = customers.next() else { return Ok(vec![]) };
     let arc = |a: usize, b: usize| if a == b { 0.0 } else { distances.cost(a, b) };
     let offer = |a: usize, row: usize, b: usize, length: f64| {

@@ -5,21 +5,20 @@ use std::iter::successors;
 use std::ops::AddAssign;
 
 use crate::control::Control;
-use crate::distance::Distances;
 use crate::error::Result;
 use crate::parallel;
+use crate::problem::Problem;
 use crate::tree::{Algorithm, Tree, minimum_spanning_tree};
 
-/// The 2MST tour, its tree, and the length of that.
-pub fn two_mst(
-    distances: &Distances,
-    net: &[i64],
-    depot: usize,
-    control: &Control,
-) -> Result<(Vec<u32>, Tree, f64)> {
-    let (tree, length) = minimum_spanning_tree(distances, depot, Algorithm::Auto, control)?;
+/// The 2MST tour put in order under the rules, its tree, and the length of that. An end row is part
+/// of the tree, which every route then contains or outweighs.
+pub fn two_mst(problem: &Problem, control: &Control) -> Result<(Vec<u32>, Tree, f64)> {
+    let Problem { distances, loads, depot, .. } = problem;
+    let (tree, length) = minimum_spanning_tree(distances, *depot, Algorithm::Auto, control)?;
     control.proceed()?;
-    Ok((traverse(&tree, net, control.threads), tree, length))
+    let mut tour = traverse(&tree, &loads.net, control.threads);
+    problem.put_in_order(&mut tour);
+    Ok((tour, tree, length))
 }
 
 /// Step 2: `e()`, the change in load from serving a node and all below it. Both are by node.

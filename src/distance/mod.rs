@@ -9,7 +9,7 @@ pub use matrix::Matrix;
 pub use points::{Metric, Points, squared_distance};
 
 use crate::error::{Fault, Result};
-use crate::float::accurate_sum;
+use crate::float::AccurateSum;
 
 /// Rows are 32-bit numbers inside the core, with room to spare.
 const MAX_ROWS: usize = 1 << 30;
@@ -121,21 +121,22 @@ impl Distances {
         }
     }
 
-    /// The cost of a closed tour that lists its start once.
-    pub fn tour_cost(&self, tour: &[u32]) -> f64 {
-        if tour.len() < 2 {
-            return 0.0;
-        }
+    /// The cost of the legs along some locations, and of one `last` leg.
+    pub fn path_cost(&self, path: &[u32], last: f64) -> f64 {
         #[cfg(test)]
-        MEASURED.set(MEASURED.get() + tour.len() as u64);
+        MEASURED.set(MEASURED.get() + path.len() as u64);
+        let mut sum = AccurateSum::default();
         match self {
-            Self::Plane(points) => points.tour_length(tour),
-            Self::Space(points) => points.tour_length(tour),
+            Self::Plane(points) => points.add_path(path, &mut sum),
+            Self::Space(points) => points.add_path(path, &mut sum),
             Self::Matrix(matrix) => {
-                let legs = tour.iter().zip(tour[1..].iter().chain(&tour[..1]));
-                accurate_sum(legs.map(|(&a, &b)| matrix.cost(a as usize, b as usize)))
+                for leg in path.windows(2) {
+                    sum.add(matrix.cost(leg[0] as usize, leg[1] as usize));
+                }
             }
         }
+        sum.add(last);
+        sum.total()
     }
 
     /// The length of a tour of this cost: infinite if it has a missing link.
@@ -144,9 +145,5 @@ impl Distances {
             Self::Matrix(matrix) if cost >= matrix.missing_cost() => f64::INFINITY,
             _ => cost,
         }
-    }
-
-    pub fn tour_length(&self, tour: &[u32]) -> f64 {
-        self.length_at(self.tour_cost(tour))
     }
 }

@@ -115,14 +115,10 @@ impl<const D: usize> Points<D> {
         self.metric.between(&self.at[from], &self.at[to])
     }
 
-    /// Of a closed tour that lists its start once.
-    pub fn tour_length(&self, tour: &[u32]) -> f64 {
-        let first = self.at[tour[0] as usize];
-        let (mut sum, mut from) = (AccurateSum::default(), first);
-        let mut go = |to: [f64; D]| sum.add(self.metric.between(&replace(&mut from, to), &to));
-        gather(&self.at, &tour[1..], &mut go);
-        go(first);
-        sum.total()
+    pub(super) fn add_path(&self, path: &[u32], sum: &mut AccurateSum) {
+        let mut from = self.at[path[0] as usize];
+        let go = |to: [f64; D]| sum.add(self.metric.between(&replace(&mut from, to), &to));
+        gather(&self.at, &path[1..], go);
     }
 
     pub fn is_triangular(&self) -> bool {

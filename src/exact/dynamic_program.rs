@@ -1,10 +1,10 @@
 //! The dynamic program of Bellman (1962) and of Held and Karp (1962). The load depends only on
-//! which customers have been served, so the rule only removes sets.
+//! which customers have been served, so that rule only removes sets. The others only change legs.
 
 use crate::control::Control;
-use crate::distance::Distances;
 use crate::error::Result;
 use crate::float::unit_of;
+use crate::problem::{Measure, Nodes};
 use crate::segment::LoadSegment;
 
 /// The table then takes 168 MB.
@@ -23,25 +23,21 @@ const BITS: i32 = 60;
 /// Sums of floats would round at every leg, so legs are counted in whole units of a power of two.
 /// That is exact for whole distances and tours below 2^61. Otherwise a tour loses less than one
 /// unit per leg, and the units are made fine enough for that to stay below a float's last digit.
-pub fn shortest_tour(
-    distances: &Distances,
-    net: &[i64],
-    slack: i64,
-    control: &Control,
-) -> Result<Option<Vec<u32>>> {
-    assert!(distances.size() <= MAX_CUSTOMERS + 1, "the table would not fit in memory");
-    if distances.size() == 1 {
+pub fn shortest_tour(nodes: &Nodes, control: &Control) -> Result<Option<Vec<u32>>> {
+    let Nodes { distances, net, slack, .. } = nodes;
+    assert!(nodes.size() <= MAX_CUSTOMERS + 1, "the table would not fit in memory");
+    if nodes.size() == 1 {
         return Ok(Some(vec![0]));
     }
-    let mut known = distances.tour_cost(&(0..distances.size() as u32).collect::<Vec<_>>());
+    let mut known = nodes.tour_cost(&(0..nodes.size() as u32).collect::<Vec<_>>());
     loop {
         let unit = unit_of(known, BITS);
-        let leg = |from, to| ((distances.distance(from, to) / unit) as u64).min(FAR);
+        let leg = |from, to| ((nodes.distance(from, to) / unit) as u64).min(FAR);
         let cells = (0..net.len()).flat_map(|to| (0..net.len()).map(move |from| leg(from, to)));
-        let Some(tour) = in_units(&cells.collect::<Vec<_>>(), net, slack, control)? else {
+        let Some(tour) = in_units(&cells.collect::<Vec<_>>(), net, *slack, control)? else {
             return Ok(None);
         };
-        let length = distances.tour_length(&tour);
+        let length = nodes.tour_length(&tour);
         if 4.0 * length >= known || (distances.is_whole() && unit <= 1.0) {
             return Ok(Some(tour));
         }

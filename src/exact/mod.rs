@@ -7,5 +7,5 @@ mod separation;
 #[cfg(test)]
 mod tests;
 
-pub const NO_TOUR_EXISTS: &str = "no tour exists: each stop has a way there and back, but every \
+pub const NO_TOUR_EXISTS: &str = "no tour exists: each stop can be reached, but every allowed \
     order of the stops needs a missing link or overloads the vehicle; add links or raise the capacity";

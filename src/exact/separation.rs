@@ -8,7 +8,7 @@
 use super::flow::{Network, Side};
 
 /// Smaller violations move the bound too little to be worth a row.
-const MIN_VIOLATION: f64 = 0.02;
+pub const MIN_VIOLATION: f64 = 0.02;
 /// The most load cuts per call, and the most minimum cuts spent on finding them.
 const MAX_CUTS: usize = 12;
 const MAX_FLOWS: usize = 6000;

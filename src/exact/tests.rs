@@ -32,13 +32,12 @@ proptest! {
     #[test]
     fn the_dynamic_program_finds_the_optimum(size in 2..9_usize, seed: u64) {
         let (problem, control) = (testing::problem(size, &mut Rng::with_seed(seed)), Control::new(Some(1)));
-        let Problem { distances, loads, .. } = &problem;
-        let found = shortest_tour(distances, &loads.net, loads.slack(), &control);
+        let found = shortest_tour(&testing::nodes(&problem), &control);
         let (found, tours) = (found.unwrap(), tours(&problem));
         prop_assert_eq!(found.is_some(), !tours.is_empty());
         if let Some(found) = found {
             let (length, _) = tours.iter().find(|tour| tour.1 == found).expect("it is feasible");
-            let is_exact = *length < 2e18 && distances.is_whole();
+            let is_exact = *length < 2e18 && problem.distances.is_whole();
             let longest = if is_exact { tours[0].0 } else { tours[0].0.next_up() };
             prop_assert!(*length <= longest);
         }
@@ -64,13 +63,13 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn a_path_is_cut_off_exactly_if_it_is_overloaded(size in 3..7_usize, seed: u64) {
+    fn a_path_is_cut_off_exactly_if_it_breaks_a_rule(size in 3..7_usize, seed: u64) {
         let problem = testing::problem(size, &mut Rng::with_seed(seed));
         let model = model(&problem, f64::INFINITY);
         for order in orders(size) {
             let Some(legs) = model.legs_of(&order) else { continue };
             let cuts = model.violated(&blend(&model, std::slice::from_ref(&legs)));
-            prop_assert_eq!(cuts.is_empty(), fits(&problem.loads, &order));
+            prop_assert_eq!(cuts.is_empty(), fits(&problem, &order));
             prop_assert!(cuts.iter().all(|cut| !keeps(cut, &legs)));
         }
     }
@@ -101,8 +100,7 @@ fn the_model_leaves_most_legs_out() {
     let cells: Vec<f64> = angles.flat_map(|angle| [angle.cos(), angle.sin()]).collect();
     let distances =
         crate::distance::Distances::new(&cells, 2, Some(crate::distance::Metric::Euclidean));
-    let problem =
-        Problem { distances: distances.unwrap(), loads: testing::loads(30, &mut rng), depot: 0 };
+    let problem = Problem { distances: distances.unwrap(), ..testing::closed(30, &mut rng) };
     let (circle, mut crossing) = ((0..30).collect::<Vec<_>>(), (0..30).collect::<Vec<_>>());
     crossing.swap(5, 20);
     let model = model(&problem, problem.evaluate(circle.clone()).unwrap().length());

@@ -1,32 +1,53 @@
 //! The check that every tour passes, whoever made it.
 
 use super::instance::Problem;
+use super::measure::Measure;
+use super::rules::Order;
 use super::solution::Solution;
 use crate::error::{Fault, Result};
 use crate::parallel;
 use crate::segment::LoadSegment;
 
 impl Problem {
-    /// The rows of a tour that starts at the depot; it may list the depot again at its end.
+    /// The depot and the customers of a tour. Where it drives on to an end, it may list that too.
     pub fn tour_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+        let rest = self.after_depot(rows)?;
+        self.rules.end.check(self.depot, rest)?;
+        let target = self.target().map(|row| row as i64);
+        self.with_customers(rest.strip_suffix(target.as_slice()).unwrap_or(rest))
+    }
+
+    /// The same of a tour to start from, which may have been made for another end.
+    pub fn start_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+        let (rest, end) = (self.after_depot(rows)?, self.rules.end.row().map(|row| row as i64));
+        let rest = rest.strip_suffix(&[self.depot as i64]).unwrap_or(rest);
+        self.with_customers(
+            &rest.iter().copied().filter(|&row| Some(row) != end).collect::<Vec<_>>(),
+        )
+    }
+
+    fn after_depot<'a>(&self, rows: &'a [i64]) -> Result<&'a [i64]> {
         let depot = self.depot as i64;
-        if rows.first() != Some(&depot) {
+        rows.strip_prefix(&[depot]).ok_or_else(|| {
             let start =
                 rows.first().map_or("is empty".to_owned(), |row| format!("starts at row {row}"));
-            return Err(Fault::Tour
-                .because(format!("the tour {start}; it must start at the depot, row {depot}")));
-        }
-        let mut tour = vec![self.depot as u32];
-        tour.extend(self.customers_from(rows[1..].strip_suffix(&[depot]).unwrap_or(&rows[1..]))?);
-        Ok(tour)
+            Fault::Tour
+                .because(format!("the tour {start}; it must start at the depot, row {depot}"))
+        })
+    }
+
+    fn with_customers(&self, rows: &[i64]) -> Result<Vec<u32>> {
+        Ok([&[self.depot as u32], &self.customers_from(rows)?[..]].concat())
     }
 
     /// The rows of a cycle of the customers; it may list its first again at its end.
     pub fn cycle_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
-        if rows.contains(&(self.depot as i64)) {
-            let message =
-                format!("the cycle visits the depot, row {}; list the customers alone", self.depot);
-            return Err(Fault::Tour.at(self.depot, message));
+        for (name, row) in [("depot", Some(self.depot)), ("end", self.rules.end.row())] {
+            if let Some(row) = row.filter(|&row| rows.contains(&(row as i64))) {
+                let message =
+                    format!("the cycle visits the {name}, row {row}; list the customers alone");
+                return Err(Fault::Tour.at(row, message));
+            }
         }
         let is_closed = rows.len() > 1 && rows.first() == rows.last();
         self.customers_from(&rows[..rows.len() - usize::from(is_closed)])
@@ -46,6 +67,7 @@ impl Problem {
     fn check_visits(&self, customers: &[u32]) -> Result<()> {
         let mut visited = vec![false; self.size()];
         visited[self.depot] = true;
+        visited[self.target().unwrap_or(self.depot)] = true;
         let mut twice = None;
         for &row in customers {
             if std::mem::replace(&mut visited[row as usize], true) {
@@ -64,19 +86,23 @@ impl Problem {
 
     /// A caller's tour that visits every row once, or its first violation.
     pub fn evaluate(&self, tour: Vec<u32>) -> Result<Solution> {
-        let length = self.distances.tour_length(&tour);
+        let length = self.tour_length(&tour);
         self.check_legs(&tour, length.is_infinite())?;
-        Ok(Solution::of_tour(tour, length))
+        Ok(Solution::of_tour(tour, self.target(), length))
     }
 
-    /// Finds the first overload, or the first missing link if the tour is known to have one.
+    /// Finds the first overload or leg out of order, or missing link if the tour is known to have one.
     pub fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
         let (mut served, slack) = (LoadSegment::EMPTY, self.loads.slack());
-        if !has_missing_link && LoadSegment::of(tour, &self.loads.net).fits(slack) {
+        let is_load_alone = !has_missing_link && self.rules.order == Order::Mixed;
+        if is_load_alone && LoadSegment::of(tour, &self.loads.net).fits(slack) {
             return Ok(());
         }
         for (k, &row) in tour.iter().enumerate() {
             let row = row as usize;
+            if k > 1 {
+                self.rules.order.check(&self.loads.net, tour[k - 1] as usize, row)?;
+            }
             served = served.join(LoadSegment::stop(self.loads.net[row]));
             if !served.fits(slack) {
                 let units = [self.loads.start() + served.high, self.loads.capacity];
@@ -86,12 +112,12 @@ impl Problem {
                     Fault::Tour.at(row, format!("{fault}; serve more deliveries before it"))
                 );
             }
-            if has_missing_link {
-                let next = tour[(k + 1) % tour.len()] as usize;
-                if self.distances.distance(row, next).is_infinite() {
-                    return Err(Fault::Tour
-                        .at(row, format!("there is no link from row {row} to row {next}")));
-                }
+            if has_missing_link
+                && let Some(next) = tour.get(k + 1).map(|&next| next as usize).or(self.target())
+                && self.distances.distance(row, next).is_infinite()
+            {
+                let message = format!("there is no link from row {row} to row {next}");
+                return Err(Fault::Tour.at(row, message));
             }
         }
         Ok(())
@@ -103,20 +129,20 @@ impl Problem {
         let (checked, length) = parallel::join(
             parallel::for_passes(threads, tour.len()),
             || self.check_visits(&tour[1..]).and_then(|()| self.check_legs(&tour, false)),
-            || self.distances.tour_length(&tour),
+            || self.tour_length(&tour),
         );
         checked?;
         if length.is_infinite() {
             self.check_legs(&tour, true).map_err(|error| {
                 Fault::NoTour.because(format!(
-                    "no tour was found that avoids the missing links, though each stop has a way \
-                     there and back (in the best attempt, {}); add links, or try method=\"search\" \
+                    "no tour was found that avoids the missing links, though each stop can be \
+                     reached (in the best attempt, {}); add links, or try method=\"search\" \
                      with more time or method=\"exact\"",
                     error.message
                 ))
             })?;
         }
-        Ok(Solution::of_tour(tour, length))
+        Ok(Solution::of_tour(tour, self.target(), length))
     }
 }
 
@@ -135,7 +161,7 @@ mod tests {
             let feasible = tours(&problem);
             for order in orders(size) {
                 let length = feasible.iter().find(|tour| tour.1 == order).map(|tour| tour.0);
-                let expected = length.map(|length| (length, [&order[..], &[0]].concat()));
+                let expected = length.map(|length| (length, testing::route(&problem, &order)));
                 for checked in [problem.evaluate(order.clone()), problem.accept(order.clone(), 1)] {
                     let found = checked.ok().map(|found| (found.length(), found.rows().collect()));
                     prop_assert_eq!(&found, &expected);

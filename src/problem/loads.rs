@@ -16,6 +16,17 @@ pub enum Amounts<'a> {
     Real([&'a [f64]; 2]),
 }
 
+impl Amounts<'_> {
+    /// Whether a row has any delivery, and any backhaul.
+    pub fn has(self, row: usize, goods: usize) -> [bool; 2] {
+        let own = row * goods..(row + 1) * goods;
+        match self {
+            Self::Whole(sides) => sides.map(|side| side[own.clone()].iter().any(|&a| a != 0)),
+            Self::Real(sides) => sides.map(|side| side[own.clone()].iter().any(|&a| a != 0.0)),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Capacity {
     /// The larger total.
@@ -142,13 +153,13 @@ impl Loads {
     }
 
     /// The load of each good on leaving each stop of `tour`, stop by stop.
-    pub fn along(&self, tour: &[u32]) -> Vec<i64> {
+    pub fn along(&self, tour: impl ExactSizeIterator<Item = usize>) -> Vec<i64> {
         let goods = self.start.len();
         let net = if goods > 1 { &self.net_by_good } else { &self.net };
         let mut load = self.start.clone();
         let mut loads = Vec::with_capacity(tour.len() * goods);
-        for &row in tour {
-            for (load, change) in load.iter_mut().zip(&net[row as usize * goods..]) {
+        for row in tour {
+            for (load, change) in load.iter_mut().zip(&net[row * goods..]) {
                 *load += change;
                 loads.push(*load);
             }

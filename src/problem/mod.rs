@@ -3,7 +3,12 @@
 mod check;
 mod instance;
 pub mod loads;
+mod measure;
+mod nodes;
+pub mod rules;
 mod solution;
 
 pub use instance::Problem;
+pub use measure::Measure;
+pub use nodes::Nodes;
 pub use solution::{Route, Solution};

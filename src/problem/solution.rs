@@ -12,10 +12,10 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// Of a closed tour that lists its start once.
-    pub(super) fn of_tour(mut rows: Vec<u32>, length: f64) -> Self {
+    /// Of a tour that goes on to `target`, or ends at its last customer.
+    pub(super) fn of_tour(mut rows: Vec<u32>, target: Option<usize>, length: f64) -> Self {
         rows.reserve_exact(1);
-        rows.push(rows[0]);
+        rows.extend(target.map(|row| row as u32));
         Self { routes: vec![Route { rows, length }] }
     }
 

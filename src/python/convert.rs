@@ -10,6 +10,7 @@ use crate::distance::Metric;
 use crate::error::{Error, Fault, Subject};
 use crate::problem::Solution;
 use crate::problem::loads::{Amounts, Capacity, Loads};
+use crate::problem::rules::{End, Order, Rules};
 
 pub type Rows<'py> = Bound<'py, PyArray1<i64>>;
 
@@ -53,9 +54,10 @@ pub fn solution<'py>(py: Python<'py>, solution: &Solution) -> (Rows<'py>, f64) {
     (PyArray1::from_vec(py, rows), solution.length())
 }
 
-/// The rows of a tour with its start listed again at the end.
-pub fn closed<'py>(py: Python<'py>, tour: &[u32]) -> Rows<'py> {
-    PyArray1::from_vec(py, tour.iter().chain(&tour[..1]).map(|&row| i64::from(row)).collect())
+/// The rows of a tour, and the one that it drives on to.
+pub fn route<'py>(py: Python<'py>, tour: &[u32], target: Option<usize>) -> Rows<'py> {
+    let rows = tour.iter().map(|&row| i64::from(row));
+    PyArray1::from_vec(py, rows.chain(target.map(|row| row as i64)).collect())
 }
 
 pub fn metric(name: &str) -> PyResult<Option<Metric>> {
@@ -84,8 +86,23 @@ pub fn capacity(given: &Bound<PyAny>) -> PyResult<Capacity> {
     })
 }
 
+/// From `tspdb_rs._model.rules.Rules`, which are checked.
+pub fn rules(given: &Bound<PyAny>) -> PyResult<Rules> {
+    let (end, order): (Bound<PyAny>, String) = given.extract()?;
+    let end =
+        if end.is_none() { End::Depot } else { end.extract().map_or(End::Anywhere, End::Row) };
+    let unknown = || PyValueError::new_err(format!("no order is called {order}"));
+    let order = Order::ALL.into_iter().find(|own| own.name() == order).ok_or_else(unknown)?;
+    Ok(Rules { end, order })
+}
+
 /// From two arrays of one shape, both int64 or both float64.
-pub fn loads(sides: [&Bound<PyAny>; 2], capacity: Capacity, depot: usize) -> PyResult<Loads> {
+pub fn loads(
+    sides: [&Bound<PyAny>; 2],
+    capacity: Capacity,
+    depot: usize,
+    rules: Rules,
+) -> PyResult<Loads> {
     fn both<T: Element + Sync>(
         sides: [&Bound<PyAny>; 2],
         count: impl FnOnce([&[T]; 2], usize) -> crate::error::Result<Loads> + Send,
@@ -95,9 +112,13 @@ pub fn loads(sides: [&Bound<PyAny>; 2], capacity: Capacity, depot: usize) -> PyR
         let amounts = [cells(&out)?, cells(&back)?];
         Ok(sides[0].py().detach(|| count(amounts, goods))?)
     }
+    let count = |amounts: Amounts, goods| {
+        let loads = Loads::new(amounts, goods, capacity, depot)?;
+        rules.check_amounts(amounts, goods, &loads).map(|()| loads)
+    };
     if sides[0].is_instance_of::<numpy::PyArrayDyn<i64>>() {
-        both(sides, |sides, goods| Loads::new(Amounts::Whole(sides), goods, capacity, depot))
+        both(sides, |sides, goods| count(Amounts::Whole(sides), goods))
     } else {
-        both(sides, |sides, goods| Loads::new(Amounts::Real(sides), goods, capacity, depot))
+        both(sides, |sides, goods| count(Amounts::Real(sides), goods))
     }
 }

@@ -3,7 +3,7 @@
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use super::convert::{Rows, cells, closed};
+use super::convert::{Rows, cells, route};
 use super::problem::PyProblem;
 use super::watch;
 use crate::control::Control;
@@ -12,6 +12,7 @@ use crate::exact::model::Model;
 #[pyclass(frozen, name = "Model", module = "tspdb_rs._core")]
 pub struct PyModel {
     model: Model,
+    target: Option<usize>,
     /// Whether every length is a whole number.
     #[pyo3(get)]
     whole: bool,
@@ -25,7 +26,7 @@ impl PyModel {
         let (problem, control) = (&problem.0, Control::new(Some(1)));
         watch::run(py, &control, false, None, || {
             let model = Model::new(problem, longest, seconds, &control)?;
-            Ok(Self { model, whole: problem.distances.is_whole() })
+            Ok(Self { model, target: problem.target(), whole: problem.distances.is_whole() })
         })
     }
 
@@ -54,13 +55,13 @@ impl PyModel {
         cuts.into_iter().map(|cut| (cut.legs, cut.least, cut.most)).collect()
     }
 
-    /// The variables of a valid closed tour, unless one of its legs was left out.
+    /// The variables of a valid route, unless one of its legs was left out.
     fn legs_of(&self, tour: PyReadonlyArray1<i64>) -> PyResult<Option<Vec<usize>>> {
         let rows: Vec<u32> = cells(&tour)?.iter().map(|&row| row as u32).collect();
-        Ok(self.model.legs_of(&rows[..rows.len() - 1]))
+        Ok(self.model.legs_of(&rows))
     }
 
     fn tour<'py>(&self, py: Python<'py>, values: Vec<f64>) -> Rows<'py> {
-        closed(py, &self.model.tour(&values))
+        route(py, &self.model.tour(&values), self.target)
     }
 }

@@ -7,11 +7,11 @@ use pyo3::prelude::*;
 
 use super::convert::{self, Rows, cells};
 use super::watch;
-use crate::construct::{attach::attach_depot, insertion::cheapest_insertion, two_mst::two_mst};
+use crate::construct::{attach::attached, insertion::cheapest_insertion, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
-use crate::problem::{Problem, Solution};
+use crate::problem::Problem;
 use crate::search::{Options, search, with_joined_visits};
 use crate::tree::{Algorithm, minimum_spanning_tree};
 
@@ -47,12 +47,6 @@ struct SearchOptions<'py> {
     by_dynamic_program: usize,
 }
 
-fn attached(problem: &Problem, cycle: &[u32]) -> Result<Solution> {
-    let Problem { distances, loads, depot } = problem;
-    let tour = attach_depot(distances, &loads.net, loads.slack(), *depot, cycle);
-    problem.accept(tour.expect("the totals fit"), 1)
-}
-
 /// Refuses coordinates that the metric could not use.
 #[pyfunction]
 pub fn check_coordinates(coords: PyReadonlyArray2<f64>, metric: &str) -> PyResult<()> {
@@ -71,12 +65,14 @@ impl PyProblem {
         backhaul: &Bound<PyAny>,
         capacity: &Bound<PyAny>,
         depot: usize,
+        rules: &Bound<PyAny>,
     ) -> PyResult<Self> {
         let (py, metric) = (table.py(), convert::metric(metric)?);
         let (cells, columns) = (cells(&table)?, table.shape()[1]);
         let distances = py.detach(|| Distances::new(cells, columns, metric))?;
-        let loads = convert::loads([delivery, backhaul], convert::capacity(capacity)?, depot)?;
-        Ok(Self(py.detach(|| Problem::new(distances, loads, depot))?))
+        let (capacity, rules) = (convert::capacity(capacity)?, convert::rules(rules)?);
+        let loads = convert::loads([delivery, backhaul], capacity, depot, rules)?;
+        Ok(Self(py.detach(|| Problem::new(distances, loads, depot, rules))?))
     }
 
     /// A read-only view of the points or the matrix.
@@ -129,16 +125,21 @@ impl PyProblem {
         Ok(PyArray1::from_vec(origins.py(), costs))
     }
 
-    /// The units of each good on leaving each stop of a valid tour, stop by stop.
+    /// The units of each good after each row of a valid route, row by row.
     fn loads<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<Bound<'py, PyArray1<i64>>> {
         let (py, rows) = (tour.py(), cells(&tour)?);
-        let loads = py.detach(|| self.0.tour_from(rows).map(|tour| self.0.loads.along(&tour)))?;
+        let loads = py.detach(|| self.0.loads.along(rows.iter().map(|&row| row as usize)));
         Ok(PyArray1::from_vec(py, loads))
     }
 
     fn evaluate<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
         let (py, rows) = (tour.py(), cells(&tour)?);
         Ok(convert::solution(py, &py.detach(|| self.0.evaluate(self.0.tour_from(rows)?))?))
+    }
+
+    /// Refuses a rule that the paper's constructions cannot keep. Theirs all need this first.
+    fn check_kept_by(&self, construction: &str) -> PyResult<()> {
+        Ok(self.0.rules.order.check_kept_by(construction)?)
     }
 
     fn tree_length(&self, py: Python) -> PyResult<f64> {
@@ -151,7 +152,7 @@ impl PyProblem {
     /// The parent of each customer in the tree without the depot, customers numbered from 0.
     fn customer_tree<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
         let (tree, _) = self.run(py, None, |problem, control| {
-            let customers = problem.distances.subset(&problem.customers());
+            let customers = problem.distances.subset(&problem.customers().collect::<Vec<_>>());
             minimum_spanning_tree(&customers, 0, Algorithm::Auto, control)
         })?;
         Ok(PyArray1::from_vec(py, tree.parents()))
@@ -164,8 +165,7 @@ impl PyProblem {
         threads: Option<usize>,
     ) -> PyResult<(Rows<'py>, f64, f64)> {
         let (solution, bound) = self.run(py, threads, |problem, control| {
-            let Problem { distances, loads, depot } = problem;
-            let (tour, _, bound) = two_mst(distances, &loads.net, *depot, control)?;
+            let (tour, _, bound) = two_mst(problem, control)?;
             Ok((problem.accept(tour, control.threads)?, bound))
         })?;
         let (rows, length) = convert::solution(py, &solution);
@@ -183,7 +183,7 @@ impl PyProblem {
         let initial = options.initial.as_ref().map(cells).transpose()?;
         let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO;
         let found = watch::run(py, &control, is_brief, options.watcher.as_ref(), || {
-            let initial = initial.map(|rows| problem.tour_from(rows)).transpose()?;
+            let initial = initial.map(|rows| problem.start_from(rows)).transpose()?;
             let options = Options { time_limit, iterations, seed, initial, by_dynamic_program };
             search(problem, &options, &control)
         })?;
@@ -202,13 +202,16 @@ impl PyProblem {
 
     fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {
         let solution = self.run(py, Some(1), |problem, control| {
-            attached(problem, &cheapest_insertion(&problem.distances, problem.depot, control)?)
+            problem.accept(attached(problem, &cheapest_insertion(problem, control)?), 1)
         })?;
         Ok(convert::solution(py, &solution))
     }
 
     fn attach_depot<'py>(&self, cycle: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
         let (py, rows) = (cycle.py(), cells(&cycle)?);
-        Ok(convert::solution(py, &py.detach(|| attached(&self.0, &self.0.cycle_from(rows)?))?))
+        Ok(convert::solution(
+            py,
+            &py.detach(|| self.0.accept(attached(&self.0, &self.0.cycle_from(rows)?), 1))?,
+        ))
     }
 }

@@ -4,12 +4,13 @@ use numpy::prelude::*;
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use super::convert::{self, Rows, cells, closed};
+use super::convert::{self, Rows, cells, route};
 use super::watch;
 use crate::construct::two_mst;
 use crate::control::Control;
 use crate::distance::{Distances, Metric};
 use crate::problem::loads::{Capacity, Loads};
+use crate::problem::rules::Rules;
 use crate::tree::{self, Algorithm, Tree};
 
 fn euclidean(coords: &PyReadonlyArray2<f64>) -> PyResult<Distances> {
@@ -60,7 +61,7 @@ fn loaded_tree(
 ) -> PyResult<(Tree, Loads)> {
     let parents = cells(parent)?;
     let tree = parent.py().detach(|| Tree::from_parents(parents))?;
-    let loads = convert::loads(sides, Capacity::Tight, tree.root as usize)?;
+    let loads = convert::loads(sides, Capacity::Tight, tree.root as usize, Rules::default())?;
     Ok((tree, loads))
 }
 
@@ -83,5 +84,6 @@ pub fn traverse<'py>(
     backhaul: &Bound<PyAny>,
 ) -> PyResult<Rows<'py>> {
     let (py, (tree, loads)) = (parent.py(), loaded_tree(&parent, [delivery, backhaul])?);
-    Ok(closed(py, &py.detach(|| two_mst::traverse(&tree, &loads.net, 1))))
+    let tour = py.detach(|| two_mst::traverse(&tree, &loads.net, 1));
+    Ok(route(py, &tour, Some(tree.root as usize)))
 }

@@ -7,6 +7,7 @@ use crate::bound::{Nearness, Relaxation};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
+use crate::problem::Nodes;
 use crate::spatial::keep_lowest;
 
 /// Candidates per stop: more find rarer moves, at the square of the time.
@@ -51,16 +52,18 @@ impl Candidates {
 }
 
 /// The legs from each stop that raise the bound least and, if distances are asymmetric, those to
-/// it. `cost` gives a leg in whole numbers, of which `scale` make one unit of distance.
+/// it. `cost` gives a leg in whole numbers, of which `scale` make one unit of distance. An end
+/// other than the depot is one more stop.
 pub fn by_nearness(
-    distances: &Distances,
+    nodes: &Nodes,
     relaxation: &Relaxation,
+    nearness: &Nearness,
     scale: f64,
     cost: impl Fn(u32, u32) -> i64,
     control: &Control,
 ) -> Result<Vec<Candidates>> {
-    let (size, sides) = (distances.size(), 1 + usize::from(!distances.is_symmetric()));
-    let nearness = Nearness::new(relaxation, distances);
+    let distances = &nodes.distances;
+    let (size, sides) = (nodes.size(), 1 + usize::from(!distances.is_symmetric()));
     let key = |alpha: f64| (alpha * scale) as f32;
     let mut lists = vec![vec![[(f32::INFINITY, 0); CANDIDATES_OF_A_PAIR]; size]; sides];
     let is_matrix = matches!(distances, Distances::Matrix(_));
@@ -75,7 +78,7 @@ pub fn by_nearness(
     };
     for links in relaxation.sparse.links.chunks(1 << 14) {
         control.proceed()?;
-        for link in links {
+        for link in links.iter().filter(|link| !link.is_junction()) {
             let [there, back] = nearness.of_link(link);
             offer(link.a, link.b, key(there));
             if sides == 2 {
@@ -89,23 +92,22 @@ pub fn by_nearness(
         keep_lowest(&mut ends[0], first, customer);
         keep_lowest(&mut ends[1], last, customer);
     }
+    let end = if nodes.home.is_some() { size as u32 } else { 0 };
+    let firsts = chosen(&ends[0]).map(|first| [0, first]);
+    let at_ends: Vec<[u32; 2]> = firsts.chain(chosen(&ends[1]).map(|last| [last, end])).collect();
     let mut chosen_by_side = vec![];
     for (side, lists) in lists.iter().enumerate() {
-        let (own, other) = (ends[side].as_slice(), ends[1 - side].as_slice());
-        let (from_depot, to_depot) = if sides == 2 {
-            (own.to_vec(), other.to_vec())
-        } else {
-            (ends.concat(), ends.concat())
-        };
-        let (mut candidates, mut list) = (Candidates::with_capacity(size), vec![]);
-        for stop in 0..size as u32 {
+        let (mut candidates, mut list) = (Candidates::with_capacity(size + 1), vec![]);
+        for stop in 0..(size as u32).max(end + 1) {
             if stop % 4096 == 0 {
                 control.proceed()?;
             }
-            let chosen = if stop == 0 { &from_depot[..] } else { &lists[stop as usize][..] };
-            let others = chosen.iter().filter(|listed| listed.1 != 0).map(|listed| listed.1);
-            let depot = to_depot.iter().any(|listed| listed.1 == stop && stop != 0).then_some(0);
-            list.extend(others.chain(depot).map(|other| {
+            let others = lists.get(stop as usize).into_iter().flat_map(|list| chosen(list));
+            let with_ends = at_ends.iter().filter_map(|leg| {
+                let own = leg.iter().position(|&own| own == stop)?;
+                (sides == 1 || own == side).then_some(leg[1 - own])
+            });
+            list.extend(others.chain(with_ends).map(|other| {
                 let cost = if side == 0 { cost(stop, other) } else { cost(other, stop) };
                 Candidate { stop: other, cost }
             }));
@@ -116,4 +118,9 @@ pub fn by_nearness(
         chosen_by_side.push(candidates);
     }
     Ok(chosen_by_side)
+}
+
+/// The stops in a list, without its empty places.
+fn chosen(list: &[(f32, u32)]) -> impl Iterator<Item = u32> {
+    list.iter().map(|listed| listed.1).filter(|&stop| stop != 0)
 }

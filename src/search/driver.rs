@@ -11,13 +11,14 @@ use super::tour::decompose::contraction::Contraction;
 use super::tour::problem_data::ProblemData;
 use super::tour::strategy;
 use super::visits;
-use crate::bound::{self, Effort, Ends, Relaxation, held_karp, is_proven};
-use crate::construct::{attach::attach_depot, two_mst::two_mst};
+use crate::bound::{self, Effort, Relaxation, held_karp, is_proven};
+use crate::construct::{attach::attached, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::{Fault, Result};
 use crate::exact::{NO_TOUR_EXISTS, dynamic_program};
-use crate::problem::{Problem, Solution};
+use crate::problem::rules::Order;
+use crate::problem::{Measure, Nodes, Problem, Solution};
 use crate::spatial::duplicates;
 use crate::tree::Tree;
 
@@ -41,7 +42,7 @@ pub struct Options {
     pub time_limit: Option<f64>,
     pub iterations: Option<u64>,
     pub seed: u64,
-    /// A tour of all rows, perhaps overloaded.
+    /// The depot and the customers, perhaps overloaded or out of order.
     pub initial: Option<Vec<u32>>,
     /// Up to this many customers, dynamic programming takes the place of the search.
     pub by_dynamic_program: usize,
@@ -55,10 +56,9 @@ pub struct Found {
 }
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
-    let Problem { distances, loads, depot } = problem;
-    // A tour less one leg is a spanning tree, so the lightest tree is the first bound.
-    let (by_tree, tree, bound) = two_mst(distances, &loads.net, *depot, control)?;
-    let best = Incumbent::new(distances, by_tree.clone(), bound, control);
+    // A route holds a spanning tree, so the lightest tree is the first bound.
+    let (by_tree, tree, bound) = two_mst(problem, control)?;
+    let best = Incumbent::new(problem, by_tree.clone(), bound, control);
     Search { problem, options, control, by_tree, best, duplicates: None }.run(tree)
 }
 
@@ -112,7 +112,7 @@ impl Search<'_> {
             longest = self.best.length();
         }
         let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
-        let is_tiny = problem.size() <= dynamic_program::INSTANT_UP_TO + 1;
+        let is_tiny = self.by_tree.len() <= dynamic_program::INSTANT_UP_TO + 1;
         let deadline = if is_tiny { f64::INFINITY } else { limit - PASSES_TO_FINISH * pass };
         control.end_by(deadline);
         if deadline > PASSES_TO_START * pass && !self.best.is_proven() {
@@ -133,16 +133,15 @@ impl Search<'_> {
         Ok(Found { bound: if is_optimal { bound.max(solution.length()) } else { bound }, solution })
     }
 
-    /// Offers the caller's tour as it is, and with the depot in its best place.
+    /// Offers the caller's tour as it is, and put in order or with the depot in its best place.
     fn start_from(&mut self, initial: &[u32]) {
-        let Problem { distances, loads, depot } = self.problem;
-        if self.problem.check_legs(initial, false).is_ok() {
-            self.best.offer(initial);
-        }
-        if let Some(tour) =
-            attach_depot(distances, &loads.net, loads.slack(), *depot, &initial[1..])
-        {
+        let (problem, mut tour) = (self.problem, initial.to_vec());
+        problem.put_in_order(&mut tour);
+        if problem.check_legs(&tour, false).is_ok() {
             self.best.offer(&tour);
+        }
+        if problem.rules.order == Order::Mixed {
+            self.best.offer(&attached(problem, &tour[1..]));
         }
     }
 
@@ -167,7 +166,8 @@ impl Search<'_> {
         // With links missing, an address may have to be passed more than once.
         let is_merged = match &self.problem.distances {
             Distances::Matrix(matrix) => {
-                let is_tiny = net.len() - duplicates.len() <= dynamic_program::MAX_CUSTOMERS + 1;
+                let is_tiny =
+                    self.by_tree.len() <= duplicates.len() + dynamic_program::MAX_CUSTOMERS + 1;
                 matrix.is_complete() && (is_tiny || are_many(duplicates, net.len()))
             }
             _ => true,
@@ -196,21 +196,24 @@ impl Search<'_> {
         work: u64,
         deadline: f64,
     ) -> Result<()> {
-        let (control, slack) = (self.control, self.problem.loads.slack());
-        let distances = self.problem.distances.subset(&contraction.places);
+        let (control, problem) = (self.control, self.problem);
+        let nodes = problem.nodes(&contraction.places, contraction.net.clone());
+        let size = nodes.size();
+        // An end row is no node, and its legs count too.
+        let with_end = problem.rules.end.row().map_or(&nodes.distances, |_| &problem.distances);
         // Serving an address's deliveries at its first visit and its backhauls at its last turns
         // any tour into a feasible one of the nodes. Only the triangle inequality makes that no
         // longer, and so makes a bound for the nodes one for their rows. A cluster is not one
         // address.
-        let is_binding = contraction.duplicates() == 0
-            || (level != Level::Clusters && distances.is_triangular());
-        let is_small = distances.size() <= self.by_dynamic_program();
+        let is_binding =
+            size == self.by_tree.len() || (level != Level::Clusters && with_end.is_triangular());
+        let is_small = size <= self.by_dynamic_program();
         if is_small {
-            match dynamic_program::shortest_tour(&distances, &contraction.net, slack, control)? {
+            match dynamic_program::shortest_tour(&nodes, control)? {
                 Some(tour) => {
                     self.best.offer(&contraction.expand(&tour));
                     if is_binding {
-                        self.best.raise_bound(distances.tour_length(&tour));
+                        self.best.raise_bound(nodes.tour_length(&tour));
                         return Ok(());
                     }
                 }
@@ -219,25 +222,25 @@ impl Search<'_> {
                 None => return Err(Fault::Infeasible.because(NO_TOUR_EXISTS)),
             }
         }
-        if distances.size() < 3 {
+        if size < 3 {
             return Ok(());
         }
-        let effort = bound_effort(&distances, work, deadline - control.seconds());
-        let relaxation = self.relax(&distances, contraction, is_binding, effort)?;
+        let effort = bound_effort(&nodes.distances, work, deadline - control.seconds());
+        let relaxation = self.relax(&nodes, contraction, is_binding, effort)?;
         if is_small {
             return Ok(());
         }
-        let (net, bound) = (contraction.net.clone(), self.best.bound);
+        let bound = self.best.bound;
         let scaled_by = bound.max(relaxation.bound);
-        let data = ProblemData::new(distances, net, slack, scaled_by, &relaxation, control)?;
+        let data = ProblemData::new(nodes, scaled_by, &relaxation, control)?;
         drop(relaxation);
         let is_warm =
             level == Level::AddressesOfClusters || self.best.length() < WARM_UP_TO * bound;
         // The legs inside a cluster depend on where the tour enters it.
         let omitted =
             (level != Level::Clusters).then(|| contraction.inside(&self.problem.distances));
-        let start = contraction.contract(&self.best.stops);
-        let mut best = self.best.contracted(&data.distances, start, omitted);
+        let start = data.with_end(contraction.contract(&self.best.stops));
+        let mut best = self.best.contracted(&data.nodes, start, omitted);
         let mut budget = match (self.options.iterations, self.options.time_limit) {
             (None, None) => Budget::until_converged(work, control),
             _ => Budget::new(work, deadline, control),
@@ -245,29 +248,25 @@ impl Search<'_> {
         let mut rng = Rng::with_seed(self.options.seed);
         let result = strategy::improve(&data, is_warm, &mut best, &mut budget, &mut rng);
         control.check_wanted()?;
-        self.best.offer(&contraction.expand(&best.stops));
+        self.best.offer(&contraction.expand(&best.stops[..size]));
         result
     }
 
     /// Finds penalties for the nodes, and raises the bound by them.
     fn relax(
         &mut self,
-        distances: &Distances,
+        nodes: &Nodes,
         contraction: &Contraction,
         is_binding: bool,
         effort: Effort,
     ) -> Result<Relaxation> {
-        let (control, loads) = (self.control, &self.problem.loads);
-        let ends = Ends { net: &contraction.net, slack: loads.slack() };
-        let relaxation = held_karp(distances, ends, effort, control)?;
+        let relaxation = held_karp(nodes, effort, self.control)?;
         let bound = if is_binding {
             relaxation.bound
         } else {
             // Any penalties give a bound, so the nodes' are tried on the rows themselves.
-            let rows = self.problem.distances.subset(&self.by_tree);
-            let net: Vec<i64> = self.by_tree.iter().map(|&row| loads.net[row as usize]).collect();
             let penalties = contraction.spread(&relaxation.penalties, &self.by_tree);
-            bound::under(&rows, Ends { net: &net, ..ends }, &penalties, control)?
+            bound::under(&self.problem.nodes_along(&self.by_tree), &penalties, self.control)?
         };
         self.best.raise_bound(bound);
         Ok(relaxation)

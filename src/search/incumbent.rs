@@ -2,7 +2,7 @@
 
 use crate::bound::is_proven;
 use crate::control::Control;
-use crate::distance::Distances;
+use crate::problem::Measure;
 
 pub struct Incumbent<'a> {
     pub stops: Vec<u32>,
@@ -12,41 +12,41 @@ pub struct Incumbent<'a> {
     cost: f64,
     /// What a tour of these stops lacks to be one of the rows; None if that is not known.
     omitted: Option<f64>,
-    distances: &'a Distances,
+    measure: &'a dyn Measure,
     control: &'a Control,
 }
 
 impl<'a> Incumbent<'a> {
     /// Of the user's rows.
     pub fn new(
-        distances: &'a Distances,
+        measure: &'a dyn Measure,
         stops: Vec<u32>,
         bound: f64,
         control: &'a Control,
     ) -> Self {
-        let cost = distances.tour_cost(&stops);
-        control.report(distances.length_at(cost));
-        Self { stops, bound, cost, omitted: Some(0.0), distances, control }
+        let cost = measure.tour_cost(&stops);
+        control.report(measure.distances().length_at(cost));
+        Self { stops, bound, cost, omitted: Some(0.0), measure, control }
     }
 
     /// Of a contraction, whose tours are `omitted` shorter than the tours of rows that they stand
     /// for. They are measured where they are few and near in memory, and expanded only at the end.
     pub fn contracted<'b>(
         &self,
-        distances: &'b Distances,
+        measure: &'b dyn Measure,
         stops: Vec<u32>,
         omitted: Option<f64>,
     ) -> Incumbent<'b>
     where
         'a: 'b,
     {
-        let (cost, bound) = (distances.tour_cost(&stops), self.bound);
-        Incumbent { stops, bound, cost, omitted, distances, control: self.control }
+        let (cost, bound) = (measure.tour_cost(&stops), self.bound);
+        Incumbent { stops, bound, cost, omitted, measure, control: self.control }
     }
 
     /// As a tour of the rows; infinite if it has a missing link or that is not known.
     pub fn length(&self) -> f64 {
-        self.distances.length_at(self.cost) + self.omitted.unwrap_or(f64::INFINITY)
+        self.measure.distances().length_at(self.cost) + self.omitted.unwrap_or(f64::INFINITY)
     }
 
     pub fn cost(&self) -> f64 {
@@ -54,7 +54,7 @@ impl<'a> Incumbent<'a> {
     }
 
     pub fn is_proven(&self) -> bool {
-        is_proven(self.length(), self.bound, self.distances.is_whole())
+        is_proven(self.length(), self.bound, self.measure.distances().is_whole())
     }
 
     pub fn raise_bound(&mut self, bound: f64) {
@@ -64,7 +64,7 @@ impl<'a> Incumbent<'a> {
     /// Keeps a feasible tour if it is shorter, and ends the search once the bound is met.
     /// Returns the tour's cost.
     pub fn offer(&mut self, stops: &[u32]) -> f64 {
-        let cost = self.distances.tour_cost(stops);
+        let cost = self.measure.tour_cost(stops);
         if cost < self.cost {
             self.stops.copy_from_slice(stops);
             self.cost = cost;

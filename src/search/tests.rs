@@ -8,11 +8,12 @@ use super::driver::{Options, search};
 use super::incumbent::Incumbent;
 use super::tour::problem_data::ProblemData;
 use super::tour::strategy;
-use crate::bound::{Effort, Ends, held_karp};
+use crate::bound::{Effort, held_karp};
 use crate::control::Control;
 use crate::distance::{Distances, MEASURED, Metric, Points};
 use crate::error::Fault;
-use crate::problem::Problem;
+use crate::problem::rules::Rules;
+use crate::problem::{Nodes, Problem};
 use crate::testing::{self, allowed, pick, seeded, tours};
 
 const UNLIMITED: Options =
@@ -52,16 +53,15 @@ fn scattered(size: usize) -> Problem {
     let loads = std::iter::repeat_with(|| testing::loads(size, &mut rng))
         .find(|loads| loads.slack() == 0 && loads.needed > 0);
     let distances = Distances::Plane(Points { at, metric: Metric::Euclidean });
-    Problem { distances, loads: loads.unwrap(), depot: 0 }
+    Problem { distances, loads: loads.unwrap(), depot: 0, rules: Rules::default() }
 }
 
 fn data(size: usize) -> ProblemData {
     let (problem, control) = (scattered(size), Control::new(Some(1)));
-    let (points, net, slack) = (problem.distances, problem.loads.net, 0);
+    let nodes = Nodes::closed(problem.distances, problem.loads.net, 0);
     let effort = Effort { steps: 10, seconds: f64::INFINITY };
-    let relaxation =
-        held_karp(&points, Ends { net: &net, slack: i64::MAX }, effort, &control).unwrap();
-    ProblemData::new(points, net, slack, relaxation.bound, &relaxation, &control).unwrap()
+    let relaxation = held_karp(&nodes, effort, &control).unwrap();
+    ProblemData::new(nodes, relaxation.bound, &relaxation, &control).unwrap()
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn the_default_effort_ends_before_its_limit() {
     // By members that agree, by a second population, and by a round that gains too little.
     for (size, usual) in [(30, 1 << 40), (300, 1 << 40), (5100, 2_000_000)] {
         let (data, control) = (data(size), Control::new(None));
-        let mut best = Incumbent::new(&data.distances, (0..size as u32).collect(), 0.0, &control);
+        let mut best = Incumbent::new(&data.nodes, (0..size as u32).collect(), 0.0, &control);
         let mut budget = Budget::until_converged(usual, &control);
         strategy::improve(&data, false, &mut best, &mut budget, &mut Rng::with_seed(0)).unwrap();
         // Random points take about 0.75 √n.
@@ -82,8 +82,7 @@ fn every_budget_is_used_up_and_hardly_exceeded() {
     for (size, budgets) in [(21, (0..150).step_by(1)), (3000, (400..3000).step_by(1200))] {
         let (data, control) = (data(size), Control::new(Some(1)));
         for work in budgets.map(|iterations| iterations * WORK_PER_ITERATION) {
-            let mut best =
-                Incumbent::new(&data.distances, (0..size as u32).collect(), 0.0, &control);
+            let mut best = Incumbent::new(&data.nodes, (0..size as u32).collect(), 0.0, &control);
             let mut budget = Budget::new(work, f64::INFINITY, &control);
             strategy::improve(&data, false, &mut best, &mut budget, &mut Rng::with_seed(0))
                 .unwrap();

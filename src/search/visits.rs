@@ -7,7 +7,8 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::exact::dynamic_program;
-use crate::problem::Problem;
+use crate::problem::rules::Order;
+use crate::problem::{Measure, Problem};
 use crate::segment::LoadSegment;
 
 /// Lengths that differ by no more than this share differ by the rounding of their legs alone.
@@ -24,10 +25,7 @@ pub fn joined(
     if duplicates.is_empty() {
         return Ok(None);
     }
-    let mut address: Vec<u32> = (0..tour.len() as u32).collect();
-    for &(row, lowest) in duplicates {
-        address[row as usize] = lowest;
-    }
+    let address = addresses(problem, duplicates);
     let mut visits = Visits::new(problem, tour, &address);
     let mut split = visits.split_addresses(&address);
     if split.is_empty() {
@@ -38,15 +36,32 @@ pub fn joined(
     while split.iter_mut().fold(false, |any, own| visits.join(own, &mut loads) | any) {
         is_changed = true;
     }
-    let (distances, length) = (&problem.distances, problem.distances.tour_length(tour));
+    let length = problem.tour_length(tour);
     let longest = longest.max(length).min(length * visits.allowance);
-    let is_no_longer = |tour: &Vec<u32>| distances.tour_length(tour) <= longest;
+    let is_no_longer = |tour: &Vec<u32>| problem.tour_length(tour) <= longest;
     let nearby = is_changed.then(|| visits.tour()).filter(is_no_longer);
     let excess: usize = split.iter().map(|own| own.len() - 1).sum();
     if excess == 0 || visits.count - 1 - excess > dynamic_program::INSTANT_UP_TO {
         return Ok(nearby);
     }
     Ok(shortest_unsplit(problem, tour, &address)?.filter(is_no_longer).or(nearby))
+}
+
+/// The lowest row that can share a visit with each. With deliveries first, a backhaul and a delivery
+/// cannot.
+fn addresses(problem: &Problem, duplicates: &[(u32, u32)]) -> Vec<u32> {
+    let mut address: Vec<u32> = (0..problem.size() as u32).collect();
+    for &(row, lowest) in duplicates {
+        address[row as usize] = lowest;
+    }
+    if problem.rules.order != Order::Mixed {
+        let mut lowest = vec![[None; 2]; address.len()];
+        for ((own, &net), row) in address.iter_mut().zip(&problem.loads.net).zip(0..) {
+            let side = usize::from(problem.rules.order.is_late(net));
+            *own = *lowest[*own as usize][side].get_or_insert(row);
+        }
+    }
+    address
 }
 
 /// Another order altogether may be as short, and have room for whole addresses.
@@ -58,11 +73,11 @@ fn shortest_unsplit(problem: &Problem, tour: &[u32], address: &[u32]) -> Result<
     let mut groups: Vec<&[u32]> = [&rows[..1]].into_iter().chain(customers).collect();
     // Deliveries first is a feasible order.
     groups[1..].sort_by_key(|own| own.iter().map(net).sum::<i64>() > 0);
-    let places = problem.distances.subset(&groups.iter().map(|own| own[0]).collect::<Vec<_>>());
+    let places: Vec<u32> = groups.iter().map(|own| own[0]).collect();
     let nets: Vec<i64> = groups.iter().map(|own| own.iter().map(net).sum()).collect();
     // The search's own control has ended by now, and this takes milliseconds.
     let control = Control::new(Some(1));
-    let order = dynamic_program::shortest_tour(&places, &nets, problem.loads.slack(), &control)?;
+    let order = dynamic_program::shortest_tour(&problem.nodes(&places, nets), &control)?;
     Ok(order.map(|order| order.iter().flat_map(|&k| groups[k as usize]).copied().collect()))
 }
 
@@ -117,8 +132,9 @@ impl<'a> Visits<'a> {
 
     fn try_move(&mut self, visit: usize, host: usize, loads: &mut Loads) -> bool {
         let (distances, [before, after]) = (&self.problem.distances, self.beside[visit]);
+        let row = |visit: usize| self.rows[visit][0] as usize;
         let leg =
-            |a: usize, b: usize| distances.cost(self.rows[a][0] as usize, self.rows[b][0] as usize);
+            |a, b| if b == 0 { self.problem.home(row(a)) } else { distances.cost(row(a), row(b)) };
         let (old, new) =
             (leg(before, visit) + leg(visit, after), leg(before, after) + leg(host, visit));
         if new > old * self.allowance {

@@ -116,14 +116,14 @@ impl<const K: usize> Scan<'_, K> {
 /// Enters a key in a rising list if it is below the last, and returns what is then the last.
 #[inline(always)]
 pub fn keep_lowest<T: Copy + PartialOrd>(list: &mut [(T, u32)], key: T, other: u32) -> T {
-    let last = list.len() - 1;
-    if key < list[last].0 {
-        let mut place = last;
+    let end = list.len() - 1;
+    if key < list[end].0 {
+        let mut place = end;
         while place > 0 && key < list[place - 1].0 {
             list[place] = list[place - 1];
             place -= 1;
         }
         list[place] = (key, other);
     }
-    list[last].0
+    list[end].0
 }

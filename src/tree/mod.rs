@@ -8,7 +8,7 @@ mod penalised;
 mod prim;
 mod rooted;
 
-pub use penalised::{Penalties, penalised_tree};
+pub use penalised::{Penalties, lightest_across, penalised_tree};
 use pulp::Arch;
 pub use rooted::Tree;
 

@@ -40,6 +40,11 @@ impl Penalties {
         self.leaving[from] + self.arriving[to]
     }
 
+    pub fn subset(&self, rows: &[u32]) -> Self {
+        let of = |side: &[f64]| rows.iter().map(|&row| side[row as usize]).collect();
+        Self { leaving: of(&self.leaving), arriving: of(&self.arriving) }
+    }
+
     pub fn largest(&self) -> f64 {
         self.leaving.iter().chain(&self.arriving).fold(0.0, |most, penalty| most.max(penalty.abs()))
     }
@@ -91,24 +96,14 @@ fn span<const D: usize>(
     likely: &[Pair],
     control: &Control,
 ) -> Result<Vec<Pair>> {
-    let others = points.at.iter().zip(0..).skip(1).map(|(&at, row)| Point { at, row });
-    let index = KdTree::of(others.collect(), control);
-    control.proceed()?;
-    let mut place = vec![0; points.at.len()];
-    for (point, k) in index.points.iter().zip(0..) {
-        place[point.row as usize] = k;
-    }
-    let mut forest = Forest::new(index, points.metric, penalty);
-    let edge = |&(a, b): &Pair| forest.edge(place[a as usize], place[b as usize]);
-    let mut likely: Vec<Edge> = likely.iter().map(edge).collect();
+    let (mut forest, mut likely) = Forest::new(points, penalty, likely, control)?;
     let (mut tree, mut components) = (vec![], points.at.len() - 1);
     while components > 1 {
         let mut sets = DisjointSets::new(components);
         for Edge { a, b, .. } in forest.lightest_edges(components, &mut likely, control)? {
             // Edges that close a cycle weigh the same, so any one of them can go.
             if sets.join(forest.component[a as usize], forest.component[b as usize]) {
-                let [a, b] = [a, b].map(|end| forest.index.points[end as usize].row);
-                tree.push((a.min(b), a.max(b)));
+                tree.push(forest.pair(a, b));
             }
         }
         let number;
@@ -120,12 +115,48 @@ fn span<const D: usize>(
     Ok(tree)
 }
 
+/// The lightest edge from a location below `split`, other than 0, to one from there on. `guess` is
+/// such a pair.
+pub fn lightest_across<const D: usize>(
+    points: &Points<D>,
+    penalty: &[f64],
+    split: u32,
+    guess: Pair,
+    control: &Control,
+) -> Result<Pair> {
+    let (mut forest, mut likely) = Forest::new(points, penalty, &[guess], control)?;
+    forest.component = forest.index.points.iter().map(|p| u32::from(p.row >= split)).collect();
+    let Edge { a, b, .. } = forest.lightest_edges(2, &mut likely, control)?[0];
+    Ok(forest.pair(a, b))
+}
+
 impl<const D: usize> Forest<D> {
-    fn new(index: KdTree<D>, metric: Metric, by_row: &[f64]) -> Self {
+    /// Each location but 0 as a component, and some pairs as edges.
+    fn new(
+        points: &Points<D>,
+        by_row: &[f64],
+        pairs: &[Pair],
+        control: &Control,
+    ) -> Result<(Self, Vec<Edge>)> {
+        let others = points.at.iter().zip(0..).skip(1).map(|(&at, row)| Point { at, row });
+        let index = KdTree::of(others.collect(), control);
+        control.proceed()?;
+        let mut place = vec![0; points.at.len()];
+        for (point, k) in index.points.iter().zip(0..) {
+            place[point.row as usize] = k;
+        }
         let penalty: Vec<f64> = index.points.iter().map(|p| by_row[p.row as usize]).collect();
         let lowest = summarise(&index, &penalty, f64::min);
-        let component = (0..penalty.len() as u32).collect();
-        Self { index, metric, penalty, component, lowest, owner: vec![] }
+        let (metric, component) = (points.metric, (0..penalty.len() as u32).collect());
+        let forest = Self { index, metric, penalty, component, lowest, owner: vec![] };
+        let edge = |&(a, b): &Pair| forest.edge(place[a as usize], place[b as usize]);
+        let edges = pairs.iter().map(edge).collect();
+        Ok((forest, edges))
+    }
+
+    fn pair(&self, a: u32, b: u32) -> Pair {
+        let [a, b] = [a, b].map(|end| self.index.points[end as usize].row);
+        (a.min(b), a.max(b))
     }
 
     #[inline(always)]

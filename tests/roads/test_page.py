@@ -222,3 +222,17 @@ def test_openstreetmaps_own_tiles_get_a_warning(run, file):
     tiles = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
     code, _, err = run("solve", file(STOPS), "-o", "a.html", "-o", "a.csv", "--tiles", tiles)
     assert (code, err.count("refuses pages opened from a file")) == (0, 1)
+
+
+@pytest.mark.parametrize(("end", "last"), [("Church", "E"), ("anywhere", "3")])
+def test_an_open_route_stops_where_it_ends(show, file, end, last):
+    stops = STOPS.replace("Church,52.002,5.0,0,4", "Church,52.002,5.0,0,0")
+    solution = tspdb.solve(tspdb.read(file(stops), roads=MAP, end=end))
+    page = show(solution)
+    assert page.locator("tr strong").all_inner_texts() == ["Yard", "Bakery", "Mill", "Church"]
+    assert sorted(page.locator("#map .badge").all_inner_texts()) == sorted(["D", "1", "2", last])
+    expect(page.locator("header")).to_contain_text("ends at")
+    assert len(page.evaluate("JSON.parse(drawing.textContent).legs")) == 3
+    badge(page, last).click()
+    expect(page.locator("tr.chosen strong")).to_have_text("Church")
+    assert solution.length < tspdb.solve(solution.instance.replace(end=None)).length

@@ -12,6 +12,7 @@ from .._io.output import SUFFIXES
 from .._io.stops.headers import ROLES
 from .._model.instance import Capacity
 from .._model.roads import PROFILES
+from .._model.rules import ORDERS
 from .._solving.solve import METHODS
 
 _EXIT_CODES = (
@@ -76,6 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     short = ("--p", "--pr", "--pro")
     add(*short, dest="progress", action="store_true", default=None, help=argparse.SUPPRESS)
     add("--ti", dest="time_limit", type=float, help=argparse.SUPPRESS)
+    add("--o", dest="output", action="append", default=[], help=argparse.SUPPRESS)
     _add_reading(solve)
 
     check = commands.add_parser("check", help="check and measure a tour", epilog=_EXIT_CODES)
@@ -97,8 +99,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("reading").add_argument
+    add = command.add_argument_group("rules").add_argument
     add("--capacity", type=_capacity, help="a number, inf, or tight for the larger total")
+    add("--end", metavar="NAME", help="a stop's id or name, or anywhere; default: the depot")
+    add("--order", choices=ORDERS, help="whether backhauls may precede deliveries; default: mixed")
+    add = command.add_argument_group("reading").add_argument
     add("--depot", metavar="NAME", help="the depot's id or name, or its row counted from 0")
     add("--depot-at", metavar="LAT,LON", help="or X,Y: a depot that the file lacks")
     add(
@@ -123,6 +128,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--encoding", help="of text files, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--matrix-sheet", metavar="NAME", help="of the matrix's workbook")
+    add("--e", "--en", dest="encoding", help=argparse.SUPPRESS)
     for name, shortest in (("depot", 3), ("matrix", 2)):
         short = [f"--{name[:length]}" for length in range(shortest, len(name))]
         add(*short, dest=name, help=argparse.SUPPRESS)
@@ -146,5 +152,5 @@ def _column(text: str) -> tuple[str, str]:
 
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names: tuple[str, ...] = ("capacity", "depot", "matrix", "cost", "decimal", "encoding", "sheet")
-    names += ("depot_at", "matrix_sheet", "no_road", "roads", "profile", "progress")
+    names += ("depot_at", "matrix_sheet", "no_road", "roads", "profile", "progress", "end", "order")
     return {name: getattr(arguments, name) for name in names} | {"columns": dict(arguments.column)}

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._io.routes.itinerary import length_in_words, proof_in_words, road_in_words
+from .._io.routes.itinerary import length_in_words, proof_in_words, road_in_words, rules_in_words
 from .._io.text import printable
 from .._model.errors import InfeasibleError, InputError, NoTourError, TourError
 from .._model.solution import Solution
@@ -60,9 +60,11 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
     unit = {"great_circle": " m", "geo": " km"}.get(instance.metric, "")
     if roads := instance._roads:
         unit = " s" if roads.cost == "durations" else " m"
-    facts = {"tour": verdict, "stops": f"{len(instance) - 1} and the depot"}
+    others = ", the depot and the end" if isinstance(instance.end, int) else " and the depot"
+    facts = {"tour": verdict, "stops": f"{instance._customers}{others}"}
     if source := instance._source:
         facts |= {"columns": source.columns, "depot": source.depot}
+    facts["rules"] = ", ".join(rules_in_words(instance)) or None
     facts |= {"length": _number(solution.length) + unit}
     if verdict is None:
         facts["bound"] = f"{_number(solution.lower_bound)}{unit} ({proof_in_words(solution)})"
@@ -81,7 +83,7 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
 
 def line(route: str, solution: Solution) -> None:
     _say(
-        f"{route}: {len(solution.instance) - 1} stops, {_length([solution])} "
+        f"{route}: {solution.instance._customers} stops, {_length([solution])} "
         f"({proof_in_words(solution)}), peak load {_peak(solution)}"
     )
 

@@ -13,6 +13,7 @@ from .._model import arrays
 from .._model.arrays import Floats
 from .._model.errors import InputError
 from .._model.instance import Capacity, Instance
+from .._model.rules import Order
 from .files import as_path
 from .formats.detect import File, load
 from .formats.grid import Row
@@ -86,6 +87,8 @@ def read(
     roads: FilePath | None = None,
     profile: str | None = None,
     progress: bool | None = None,
+    end: int | str | None = None,
+    order: Order | None = None,
 ) -> Instance:
     """Read stops: a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon. None: as it says.
 
@@ -99,26 +102,41 @@ def read(
     cost: "distances" or "durations", of a matrix file that has both or of roads.
     no_road: a number that stands for a missing link in the matrix.
     roads, profile, progress: as for `Instance.from_roads`.
+    end, order: as for `Instance`; the end may be an id or a name too. A benchmark file's own rules
+        count unless `capacity` is given.
     """
     of_files = (columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road)
     options = _Options(depot, matrix, *of_files, roads, profile, progress)
     stops = _read_stops(path, options)
-    instance = stops.instance(stops.find_depot(depot), capacity)
+    rules = stops.rules(capacity, end, order)
+    instance = stops.instance(stops.find_depot(depot, rules.end), capacity, rules)
     with _network(stops, options) as network:
         return _on_roads(instance, network, stops, range(len(stops)), options)
 
 
 def read_groups(
-    path: FilePath, group_by: str, *, capacity: Capacity | None = None, **given: Any
+    path: FilePath,
+    group_by: str,
+    *,
+    capacity: Capacity | None = None,
+    end: int | str | None = None,
+    order: Order | None = None,
+    **given: Any,
 ) -> dict[str, Instance | InputError]:
-    """An instance, or its fault, for each value in a column. Groups without a depot share one."""
+    """An instance, or its fault, for each value in a column.
+
+    Groups without a depot share one, and all share the end.
+    """
     options = _Options(group_by=group_by, **given)
     stops, depot = _read_stops(path, options), options.depot
-    depots = (stops.marked_depots() if depot is None else []) or [stops.find_depot(depot)]
+    rules = stops.rules(capacity, end, order)
+    depots = (stops.marked_depots() if depot is None else []) or [
+        stops.find_depot(depot, rules.end)
+    ]
     groups = tuple(stops.groups or ())
     members: dict[str, list[int]] = {}
     for row, group in enumerate(groups):
-        if row not in depots:
+        if row not in depots and row != rules.end:
             if not group:
                 where = stops.origin.at(stops.lines[row], group_by)
                 raise fault(where, "the cell is empty; give every stop a group")
@@ -130,14 +148,16 @@ def read_groups(
         for group, rows in members.items():
             own = [row for row in depots if len(depots) == 1 or groups[row] == group]
             try:
-                first = own[0] if len(own) == 1 else stops.find_depot(depot)
-                order = [first, *rows] if options.depot_at is None else [*rows, first]
-                instance = stops.instance(first, capacity, order, group)
+                first = own[0] if len(own) == 1 else stops.find_depot(depot, rules.end)
+                if isinstance(rules.end, int) and rules.end != first:
+                    rows.append(rules.end)
+                rows.insert(0 if options.depot_at is None else len(rows), first)
+                instance = stops.instance(first, capacity, rules, rows, group)
             except InputError as error:
                 instances[group] = error
                 continue
             try:
-                instances[group] = _on_roads(instance, network, stops, order, options)
+                instances[group] = _on_roads(instance, network, stops, rows, options)
             except InputError as error:
                 # A fault of the map or the server would only repeat for every group.
                 if error.row is None:

@@ -20,6 +20,7 @@ from .errors import InputError
 from .frames import aligned
 from .labels import Labels
 from .roads import Roads
+from .rules import CLOSED, End, Order, Rules
 
 Capacity = float | Literal["tight"]
 Names = Iterable[object] | None
@@ -46,6 +47,10 @@ class Instance:
     `coords` is (n, 2) or (n, 3), and distances are straight lines. Amounts are (n,), or (n, k)
     for k goods in one hold. `capacity="tight"` is the larger total, and `math.inf` is no limit.
     pandas frames and series are aligned by their labels.
+
+    end: None to return to the depot, a row without amounts, or "anywhere" for the last customer.
+    order: "mixed"; "deliveries_first", so that no delivery follows a backhaul; or "vrpb", which
+        also refuses a route of backhauls alone.
     """
 
     __module__ = "tspdb_rs"
@@ -60,6 +65,7 @@ class Instance:
         "_names",
         "_problem",
         "_roads",
+        "_rules",
         "_source",
     )
 
@@ -75,10 +81,13 @@ class Instance:
         capacity: Capacity = "tight",
         depot: int = 0,
         names: Names = None,
+        end: End = None,
+        order: Order = "mixed",
     ) -> None:
         given = aligned(names, coords=coords, delivery=delivery, backhaul=backhaul)
         names, coords, delivery, backhaul = given
-        self._fill("euclidean", coords, None, delivery, backhaul, capacity, depot, names, False)
+        stops = (delivery, backhaul, capacity, depot, names)
+        self._fill("euclidean", coords, None, *stops, False, Rules(end, order))
 
     @classmethod
     def from_latlon(
@@ -91,6 +100,8 @@ class Instance:
         capacity: Capacity = "tight",
         depot: int = 0,
         names: Names = None,
+        end: End = None,
+        order: Order = "mixed",
     ) -> Instance:
         """Places in degrees; distances are metres along great circles."""
         given = aligned(names, lat=lat, lon=lon, delivery=delivery, backhaul=backhaul)
@@ -102,7 +113,8 @@ class Instance:
                 "give each one number per location, the depot included"
             )
         coords = np.column_stack((north, east))
-        return cls._of("great_circle", coords, None, delivery, backhaul, capacity, depot, names)
+        stops = (delivery, backhaul, capacity, depot, names)
+        return cls._of("great_circle", coords, None, *stops, rules=Rules(end, order))
 
     @classmethod
     def from_matrix(
@@ -115,6 +127,8 @@ class Instance:
         depot: int = 0,
         names: Names = None,
         coords: ArrayLike | None = None,
+        end: End = None,
+        order: Order = "mixed",
     ) -> Instance:
         """`matrix[a, b]` is the distance from a to b; None, NaN and infinity are missing links.
 
@@ -122,7 +136,8 @@ class Instance:
         """
         given = aligned(names, matrix=matrix, delivery=delivery, backhaul=backhaul, coords=coords)
         names, matrix, delivery, backhaul, coords = given
-        return cls._of("matrix", coords, matrix, delivery, backhaul, capacity, depot, names)
+        stops = (delivery, backhaul, capacity, depot, names)
+        return cls._of("matrix", coords, matrix, *stops, rules=Rules(end, order))
 
     @classmethod
     def from_roads(
@@ -139,6 +154,8 @@ class Instance:
         depot: int = 0,
         names: Names = None,
         progress: bool | None = None,
+        end: End = None,
+        order: Order = "mixed",
     ) -> Instance:
         """Places in degrees, on the roads of an OpenStreetMap file or of an OSRM server's URL.
 
@@ -147,11 +164,36 @@ class Instance:
         progress: by default a line when a map must be prepared, and a bar on a terminal.
         """
         rules: dict[str, Any] = {"capacity": capacity, "depot": depot, "names": names}
-        straight = cls.from_latlon(lat, lon, delivery, backhaul, **rules)
+        straight = cls.from_latlon(lat, lon, delivery, backhaul, end=end, order=order, **rules)
         return straight._from_roads(roads, profile, cost, progress)
 
+    def replace(self, **changes: Any) -> Instance:
+        """A copy with other `capacity`, `end`, `order`, `depot`, `names`, `delivery` or `backhaul`.
+
+        Unless it is on roads it may also get other `coords`, or another `matrix` if it has one.
+        """
+        own, rules = self._arguments(), self._rules._asdict()
+        allowed = ["capacity", *rules, "depot", "names", "delivery", "backhaul"]
+        if self._roads is None:
+            allowed += ["coords", "matrix"] if self._metric == "matrix" else ["coords"]
+        for name in (name for name in changes if name not in allowed):
+            raise InputError(f"replace cannot change {name} here; it takes {', '.join(allowed)}")
+        own["rules"] = Rules(**{name: changes.pop(name, old) for name, old in rules.items()})
+        own |= changes
+        keys = ("matrix", "coords", "delivery", "backhaul")
+        in_order = aligned(own["names"], **{key: own[key] for key in keys})
+        own |= zip(("names", *keys), in_order, strict=True)
+        if self._source and own["depot"] != self._depot:
+            own["source"] = self._source._replace(depot=f"row {own['depot']}")
+        changed = self._of(**own)
+        if len(changed) != len(self):
+            raise InputError(f"replace keeps the {len(self)} locations; build a new Instance")
+        return changed
+
     def _on_roads(self, matrix: Floats, roads: Roads) -> Instance:
-        return self._of("matrix", self._coords, matrix, *self._stops(), roads)
+        own = self._arguments()
+        own.update(metric="matrix", matrix=matrix, roads=roads)
+        return self._of(**own)
 
     @classmethod
     def _of(
@@ -167,10 +209,12 @@ class Instance:
         latlon: bool = False,
         source: Source | None = None,
         roads: Roads | None = None,
+        rules: Rules = CLOSED,
     ) -> Instance:
         """Any metric of the core. `latlon` says that the `coords` beside a matrix are degrees."""
         self = cls.__new__(cls)
-        self._fill(metric, coords, matrix, delivery, backhaul, capacity, depot, names, latlon)
+        stops = (delivery, backhaul, capacity, depot, names)
+        self._fill(metric, coords, matrix, *stops, latlon, rules)
         self._source, self._roads = source, roads
         if roads is not None:
             arrays.frozen(roads.other_table)
@@ -187,6 +231,7 @@ class Instance:
         depot: int,
         names: Names,
         latlon: bool,
+        rules: Rules,
     ) -> None:
         table = arrays.square_matrix(matrix) if metric == "matrix" else arrays.coordinates(coords)
         size = len(table)
@@ -194,9 +239,10 @@ class Instance:
         self._delivery, self._backhaul = arrays.amounts(delivery, backhaul, size)
         self._capacity = _given_capacity(capacity)
         self._depot = arrays.whole("depot", depot, 0, size - 1)
+        self._rules = rules.checked(size, self._depot)
         self._names = None if names is None else _names(names, size)
         self._problem = _core.Problem(
-            table, metric, self._delivery, self._backhaul, self._capacity, self._depot
+            table, metric, self._delivery, self._backhaul, self._capacity, self._depot, self._rules
         )
         self._source: Source | None = None
         self._roads: Roads | None = None
@@ -255,6 +301,20 @@ class Instance:
         return self._depot
 
     @property
+    def end(self) -> End:
+        """The row at which the route ends, "anywhere", or None if it returns to the depot."""
+        return self._rules.end
+
+    @property
+    def order(self) -> Order:
+        return self._rules.order
+
+    @property
+    def _customers(self) -> int:
+        """How many there are."""
+        return len(self) - 1 - isinstance(self.end, int)
+
+    @property
     def names(self) -> tuple[str, ...] | None:
         return self._names.texts if isinstance(self._names, Labels) else self._names
 
@@ -263,20 +323,32 @@ class Instance:
         return len(self._delivery)
 
     def __repr__(self) -> str:
+        rules = zip(Rules._fields, self._rules, CLOSED, strict=True)
+        unusual = "".join(f", {name}={own!r}" for name, own, usual in rules if own != usual)
         return (
-            f"Instance({len(self) - 1} customers, {self._metric}, "
-            f"capacity={self.capacity}, depot={self._depot})"
+            f"Instance({self._customers} customers, {self._metric}, "
+            f"capacity={self.capacity}, depot={self._depot}{unusual})"
         )
 
-    def _stops(self) -> tuple[Amounts, Amounts, Capacity, int, Names, bool, Source | None]:
-        """The arguments of `_of` that do not depend on the distances."""
-        capacity: Capacity = "tight" if self._capacity is None else self._capacity
-        labels = (self._names, self._latlon, self._source)
-        return self._delivery, self._backhaul, capacity, self._depot, *labels
+    def _arguments(self) -> dict[str, Any]:
+        """Those of `_of`, in their order."""
+        return {
+            "metric": self._metric,
+            "coords": self._coords,
+            "matrix": self.matrix,
+            "delivery": self._delivery,
+            "backhaul": self._backhaul,
+            "capacity": "tight" if self._capacity is None else self._capacity,
+            "depot": self._depot,
+            "names": self._names,
+            "latlon": self._latlon,
+            "source": self._source,
+            "roads": self._roads,
+            "rules": self._rules,
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
-        places = (self._metric, self._coords, self.matrix)
-        return type(self)._of, (*places, *self._stops(), self._roads)
+        return type(self)._of, tuple(self._arguments().values())
 
 
 def _given_capacity(given: object) -> float | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .._core import ROUNDING
@@ -16,6 +17,25 @@ from .roads import Track
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Route:
+    """What one vehicle drives."""
+
+    __module__ = "tspdb_rs"
+
+    #: Rows: the depot first, and last the depot, the end row or the last customer.
+    tour: Ints
+    length: float
+    #: On each leg, with a column per good if amounts have.
+    loads: Amounts
+    #: One per row of the tour; None without times.
+    arrivals: Floats | None = None
+    departures: Floats | None = None
+
+    def __repr__(self) -> str:
+        return f"Route({len(self.tour) - 1} legs, length={self.length:.8g})"
 
 
 class Solution:
@@ -75,8 +95,14 @@ class Solution:
 
     @property
     def tour(self) -> Ints:
-        """Rows in the order of the visits, the depot first and last."""
+        """Rows in the order of the visits, from the depot to the end."""
         return self._tour
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        """Those that leave the depot."""
+        is_idle = len(self._instance) == 1
+        return () if is_idle else (Route(self._tour, self._length, self.loads),)
 
     @property
     def length(self) -> float:
@@ -86,9 +112,7 @@ class Solution:
     def loads(self) -> Amounts:
         """The load on leaving `tour[k]`, one per leg, with a column per good if amounts have."""
         if self._loads is None:
-            problem, like = self._instance._problem, self._instance.delivery
-            units = problem.loads(self._tour).reshape(like.shape)
-            self._loads = arrays.frozen(arrays.in_amounts(units, problem.scale, like))
+            self._loads = arrays.frozen(self._loads_after()[:-1])
         return self._loads
 
     @property
@@ -150,16 +174,25 @@ class Solution:
         legs = self._tour[:-1], self._tour[1:]
         return seconds[legs], metres[legs]
 
+    def _is_closed(self) -> bool:
+        return bool(self._tour[0] == self._tour[-1])
+
+    def _loads_after(self) -> Amounts:
+        """`loads`, and then the load with which the route ends."""
+        problem, like = self._instance._problem, self._instance.delivery
+        units = problem.loads(self._tour).reshape(-1, *like.shape[1:])
+        return arrays.in_amounts(units, problem.scale, like)
+
     def _total_loads(self) -> Amounts:
-        """`loads` summed over the goods in whole units, so that no rounding shows."""
+        """Those summed over the goods in whole units, so that no rounding shows."""
         problem = self._instance._problem
-        units = problem.loads(self._tour).reshape(len(self._instance), -1).sum(axis=1)
+        units = problem.loads(self._tour).reshape(len(self._tour), -1).sum(axis=1)
         return arrays.in_amounts(units, problem.scale, self._instance.delivery)
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"gap={self.gap:.2%}"
         return (
-            f"Solution({len(self._instance) - 1} customers, length={self._length:.8g}, "
+            f"Solution({self._instance._customers} customers, length={self._length:.8g}, "
             f"{proof}, method={self._method!r})"
         )
 

@@ -11,7 +11,8 @@ MAX_CUSTOMERS = 2000
 
 
 def christofides_cycle(instance: Instance) -> Ints:
-    customers = np.delete(np.arange(len(instance), dtype=np.int64), instance.depot)
+    others = [row for row in (instance.depot, instance.end) if isinstance(row, int)]
+    customers = np.delete(np.arange(len(instance), dtype=np.int64), others)
     if not instance._problem.symmetric:
         raise InputError('method "christofides" needs symmetric distances; use method="search"')
     if len(customers) > MAX_CUSTOMERS:

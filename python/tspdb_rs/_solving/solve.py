@@ -3,15 +3,17 @@
 import math
 import numbers
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import arrays
 from .._model.arrays import Ints
 from .._model.errors import InputError, TourError
 from .._model.instance import Instance
-from .._model.solution import Solution
+from .._model.solution import Route, Solution
 from .christofides import christofides_cycle
 from .exact import prove
 from .options import Options
@@ -23,6 +25,8 @@ SEARCHING = ("search", "exact")
 _MAX_THREADS = 1024
 
 Callback = Callable[[float, float], object]
+#: Rows end to end, or a list of routes.
+Tour = ArrayLike | Sequence[Route]
 
 
 def solve(
@@ -33,7 +37,7 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    initial: ArrayLike | Solution | None = None,
+    initial: Tour | Solution | None = None,
     progress: bool = False,
     callback: Callback | None = None,
 ) -> Solution:
@@ -45,7 +49,8 @@ def solve(
     iterations: the effort in repeatable steps. With both limits the first one reached counts, and
         with neither the search ends when it has converged. Without `time_limit`, the same `seed`
         gives the same tour on any number of `threads`.
-    initial: a tour to start from. The result is no longer, and an overloaded one is repaired.
+    initial: a tour to start from. The result is no longer, and one that is overloaded, out of order
+        or made for another end is repaired.
     callback: called with (seconds, best length) several times a second and at the end. A true
         reply ends the search with its best tour so far. The length is infinite until there is one.
     """
@@ -54,6 +59,8 @@ def solve(
     check_options(method, time_limit, iterations, seed, threads, initial, progress, callback)
     problem = instance._problem
     found: tuple[Ints, float] | tuple[Ints, float, float]
+    if method not in SEARCHING:
+        problem.check_kept_by(f'method "{method}"')
     if method == "2mst":
         found = problem.two_mst(threads)
     elif method == "cidb":
@@ -63,7 +70,7 @@ def solve(
     else:
         if initial is not None:
             rows = initial.tour if isinstance(initial, Solution) else initial
-            initial = arrays.rows("initial", rows, TourError)
+            initial = _rows("initial", rows)
         with Bar(progress) as bar:
 
             def watch(seconds: float, length: float, share: float) -> bool:
@@ -76,7 +83,7 @@ def solve(
             if method == "search":
                 found = problem.search(options)
             else:
-                found = prove(problem, len(instance), options)
+                found = prove(problem, instance._customers + 1, options)
             watch(time.perf_counter() - started, found[1], 1.0)
     return Solution._of(instance, method, time.perf_counter() - started, *found)
 
@@ -111,14 +118,14 @@ def check_options(
         raise InputError(f"callback is {callback!r}; give a function of (seconds, length)")
 
 
-def evaluate(instance: Instance, tour: ArrayLike) -> Solution:
-    """Check and measure a tour of rows that starts at the depot, and may end there.
+def evaluate(instance: Instance, tour: Tour) -> Solution:
+    """Check and measure a tour of rows from the depot, or a list of such routes.
 
-    Raises `TourError` for the first violation.
+    The depot or the end row may be left off its end. Raises `TourError` for the first violation.
     """
     started = time.perf_counter()
     _check_instance(instance)
-    found = instance._problem.evaluate(arrays.rows("tour", tour, TourError))
+    found = instance._problem.evaluate(_rows("tour", tour))
     return Solution._of(instance, "evaluate", time.perf_counter() - started, *found)
 
 
@@ -129,8 +136,22 @@ def attach_depot(instance: Instance, cycle: ArrayLike) -> Solution:
     """
     started = time.perf_counter()
     _check_instance(instance)
+    instance._problem.check_kept_by("attach_depot")
     found = instance._problem.attach_depot(arrays.rows("cycle", cycle, TourError))
     return Solution._of(instance, "attach_depot", time.perf_counter() - started, *found)
+
+
+def _rows(name: str, given: Any) -> Ints:
+    is_listed = isinstance(given, list | tuple) and len(given) > 0
+    if is_listed and all(map(_is_route, given)):
+        if len(given) > 1:
+            raise TourError(f"{name} has {len(given)} routes, but there is one vehicle")
+        given = given[0].tour if isinstance(given[0], Route) else given[0]
+    return arrays.rows(name, given, TourError)
+
+
+def _is_route(given: Any) -> bool:
+    return isinstance(given, Route) or (np.iterable(given) and not isinstance(given, str | bytes))
 
 
 def _check_instance(given: object) -> None:

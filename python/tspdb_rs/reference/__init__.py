@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import arrays
-from .._model.errors import NoTourError
+from .._model.errors import InputError, NoTourError
 from .._model.instance import Instance
+from .._model.rules import CLOSED
 from .._model.solution import Solution
 from . import _cidb, _distances, _inputs, _two_mst
 
@@ -55,9 +56,12 @@ def traverse(parent: ArrayLike, delivery: ArrayLike, backhaul: ArrayLike) -> arr
 
 
 def solve(instance: Instance, *, method: str = "2mst") -> Solution:
-    """The tour of the heuristic "2mst" or "cidb"."""
+    """The tour of the heuristic "2mst" or "cidb", for the paper's problem alone."""
     started = time.perf_counter()
     arrays.check_choice("method", method, ("2mst", "cidb"))
+    for name, own, papers in zip(CLOSED._fields, instance._rules, CLOSED, strict=True):
+        if own != papers:
+            raise InputError(f"reference.solve cannot keep {name}={own!r}; use tspdb_rs.solve")
     size, depot = len(instance), instance.depot
     metric = _distances.Metric(instance)
     loads = _inputs.Loads(instance.delivery, instance.backhaul, size, depot)

@@ -12,9 +12,10 @@ use super::lin_kernighan::LinKernighan;
 use super::penalty::Penalty;
 use super::problem_data::ProblemData;
 use super::representation::{Segment, Tour};
-use crate::bound::{Effort, Ends, held_karp};
+use crate::bound::{Effort, held_karp};
 use crate::control::Control;
 use crate::distance::{Distances, Metric};
+use crate::problem::Nodes;
 use crate::tree::{Algorithm, minimum_spanning_tree};
 
 const STOPS: usize = 1000;
@@ -46,8 +47,9 @@ fn searched(kind: &str) -> (ProblemData, Vec<u32>) {
     let amount = |stop: i64| if stop < STOPS as i64 / 2 { -(stop % 50) } else { stop % 50 };
     let net: Vec<i64> = (0..STOPS as i64).map(amount).collect();
     let effort = Effort { steps: 50, seconds: f64::INFINITY };
-    let data = held_karp(&distances, Ends { net: &net, slack: 0 }, effort, &control)
-        .and_then(|found| ProblemData::new(distances, net, 0, found.bound, &found, &control))
+    let nodes = Nodes::closed(distances, net, 0);
+    let data = held_karp(&nodes, effort, &control)
+        .and_then(|found| ProblemData::new(nodes, found.bound, &found, &control))
         .expect("nothing interrupts it");
     let first: Vec<u32> = (0..STOPS as u32).collect();
     let tour = search_from(&data, &first, 200_000, 1, &control).0.expect("the totals fit");

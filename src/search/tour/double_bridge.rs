@@ -15,6 +15,8 @@ const AT_LONG_LEGS: f64 = 0.02;
 const AT_CLOSE_PASSES: f64 = 0.4;
 /// Each of them is the cheapest at this many stops. More are cheaper, and more often the same.
 const SAMPLED: usize = 8;
+/// With deliveries first, this one moves the junction instead.
+const AT_JUNCTIONS: f64 = 0.05;
 /// Under symmetric distances this one also reverses a segment, which mirrors its load.
 const REVERSING: f64 = 0.3;
 /// The others cut up to this far apart along the tour, or this many steps apart in space.
@@ -29,6 +31,9 @@ pub fn double_bridge(
     stops: &[u32],
     rng: &mut Rng,
 ) -> Option<Vec<Segment>> {
+    if !data.junctions.is_empty() && rng.f64() < AT_JUNCTIONS {
+        return data.junctions.perturb(tour, data.nodes.split as u32, rng);
+    }
     let size = tour.size() as u32;
     let first = tour.position[stops[rng.usize(..stops.len())] as usize];
     let mut cuts = match rng.f64() {
@@ -38,6 +43,11 @@ pub fn double_bridge(
     };
     cuts.sort_unstable();
     if (0..4).any(|k| tour.legs[cuts[k] as usize] == FIXED || cuts[k] == cuts[(k + 1) % 4]) {
+        return None;
+    }
+    // With deliveries first, all that moves must be on one side.
+    let [low, high] = [cuts[0] + 1, cuts[3]].map(|position| tour.order[position as usize] as usize);
+    if data.nodes.is_junction(low, high) {
         return None;
     }
     let after = |k: usize| Segment {

@@ -64,8 +64,8 @@ impl Fragments {
             .collect()
     }
 
-    /// Joins whatever is left in any order, and lists the cycle from the depot.
-    fn into_tour(self) -> Vec<u32> {
+    /// Joins whatever is left in any order, and lists the stops.
+    fn into_list(self) -> Vec<u32> {
         let mut tour = Vec::with_capacity(self.beside.len());
         let mut is_listed = vec![false; self.beside.len()];
         for start in self.ends() {
@@ -79,9 +79,16 @@ impl Fragments {
                     .find(|&s| s != NONE && !is_listed[s as usize]);
             }
         }
-        let depot = tour.iter().position(|&stop| stop == 0).expect("every stop is listed");
-        tour.rotate_left(depot);
         tour
+    }
+}
+
+/// Turns a cycle to start at `first`, and to end at `last`, which is beside it.
+fn open(cycle: &mut [u32], first: u32, last: Option<u32>) {
+    let start = cycle.iter().position(|&stop| stop == first).expect("every stop is listed");
+    cycle.rotate_left(start);
+    if last.is_some_and(|last| last != cycle[cycle.len() - 1]) {
+        cycle[1..].reverse();
     }
 }
 
@@ -100,25 +107,48 @@ pub fn greedy(
         is_directed,
         count: size,
     };
+    // Each side grows as a cycle, with one leg that stands for the rest of the tour. The end takes
+    // the stop that is left over.
+    let (nodes, end) = (&data.nodes, data.nodes.size() as u32);
+    let fixed = match data.junctions.choose(noise * data.spacing, rng) {
+        Some((last, first)) => vec![(last, 0), (end, first)],
+        None => Vec::from_iter(data.has_end().then_some((end, 0))),
+    };
+    for &(from, to) in &fixed {
+        fragments.join(from, to);
+    }
     let mut ranked = |cost: i64, from, to| {
         (rank((cost as f64 + noise * data.spacing * rng.f64()) as f32), from, to)
     };
     let mut legs = Vec::with_capacity(4 * size);
-    for from in 0..size as u32 {
-        let own = data.legs(from, false).iter().filter(|leg| is_directed || leg.stop > from);
+    for from in 0..end {
+        let own = data
+            .legs(from, false)
+            .iter()
+            .filter(|leg| leg.stop != end && (is_directed || leg.stop > from));
         legs.extend(own.map(|leg| ranked(leg.cost, from, leg.stop)));
     }
     let mut before = usize::MAX;
     // Each round joins the ends that are near each other among the ends that are left.
-    while fragments.count > 1 && fragments.count < before - before / 16 {
+    while fragments.count > fixed.len().max(1) && fragments.count < before - before / 16 {
         before = fragments.count;
         fragments.join_all(std::mem::take(&mut legs), control)?;
-        let ends = fragments.ends();
-        for (a, b) in near_pairs(&data.distances.subset(&ends), control)? {
-            let (a, b) = (ends[a as usize], ends[b as usize]);
-            legs.push(ranked(data.cost(a, b), a, b));
-            legs.extend(is_directed.then(|| ranked(data.cost(b, a), b, a)));
+        let mut ends = fragments.ends();
+        ends.pop_if(|&mut stop| stop == end);
+        for ends in ends.chunk_by(|&a, &b| !nodes.is_junction(a as usize, b as usize)) {
+            for (a, b) in near_pairs(&nodes.distances.subset(ends), control)? {
+                let (a, b) = (ends[a as usize], ends[b as usize]);
+                legs.push(ranked(data.cost(a, b), a, b));
+                legs.extend(is_directed.then(|| ranked(data.cost(b, a), b, a)));
+            }
         }
     }
-    Ok(fragments.into_tour())
+    let (mut tour, mut late): (Vec<_>, Vec<_>) =
+        fragments.into_list().into_iter().partition(|&stop| !nodes.is_late(stop as usize));
+    open(&mut tour, 0, fixed.first().map(|leg| leg.0));
+    if let Some(&(end, first)) = fixed.get(1) {
+        open(&mut late, first, Some(end));
+    }
+    tour.extend(late);
+    Ok(tour)
 }

@@ -8,6 +8,7 @@ mod double_bridge;
 mod genetic;
 mod greedy;
 mod iterated_local_search;
+mod junction;
 mod lin_kernighan;
 mod path;
 mod penalty;

@@ -1,10 +1,15 @@
 //! The problem as the search sees it: whole costs, a few candidate legs per stop, the depot at 0.
+//!
+//! Under a rule, the end is one more stop, and the leg from it to the depot is fixed. So every route
+//! is a closed tour.
 
-use crate::bound::Relaxation;
+use super::junction::Junctions;
+use crate::bound::{Nearness, Relaxation};
 use crate::construct::attach::attach_depot;
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
+use crate::problem::{Measure, Nodes};
 use crate::search::candidates::{self, Candidate, Candidates};
 
 /// What a tour of the usual length costs. Whole costs make every gain exact, whatever the unit.
@@ -13,18 +18,27 @@ const TOUR_COST: f64 = (1_u64 << 44) as f64;
 pub const DEAREST: i64 = 1 << 47;
 /// The cost of a leg that must stay: no gain can pay for its removal.
 pub const FIXED: i64 = -(1 << 56);
+/// Added to each leg between the deliveries and the backhauls, if the former come first. No move
+/// gains as much, and the few that a chain removes cannot pay for a fixed leg.
+const JUNCTION: i64 = 1 << 51;
+/// The cheapest leg to the end costs at least this many average legs, which changes no tour's rank.
+/// A chain that starts by removing one then has the gain to go on with.
+const END_LEG: f64 = 3.0;
 /// A good tour is about this many times as long as the spanning tree. It sets the unit of the
 /// temperature, the noise and the penalty.
 const LEG_PER_EDGE: f64 = 1.15;
 
 pub struct ProblemData {
-    pub distances: Distances,
+    /// Their amounts go on beyond the nodes, for the end and the dummies.
+    pub nodes: Nodes,
     /// Cost per unit of distance.
     pub scale: f64,
     /// The bound's penalties on leaving and on arriving, which make gains far better guides.
-    /// Stops beyond this list are dummies for a segment of the tour, and their legs are [`FIXED`].
     pub node_penalties: Vec<[i64; 2]>,
-    pub net: Vec<i64>,
+    /// The cost between each node and the end, which is the stop after them; empty without one.
+    /// Any further stops are dummies for a segment of the tour, and their legs are [`FIXED`].
+    pub to_end: Vec<i64>,
+    pub junctions: Junctions,
     /// How far the load may rise above its start; None if no order can overload the vehicle.
     pub slack: Option<i64>,
     /// Whether a tour may be driven in whichever direction suits its load. Small instances then
@@ -39,44 +53,74 @@ pub struct ProblemData {
 impl ProblemData {
     /// `0, 1, 2, ...` is a feasible tour, and none is shorter than `bound`.
     pub fn new(
-        distances: Distances,
-        net: Vec<i64>,
-        slack: i64,
+        nodes: Nodes,
         bound: f64,
         relaxation: &Relaxation,
         control: &Control,
     ) -> Result<Self> {
-        let length = usual_length(&distances, bound);
+        let length = usual_length(&nodes, bound);
         let scale = (TOUR_COST / length).log2().round().min(1000.0).exp2();
         let whole = |penalty: f64| ((penalty * scale) as i64).clamp(-DEAREST / 8, DEAREST / 8);
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
-        let highest: i64 = net.iter().filter(|&&net| net > 0).sum();
+        let highest: i64 = nodes.net.iter().filter(|&&net| net > 0).sum();
         let spacing = (LEG_PER_EDGE * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
         let mut data = Self {
-            is_reversible: distances.is_symmetric(),
-            distances,
+            is_reversible: nodes.distances.is_symmetric() && nodes.home.is_none(),
             scale,
             node_penalties: penalties
                 .map(|(&leaving, &arriving)| [whole(leaving), whole(arriving)])
                 .collect(),
-            slack: (highest > slack).then_some(slack),
-            net,
+            // With deliveries first the load only falls and then rises.
+            slack: (highest > nodes.slack && !nodes.is_split()).then_some(nodes.slack),
+            nodes,
+            to_end: vec![],
+            junctions: Junctions::default(),
             candidates: vec![],
             spacing,
         };
-        let cost = |from, to| data.cost(from, to);
+        data.add_end();
+        let (nearness, cost) =
+            (Nearness::new(relaxation, &data.nodes), |from, to| data.cost(from, to));
         data.candidates =
-            candidates::by_nearness(&data.distances, relaxation, scale, cost, control)?;
+            candidates::by_nearness(&data.nodes, relaxation, &nearness, scale, cost, control)?;
+        data.junctions = Junctions::new(&relaxation.sparse.links, &nearness, scale);
         Ok(data)
     }
 
+    fn add_end(&mut self) {
+        let Some(home) = &self.nodes.home else { return };
+        let leg = |node: usize| {
+            let added = JUNCTION * i64::from(!self.nodes.allows(node, 0));
+            self.in_units(home[node]) + self.node_penalties[node][0] + added
+        };
+        let cheapest = (1..home.len()).map(leg).min().unwrap_or(0);
+        let raised = (((END_LEG * self.spacing) as i64).min(DEAREST) - cheapest).max(0);
+        self.to_end = (0..home.len()).map(|node| leg(node) + raised).collect();
+        self.nodes.net.push(0);
+    }
+
+    pub fn has_end(&self) -> bool {
+        !self.to_end.is_empty()
+    }
+
+    /// A tour of the nodes as one of the stops.
+    pub fn with_end(&self, mut tour: Vec<u32>) -> Vec<u32> {
+        tour.extend(self.has_end().then_some(self.to_end.len() as u32));
+        tour
+    }
+
+    #[inline(always)]
+    fn in_units(&self, distance: f64) -> i64 {
+        ((distance * self.scale) as i64).min(DEAREST)
+    }
+
     pub fn size(&self) -> usize {
-        self.net.len()
+        self.nodes.net.len()
     }
 
     #[inline(always)]
     pub fn is_directed(&self) -> bool {
-        !self.distances.is_symmetric()
+        !self.nodes.distances.is_symmetric()
     }
 
     #[inline(always)]
@@ -92,14 +136,16 @@ impl ProblemData {
         let (Some([leaving, _]), Some([_, arriving])) =
             (self.node_penalties.get(from), self.node_penalties.get(to))
         else {
-            return FIXED;
+            let is_to_end = from.max(to) == self.to_end.len();
+            return self.to_end.get(from.min(to)).filter(|_| is_to_end).map_or(FIXED, |&cost| cost);
         };
-        let distance = match &self.distances {
+        let distance = match &self.nodes.distances {
             Distances::Matrix(matrix) if DIRECTED => matrix.cost(from, to),
             _ if DIRECTED => unreachable!("only a matrix is asymmetric"),
             distances => distances.cost(from, to),
         };
-        ((distance * self.scale) as i64).min(DEAREST) + leaving + arriving
+        let cost = self.in_units(distance) + leaving + arriving;
+        if self.nodes.is_junction(from, to) { cost + JUNCTION } else { cost }
     }
 
     /// How much more an asymmetric leg costs backward. What a fixed one stands for is not known.
@@ -124,14 +170,17 @@ impl ProblemData {
     /// The same cycle of customers, with the depot in the cheapest place that the rules allow.
     /// None if there is no such place.
     pub fn repair(&self, stops: &[u32]) -> Option<Vec<u32>> {
-        attach_depot(&self.distances, &self.net, self.slack.unwrap_or(i64::MAX), 0, &stops[1..])
+        if self.nodes.is_split() {
+            return Some(stops.to_vec());
+        }
+        attach_depot(&self.nodes, &stops[1..self.nodes.size()]).map(|tour| self.with_end(tour))
     }
 }
 
 /// About the length of the first tour, or of a few missing links if it needs them.
-fn usual_length(distances: &Distances, bound: f64) -> f64 {
-    let first: Vec<u32> = (0..distances.size() as u32).collect();
-    let cost = distances.tour_cost(&first);
+fn usual_length(nodes: &Nodes, bound: f64) -> f64 {
+    let first: Vec<u32> = (0..nodes.size() as u32).collect();
+    let cost = nodes.tour_cost(&first);
     // Missing links, or huge cells that stand for them, must not squeeze the rest to nothing.
     if bound > 0.0 { cost.min(bound * 1e6) } else { cost.max(f64::MIN_POSITIVE) }
 }

@@ -38,9 +38,10 @@ impl<'a> Relief<'a> {
                 }
             }
         }
-        let bypass = relief.cost(size - 1, 1);
-        for middle in 1..size - 1 {
-            relief.swap([0, middle, size - 1], bypass, [(0, middle + 1), (middle, 0)]);
+        let last = size - 1 - u32::from(data.has_end());
+        let bypass = relief.cost(last, 1);
+        for middle in 1..last {
+            relief.swap([0, middle, last], bypass, [(0, middle + 1), (middle, last + 1)]);
         }
         relief
     }

@@ -73,7 +73,10 @@ impl Tour {
     pub fn new(data: &ProblemData, stops: &[u32]) -> Self {
         let size = stops.len();
         let order: Vec<u32> = stops.iter().chain(&stops[..1]).copied().collect();
-        let legs: Vec<i64> = order.windows(2).map(|leg| data.cost(leg[0], leg[1])).collect();
+        let mut legs: Vec<i64> = order.windows(2).map(|leg| data.cost(leg[0], leg[1])).collect();
+        if data.has_end() {
+            legs[size - 1] = FIXED;
+        }
         let mut skews = vec![];
         if data.is_directed() {
             skews.push(0);
@@ -304,7 +307,7 @@ impl Tour {
     pub fn turns_fixed_leg(&self, segments: &[Segment]) -> bool {
         let mut turned = segments.iter().filter(|segment| segment.is_reversed && self.is_directed);
         turned
-            .any(|segment| self.legs[segment.low as usize..segment.high as usize].contains(&FIXED))
+            .any(|segment| self.legs[segment.low as usize..=segment.high as usize].contains(&FIXED))
     }
 
     /// Brings everything that follows from `order` and `legs` up to date.
@@ -316,7 +319,7 @@ impl Tour {
         if data.slack.is_some() {
             let mut level = self.level[span.start];
             for (&stop, after) in stops.iter().zip(&mut self.level[span.start + 1..]) {
-                level += data.net[stop as usize];
+                level += data.nodes.net[stop as usize];
                 *after = level;
             }
             let blocks = self.level.chunks(BLOCK).zip(&mut self.extremes);

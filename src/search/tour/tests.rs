@@ -10,9 +10,10 @@ use super::penalty::Penalty;
 use super::problem_data::ProblemData;
 use super::relief::{MIN_COST, Relief};
 use super::representation::{Segment, Tour};
-use crate::bound::{Effort, Ends, held_karp};
+use crate::bound::{Effort, held_karp};
 use crate::control::Control;
 use crate::distance::Distances;
+use crate::problem::Nodes;
 use crate::search::tour::decompose::subproblem::{Frame, Subproblem};
 use crate::search::tour::genetic::eax::{Child, ab_cycles};
 use crate::testing::seeded;
@@ -26,10 +27,10 @@ fn data(size: usize, is_symmetric: bool, rng: &mut Rng) -> ProblemData {
     let net: Vec<i64> = (0..size).map(|stop| if stop == 0 { 0 } else { rng.i64(-9..=9) }).collect();
     let (matrix, control) = (Distances::new(&cells, size, None).unwrap(), Control::new(Some(1)));
     let effort = Effort { steps: 10, seconds: f64::INFINITY };
-    let relaxation =
-        held_karp(&matrix, Ends { net: &net, slack: i64::MAX }, effort, &control).unwrap();
     let slack = net.iter().sum::<i64>().max(0);
-    ProblemData::new(matrix, net, slack, relaxation.bound, &relaxation, &control).unwrap()
+    let nodes = Nodes::closed(matrix, net, slack);
+    let relaxation = held_karp(&nodes, effort, &control).unwrap();
+    ProblemData::new(nodes, relaxation.bound, &relaxation, &control).unwrap()
 }
 
 fn shuffled(size: usize, rng: &mut Rng) -> Vec<u32> {
@@ -45,7 +46,7 @@ fn cost(data: &ProblemData, stops: &[u32]) -> i64 {
 /// Driving the stops in the order given.
 fn overload(data: &ProblemData, stops: &[u32]) -> i64 {
     let levels = stops.iter().scan(0, |level, &stop| {
-        *level += data.net[stop as usize];
+        *level += data.nodes.net[stop as usize];
         Some(*level)
     });
     data.slack.map_or(0, |slack| (levels.max().unwrap() - slack).max(0))

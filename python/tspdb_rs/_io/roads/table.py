@@ -85,7 +85,7 @@ def on_roads(instance: Instance, network: Network, cost: str, describe: Describe
         places[is_torn] = found.snaps[is_torn, :2]
         found.tables.clear()
         found.tables = network.within_limit("table", len(places), ask).tables
-    _check_ways(found.tables[cost], instance.depot, network.profile, describe)
+    _check_ways(found.tables[cost], instance, network.profile, describe)
     snapped, moved = found.snaps[:, :2], found.snaps[:, 2]
     for row in np.flatnonzero(moved > FAR).tolist():
         road = f", {quoted(found.streets[row])}" if found.streets[row] else ""
@@ -164,15 +164,23 @@ def _check_on_map(moved: Floats, describe: Describe) -> None:
         )
 
 
-def _check_ways(table: Floats, depot: int, profile: str, describe: Describe) -> None:
-    no_way_in, no_way_out = np.isinf(table[depot]), np.isinf(table[:, depot])
+def _check_ways(table: Floats, instance: Instance, profile: str, describe: Describe) -> None:
+    depot, end = instance.depot, instance.end
+    no_way_in, no_way_out = np.isinf(table[depot]), np.zeros(len(table), bool)
+    if end != "anywhere":
+        no_way_out = np.isinf(table[:, depot if end is None else end])
     rows = np.flatnonzero(no_way_in | no_way_out)
-    if len(rows) == len(table) - 1 > 1:
-        cause, row = "no stop can be reached from this depot and left for it again", depot
+    if isinstance(end, int) and no_way_in[end] and no_way_in.sum() < len(table) - 1:
+        cause, row = "this end cannot be reached from the depot", end
+    elif len(rows) >= len(table) - 1 > 1:
+        again = " and left for it again" if end is None else ""
+        cause, row = f"no stop can be reached from this depot{again}", depot
     elif len(rows):
         row = int(rows[0])
-        ways = ["in from"] * int(no_way_in[row]) + ["out to"] * int(no_way_out[row])
-        cause = f"there is no way {' or '.join(ways)} the depot{_others(rows)}"
+        ways = ["in from" if end is None and no_way_out[row] else "in from the depot"]
+        ways *= int(no_way_in[row])
+        ways += [f"out to the {'depot' if end is None else 'end'}"] * int(no_way_out[row])
+        cause = f"there is no way {' or '.join(ways)}{_others(rows)}"
     else:
         return
     raise InfeasibleError(

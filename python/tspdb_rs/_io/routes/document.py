@@ -10,10 +10,10 @@ from ..._model.errors import InputError
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from .names import check_name
+from .version import check_version, version_of, warn_of_other_end
 from .visits import ROAD_COLUMNS, labels, road_totals
 
 FORMAT = "tspdb-solution"
-FORMAT_VERSION = 1
 
 
 def summary(solution: Solution) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def document(solution: Solution) -> dict[str, Any]:
     road_legs = zip(ROAD_COLUMNS, solution._road_legs() or (), strict=False)
     return {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": version_of(solution),
         **summary(solution),
         "tour": tour,
         "ids": visited.get("id"),
@@ -53,6 +53,7 @@ def document(solution: Solution) -> dict[str, Any]:
         "legs": solution._legs().tolist(),
         **on_roads(solution),
         **{f"leg_{name}": own.tolist() for name, own in road_legs},
+        **solution.instance._rules._asdict(),
     }
 
 
@@ -64,12 +65,8 @@ def lines(solution: Solution) -> Iterator[str]:
 def read(stored: Any, path: Path, instance: Instance) -> list[int]:
     """The tour of a document, or of a bare list of rows."""
     fields = stored if isinstance(stored, dict) else {"tour": stored}
-    version = fields.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path}: format_version is {version!r:.20}, but this release reads up to "
-            f"{FORMAT_VERSION}; upgrade tspdb-rs"
-        )
+    check_version(fields.get("format_version", 1), path)
+    warn_of_other_end(fields.get("end"), instance, path)
     tour, names = fields.get("tour"), fields.get("names")
     if not isinstance(tour, list) or not all(type(r) is int and abs(r) < 2**53 for r in tour):
         raise InputError(f'{path}: "tour" must be a list of whole row numbers')

@@ -21,12 +21,15 @@ def lines(solution: Solution) -> Iterator[str]:
     facts = summary(solution)
     if roads := on_roads(solution):
         facts |= {**roads, "attribution": CREDIT}
+    facts |= solution.instance._rules._asdict()
     yield '{"type": "FeatureCollection", "features": [\n'
     if len(parts) == 1:
         yield _feature("LineString", parts[0], facts)
     else:
         yield _feature("MultiLineString", parts, facts)
-    for position, *visit in zip(positions[:-1], *columns.values(), strict=False):
+    for position, *visit in zip(
+        positions[: len(solution.instance)], *columns.values(), strict=False
+    ):
         yield ",\n" + _feature("Point", position, dict(zip(columns, visit, strict=True)))
     yield "\n]}\n"
 

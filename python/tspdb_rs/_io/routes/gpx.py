@@ -7,6 +7,7 @@ from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..text import writable
 from .itinerary import (
+    TERMINALS,
     Visit,
     amount_in_words,
     degrees,
@@ -35,7 +36,7 @@ def lines(solution: Solution) -> Iterator[str]:
     yield f"{_HEAD}<metadata>{name}{length}{_COPYRIGHT if instance._roads else ''}</metadata>\n"
     # Devices sort waypoints by name, so those carry their number.
     digits = len(str(len(instance) - 1))
-    for visit in visits[:-1]:
+    for visit in visits[: len(instance)]:
         yield _stop("wpt", visit, f"{visit.order:0{digits}} {visit.name}", headers, instance)
     yield f"<rte>{name}\n"
     for visit in visits:
@@ -58,7 +59,7 @@ def _place(lat: float, lon: float) -> str:
 def _stop(tag: str, visit: Visit, name: str, headers: list[str], instance: Instance) -> str:
     assert visit.place is not None
     facts = [f"{verb} {amount}" for verb, amount in tasks(visit, instance) if verb]
-    if visit.kind != "depot":
+    if visit.kind not in TERMINALS:
         facts.append(f"On board {amount_in_words([visit.load], instance)}")
     cells = zip(("id", *headers), (visit.id, *visit.others), strict=True)
     facts += [f"{header}: {cell}" if header else cell for header, cell in cells if cell]

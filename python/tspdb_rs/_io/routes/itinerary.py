@@ -8,9 +8,11 @@ import numpy as np
 
 from ..._model.instance import Instance
 from ..._model.solution import Solution
-from ..text import as_distance, as_duration
+from ..text import as_distance, as_duration, counted
 from .visits import east, labels, places, road_totals
 
+#: The kinds of visit that are no customers.
+TERMINALS = ("depot", "end")
 _BY = {"car": "by car", "bicycle": "by bicycle", "foot": "on foot"}
 _TRAVEL_MODES = {"car": "driving", "bicycle": "bicycling", "foot": "walking"}
 _METRES = {"great_circle": 1, "geo": 1000}
@@ -19,7 +21,7 @@ _METRES = {"great_circle": 1, "geo": 1000}
 class Visit(NamedTuple):
     order: int
     row: int
-    #: "depot", "delivery", "backhaul", "both" or "none".
+    #: "depot", "end", "delivery", "backhaul", "both" or "none".
     kind: str
     #: Never empty.
     name: str
@@ -27,7 +29,7 @@ class Visit(NamedTuple):
     #: By good.
     delivery: list[float]
     backhaul: list[float]
-    #: On leaving; at the end, on arriving.
+    #: On leaving; at the end, what the route ends with.
     load: float
     #: Of the leg that ends here, and since the start. Metres if `has_metres`.
     leg: float
@@ -61,7 +63,7 @@ def other_columns(instance: Instance) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def itinerary(solution: Solution) -> list[Visit]:
-    """The depot comes first and last."""
+    """A visit for each row of the tour."""
     instance, rows = solution.instance, solution.tour.tolist()
     out, back = (
         side.reshape(len(instance), -1).tolist() for side in (instance.delivery, instance.backhaul)
@@ -75,10 +77,11 @@ def itinerary(solution: Solution) -> list[Visit]:
         times = [(0, 0), *zip(seconds.tolist(), np.cumsum(seconds).tolist(), strict=True)]
     coords = places(instance) if instance._latlon else None
     ids, others = labels(instance).get("id"), other_columns(instance)
+    terminals = {instance.depot: "depot", instance.end: "end"}
     visits = []
     for order, row in enumerate(rows):
         place = None if coords is None else (float(coords[row, 0]), east(float(coords[row, 1])))
-        kind = "depot" if row == instance.depot else _kind(any(out[row]), any(back[row]))
+        kind = terminals.get(row) or _kind(any(out[row]), any(back[row]))
         visit = Visit(
             order=order,
             row=row,
@@ -87,7 +90,7 @@ def itinerary(solution: Solution) -> list[Visit]:
             id=ids[row] if ids else "",
             delivery=out[row],
             backhaul=back[row],
-            load=loads[min(order, len(loads) - 1)],
+            load=loads[order],
             leg=float(legs[order]),
             distance=distances[order],
             leg_seconds=times[order][0],
@@ -107,8 +110,8 @@ def _kind(gets: bool, gives: bool) -> str:
 def _name(instance: Instance, row: int, order: int) -> str:
     if instance.names and instance.names[row].strip():
         return instance.names[row]
-    if row == instance.depot:
-        return "Depot"
+    if row in (instance.depot, instance.end):
+        return "Depot" if row == instance.depot else "End"
     return (instance._roads and instance._roads.streets[row]) or f"Stop {order}"
 
 
@@ -130,7 +133,7 @@ def amount_in_words(amounts: Iterable[float], instance: Instance) -> str:
 def tasks(visit: Visit, instance: Instance) -> list[tuple[str, str]]:
     """What to take off and what to put on: a verb and an amount, or two empty texts."""
     sides = [("Deliver", visit.delivery), ("Collect", visit.backhaul)]
-    if visit.kind == "depot":
+    if visit.kind in TERMINALS:
         sides = [("Unload", [visit.load * (visit.order > 0)])]
         sides += [("Load", [visit.load * (visit.order == 0)])]
     return [(verb, amount_in_words(own, instance)) if any(own) else ("", "") for verb, own in sides]
@@ -155,6 +158,20 @@ def length_in_words(solution: Solution) -> str:
         return f"{road_in_words([solution])} {_BY[instance._roads.profile]}"
     length = distance_in_words(solution.length * _METRES.get(instance.metric, 1), instance)
     return f"{length} in straight lines" if has_metres(instance) else f"length {length}"
+
+
+def rules_in_words(instance: Instance) -> list[str]:
+    """Those that differ from a closed route in any order."""
+    rules = ["deliveries first"] * (instance.order != "mixed")
+    if isinstance(end := instance.end, int):
+        rules.append(f"ends at {(instance.names and instance.names[end].strip()) or f'row {end}'}")
+    return rules + ["ends at the last stop"] * (end == "anywhere")
+
+
+def route_in_words(solution: Solution) -> str:
+    """The stops, the length and the rules. It may hold the user's text."""
+    stops = counted(solution.instance._customers, "stop")
+    return ", ".join([stops, length_in_words(solution), *rules_in_words(solution.instance)])
 
 
 def proof_in_words(solution: Solution) -> str:

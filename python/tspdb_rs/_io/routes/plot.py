@@ -74,7 +74,7 @@ def _fill(figure: Figure, solution: Solution) -> Figure:
     length = f"length {solution.length:,.7g}"
     if solution.instance._roads:
         length, proof = length_in_words(solution), proof_in_words(solution)
-    figure.suptitle(f"{len(solution.instance) - 1:,} stops, {length}, {proof}")
+    figure.suptitle(f"{solution.instance._customers:,} stops, {length}, {proof}")
     return figure
 
 
@@ -99,7 +99,7 @@ def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
         axes.plot(*walks.T, ":", color=_ROUTE, linewidth=0.7, zorder=1)
         axes.text(0.995, 0.005, CREDIT, size=7, ha="right", va="bottom", transform=axes.transAxes)
     if instance.names and len(instance) <= _NAMED_UP_TO:
-        for row, (x, y) in zip(tour[:-1], at, strict=False):
+        for row, (x, y) in zip(tour[: len(instance)], at, strict=False):
             name = printable(instance.names[row])[:24]
             axes.annotate(
                 name, (x, y), (6, 6), textcoords="offset points", size=8, parse_math=False
@@ -133,7 +133,8 @@ def _draw_shaded_line(axes: Axes, path: Floats) -> None:
 
 
 def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
-    instance, rows, at = solution.instance, solution.tour[1:-1], path[1:-1]
+    instance, customers = solution.instance, slice(1, solution.instance._customers + 1)
+    rows, at = solution.tour[customers], path[customers]
     gets, gives = (
         side.reshape(len(instance), -1)[rows].sum(axis=1) > 0
         for side in (instance.delivery, instance.backhaul)
@@ -151,18 +152,23 @@ def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
             axes.scatter([], [], 45, colour, marker=marker, linewidths=0, label=label)
     x, y = path[0]
     axes.scatter(x, y, 90, "black", marker="s", edgecolors="white", label="depot", zorder=4)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False)
+    if not solution._is_closed():
+        x, y = path[-1]
+        axes.scatter(x, y, 190, "none", edgecolors="black", linewidths=2, label="end", zorder=4)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, frameon=False)
 
 
 def _draw_load(axes: Axes, solution: Solution) -> None:
     loads, capacity = solution._total_loads().astype(np.float64), solution.instance.capacity
-    on_roads = solution._road_legs()
+    loads, last, on_roads = loads[:-1], loads[-2:], solution._road_legs()
     distance = np.r_[0, np.cumsum(on_roads[1] / 1000 if on_roads else solution._legs())]
     if len(loads) > _MARKED_UP_TO:
         # Each step shows the highest load of its stretch, so that no peak is lost.
         starts = np.arange(0, len(loads), len(loads) // 1000)
         loads, distance = np.maximum.reduceat(loads, starts), np.r_[distance[starts], distance[-1]]
     axes.stairs(loads, distance, baseline=None, color=_DELIVERY, linewidth=1.3, label="load")
+    # An open route serves its last stop after its last leg.
+    axes.plot(distance[[-1, -1]], last, color=_DELIVERY, linewidth=1.3)
     if math.isfinite(capacity):
         axes.axhline(capacity, color=_BACKHAUL, linestyle="--", linewidth=1, label="capacity")
     axes.margins(x=0.01, y=0.15)

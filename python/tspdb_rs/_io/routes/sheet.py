@@ -11,13 +11,14 @@ from ..._model.errors import InputError, import_extra
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..formats.workbook import MAX_LINES, cell_name
-from ..text import counted, writable
+from ..text import writable
+from . import version
 from .itinerary import (
     Visit,
     has_metres,
     itinerary,
-    length_in_words,
     other_columns,
+    route_in_words,
     title_of,
     unit_of,
 )
@@ -113,14 +114,17 @@ def save(solution: Solution, file: BinaryIO) -> None:
         return made
 
     _lay_out(sheet, columns, visits)
+    if version.mark(solution):
+        sheet.column_dimensions[cell_name(1, len(columns) + has_links)[:-1]].hidden = True
     sheet.append([cell(f"Route sheet: {title_of(instance)}", font=font(bold=True, size=14))])
-    facts = f"{counted(len(instance) - 1, 'stop')}, {length_in_words(solution)}"
+    facts, mark = route_in_words(solution), version.mark(solution)
     sheet.append([cell(facts + (f". Roads {CREDIT}" if instance._roads else ""))])
     sheet.append([])
     head = {"font": font(bold=True), "fill": styles.PatternFill("solid", fgColor="E8ECF0")}
     aligned = [wrapped if isinstance(c.value(visits[0]), str) else right for c in columns]
     headers = [cell(c.header, alignment=a, **head) for c, a in zip(columns, aligned, strict=True)]
-    sheet.append(headers + [cell("Link", alignment=wrapped, **head)] * has_links)
+    headers += [cell("Link", alignment=wrapped, **head)] * has_links
+    sheet.append(headers + [version.HEADER] * bool(mark))
     link = {"font": font(color="0563C1", underline="single"), "alignment": wrapped}
     for visit in visits:
         row = [
@@ -129,7 +133,7 @@ def save(solution: Solution, file: BinaryIO) -> None:
         ]
         if has_links:
             row.append(cell("Navigate", hyperlink=visit.link, border=rule, **link))
-        sheet.append(row)
+        sheet.append(row + [mark] * bool(mark))
     book.save(file)
 
 

@@ -7,6 +7,7 @@ from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..formats.grid import Grid, Row
 from ..text import fault, quoted, warn
+from . import version
 from .names import check_name
 from .visits import labels, visits
 
@@ -26,6 +27,8 @@ def lines(solution: Solution) -> Iterator[str]:
     columns, named = visits(solution), labels(solution.instance)
     for key in named:
         columns[key] = list(map(_cell, columns[key]))
+    if mark := version.mark(solution):
+        columns[version.HEADER] = [mark] * len(solution.tour)
     # Excel takes a file for UTF-8 only if it has the mark.
     is_ascii = all(name.isascii() for names in named.values() for name in names)
     yield ("" if is_ascii else "\ufeff") + ",".join(columns) + "\n"
@@ -41,6 +44,16 @@ def score(row: Row) -> int:
     return len(row) if "row" in _keys(row) else 0
 
 
+def _read_mark(grid: Grid, row: int, keys: list[str], instance: Instance) -> None:
+    """Checks the column that gives the version, and takes it out of `keys`."""
+    for k, cell in enumerate(grid.row(row)[: len(keys)]):
+        mark = re.fullmatch(r"format_version ([0-9]{1,9})(?: end (\w+))?.*", cell)
+        if mark and keys[k] == "row":
+            keys[k] = ""
+            version.check_version(int(mark[1]), grid.origin)
+            version.warn_of_other_end(mark[2], instance, grid.origin)
+
+
 def read(grids: list[Grid], instance: Instance) -> list[int]:
     """The `row` column from top to bottom."""
     found = [(grid, k) for grid in grids for k, row in enumerate(grid.head()) if score(row)]
@@ -50,6 +63,8 @@ def read(grids: list[Grid], instance: Instance) -> list[int]:
     if found[-1][0] is not grid:
         raise fault(grid.origin.path, "several sheets hold a tour; keep one")
     keys, tour, orders = _keys(grid.row(at)), [], []
+    if keys.count("row") > 1 and at + 1 < len(grid):
+        _read_mark(grid, at + 1, keys, instance)
     for row in range(at + 1, len(grid)):
         visit = dict(zip(keys, grid.row(row), strict=False))
         number = re.fullmatch(r"(-?[0-9]{1,12})([.,]0*)?", visit.get("row", ""))

@@ -29,7 +29,7 @@ def labels(instance: Instance) -> dict[str, tuple[str, ...]]:
 
 
 def visits(solution: Solution) -> dict[str, list[Any]]:
-    """The depot comes first and last. `leg` ends at a visit, and `load` is on leaving it."""
+    """One per row of the tour. `leg` ends at a visit, and `load` is the load after it."""
     instance, tour = solution.instance, solution.tour
     rows = tour.tolist()
     columns: dict[str, list[Any]] = {"order": list(range(len(rows))), "row": rows}
@@ -37,7 +37,7 @@ def visits(solution: Solution) -> dict[str, list[Any]]:
     if (coords := places(instance)) is not None:
         axes = ("lat", "lon") if instance._latlon else "xyz"
         columns |= zip(axes, coords[tour].T.tolist(), strict=False)
-    loads = np.concatenate((solution.loads, solution.loads[-1:]))
+    loads = solution._loads_after()
     amounts = {"delivery": instance.delivery[tour], "backhaul": instance.backhaul[tour]}
     for key, values in {**amounts, "load": loads}.items():
         if values.ndim == 1:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import SupportsIndex
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 
@@ -12,10 +12,19 @@ from ..._model.arrays import Amounts, Counts, Floats
 from ..._model.errors import InfeasibleError, InputError
 from ..._model.instance import Capacity, Instance, Source
 from ..._model.labels import Labels
+from ..._model.rules import End, Order, Rules
 from ..text import Origin, fault, quoted, warn
 from .headers import words
 
 DEPOT_WORDS = frozenset(("depot", "dépôt", "warehouse"))
+
+
+class Declared(NamedTuple):
+    """A rule that a file gives itself: its value, its place, and the rule in words."""
+
+    value: str
+    where: str
+    words: str
 
 
 @dataclass
@@ -43,6 +52,8 @@ class Stops:
     #: The unit of the amounts, and the columns without a role, by their headers.
     unit: str = ""
     others: list[tuple[str, Labels]] = field(default_factory=list)
+    #: By their keywords.
+    declared: dict[str, Declared] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -76,14 +87,30 @@ class Stops:
             others=[(title, cells.plus("")) for title, cells in self.others],
         )
 
-    def find_depot(self, given: int | str | None) -> int:
-        """An integer is a row. Text is an id or a name, and failing that a row."""
+    def rules(self, capacity: Capacity | None, end: int | str | None, order: Order | None) -> Rules:
+        """Those given, and else the file's. A capacity of the caller's sets the file's aside."""
+        given: dict[str, Any] = {"end": self._find_end(end), "order": order}
+        for name, (value, where, rule) in self.declared.items():
+            if given[name] is None and capacity is None:
+                given[name] = value
+            elif given[name] is None:
+                warn(where, f"not honoured: {rule}; beside --capacity, give --{name} {value}")
+        return Rules(**{name: value for name, value in given.items() if value is not None})
+
+    def _find_end(self, given: int | str | None) -> End:
+        if isinstance(given, str) and given.strip().casefold() == "anywhere":
+            return "anywhere"
+        return None if given is None else self._given_row(given, "end")
+
+    def find_depot(self, given: int | str | None, end: End = None) -> int:
+        """The end is the depot only if no other row could be."""
         if given is not None:
-            return self._given_depot(given)
+            return self._given_row(given, "depot")
         found = self.marked_depots()
         if not found:
             first = [0] if self._is_unloaded(0) else []
             found = sorted({*first, *filter(self._is_unloaded, self._hinted_depots())})
+        found = [row for row in found if row != end] or found
         if len(found) > 1:
             raise InputError(f"{self._list(found)} could each be the depot; choose with --depot")
         if not found:
@@ -116,7 +143,8 @@ class Stops:
             rows = labels.containing(DEPOT_WORDS)
             yield from (row for row in rows if DEPOT_WORDS.intersection(words(labels[row])))
 
-    def _given_depot(self, given: int | str) -> int:
+    def _given_row(self, given: int | str, option: str) -> int:
+        """An integer is a row. Text is an id or a name, and failing that a row."""
         if isinstance(given, str):
             found = self._labelled([given.strip()])
             if len(found) > 1:
@@ -126,10 +154,10 @@ class Stops:
             has_numbers = any(label.isdigit() for labels in self.labels() for label in labels)
             if has_numbers or not (given.isdecimal() and len(given) < 12):
                 raise InputError(
-                    f"{self.origin}: no stop has the id or name {quoted(given)} (--depot)"
+                    f"{self.origin}: no stop has the id or name {quoted(given)} (--{option})"
                 )
             given = int(given)
-        return arrays.whole("depot", given, 0, len(self.lines) - 1)
+        return arrays.whole(option, given, 0, len(self.lines) - 1)
 
     def _list(self, rows: list[int]) -> str:
         return f"{self.origin}: " + " and ".join(map(self.describe, rows[:3]))
@@ -145,15 +173,22 @@ class Stops:
         return quoted(labels[-1][int(row)]) if labels else f"the stop in {self.describe(row)}"
 
     def instance(
-        self, depot: int, capacity: Capacity | None, rows: list[int] | None = None, group: str = ""
+        self,
+        depot: int,
+        capacity: Capacity | None,
+        rules: Rules,
+        rows: list[int] | None = None,
+        group: str = "",
     ) -> Instance:
-        """Of all rows, or of some that include the depot. Faults are traced to their lines."""
+        """Of all rows, or of some with the depot and the end. Faults are traced to their lines."""
         chosen = slice(None) if rows is None else rows
         matrix, labels, others = self.matrix, self.labels(), self.others
         if rows is not None:
             matrix = None if matrix is None else matrix[np.ix_(rows, rows)]
             labels = [own.taken(rows) for own in labels]
             others = [(title, cells.taken(rows)) for title, cells in others]
+            if isinstance(rules.end, int):
+                rules = rules._replace(end=rows.index(rules.end))
         paths = tuple(path.absolute() for path in (self.origin.path, self.matrix_path) if path)
         ids = labels[0] if len(labels) == 2 else None
         title = self.origin.path.stem + (f", {group}" if group else "")
@@ -171,6 +206,7 @@ class Stops:
                 Source(
                     paths, self.columns, self.describe(depot), ids, title, self.unit, (*others,)
                 ),
+                rules=rules,
             )
         except InputError as error:
             raise self._traced(error, rows) from None

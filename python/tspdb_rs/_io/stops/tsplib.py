@@ -10,7 +10,7 @@ from ..._model.errors import InputError
 from ..._model.labels import Labels
 from ..formats.tsplib_syntax import Document
 from ..text import Origin, fault, place, warn
-from .stops import Stops
+from .stops import Declared, Stops
 
 MAX_NODES = 100_000_000
 
@@ -28,6 +28,15 @@ _METRICS = {
 #: Whether a layout lists the upper triangle row by row, once columns are read as mirrored rows.
 _IS_UPPER = {"UPPER_ROW": True, "LOWER_COL": True, "LOWER_ROW": False, "UPPER_COL": False}
 _TYPES = ("", "TSP", "ATSP", "TSPDB", "VRP", "CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB")
+#: The types that declare a rule: its keyword, its value and its words.
+_RULES = {
+    "VRPB": (
+        "order",
+        "vrpb",
+        "deliveries first (TYPE VRPB puts all deliveries before any backhaul)",
+    ),
+    "OVRP": ("end", "anywhere", "an open route (TYPE OVRP ends at the last customer)"),
+}
 _LOAD_ROWS = "PICKUP_AND_DELIVERY_SECTION"
 _READ = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", "DEMAND", "LINEHAUL", "BACKHAUL")
 _NOT_HONOURED = {
@@ -83,19 +92,24 @@ def read_tsplib(text: str, path: Path) -> Stops:
         capacity="tight" if capacity is None else capacity,
         ids=Labels.of(map(str, range(first_id, first_id + kept))),
         depots=(depots.ids(kept, first_id).tolist() if depots else []) or [0],
+        declared=_declared(document),
     )
+
+
+def _declared(document: Document) -> dict[str, Declared]:
+    if (kind := document.word("TYPE").removesuffix("TW")) not in _RULES:
+        return {}
+    name, value, words = _RULES[kind]
+    return {name: Declared(value, place(document.path, document.keys["TYPE"][1]), words)}
 
 
 def _check_problem(document: Document) -> None:
     """Refuses another problem, and warns of constraints that will not be honoured."""
     kind = document.word("TYPE")
-    if kind.removesuffix("TW") not in (*_TYPES, "VRPB"):
+    if kind.removesuffix("TW") not in (*_TYPES, *_RULES):
         problem = {"TOUR": "is a tour, not an instance", "1-PDTSP": "moves goods between customers"}
         other = "pairs pickups with deliveries" if "PD" in kind else "is not supported"
         raise document.fault("TYPE", f"{problem.get(kind, other)}: {_ANOTHER_PROBLEM}")
-    if kind.removesuffix("TW") == "VRPB":
-        rule = "deliveries first (TYPE VRPB puts all deliveries before any backhaul)"
-        _not_honoured(document, document.keys["TYPE"][1], rule)
     for key in _NOT_HONOURED.keys() & document.keys.keys():
         if document.number(key):
             _not_honoured(document, document.keys[key][1], f"{_NOT_HONOURED[key]} ({key})")

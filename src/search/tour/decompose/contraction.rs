@@ -26,7 +26,7 @@ pub struct Contraction {
 impl Contraction {
     /// A node for every row along `tour`.
     pub fn unmerged(net: &[i64], tour: &[u32]) -> Self {
-        let mut node_of = vec![0; tour.len()];
+        let mut node_of = vec![0; net.len()];
         for (&row, node) in tour.iter().zip(0..) {
             node_of[row as usize] = node;
         }
@@ -45,12 +45,12 @@ impl Contraction {
         if duplicates.is_empty() {
             return Ok(Self::unmerged(net, tour));
         }
-        let mut address: Vec<u32> = (0..tour.len() as u32).collect();
+        let mut address: Vec<u32> = (0..net.len() as u32).collect();
         for &(row, first) in duplicates {
             address[row as usize] = first;
         }
-        let mut leaders = vec![[NONE; 2]; tour.len()];
-        let (mut next_row, mut node_of) = (address.clone(), vec![0; tour.len()]);
+        let mut leaders = vec![[NONE; 2]; net.len()];
+        let (mut next_row, mut node_of) = (address.clone(), vec![0; net.len()]);
         let mut leader_of = address.clone();
         // Each row goes in right behind its leader, so going backward keeps the tour's order.
         for &row in tour.iter().rev() {
@@ -91,11 +91,6 @@ impl Contraction {
         })
     }
 
-    /// How many rows were merged away.
-    pub fn duplicates(&self) -> usize {
-        self.node_of.len() - self.places.len()
-    }
-
     /// The length of the legs inside the nodes. TSPLIB's `GEO` puts 1 between stops at one address.
     pub fn inside(&self, distances: &Distances) -> f64 {
         let legs = (0..self.rows.len() as u32)
@@ -131,7 +126,8 @@ fn condensed(
     is_backhaul: impl Fn(u32) -> bool,
 ) -> Vec<u32> {
     let groups: Vec<u32> = tour.iter().map(|&row| group_of(row)).collect();
-    let mut place = vec![usize::MAX; tour.len()];
+    // One more, since a group may go by a row and the end row is not in the tour.
+    let mut place = vec![usize::MAX; tour.len() + 1];
     for (k, &group) in groups.iter().enumerate() {
         if place[group as usize] == usize::MAX || is_backhaul(group) {
             place[group as usize] = k;

@@ -30,8 +30,9 @@ pub fn mark(shared: &Shared, stops: &[u32], rng: &mut Rng) -> usize {
         let sample = (0..1 << rng.u32(3..9)).map(|_| rng.u32(..size as u32));
         centres.extend(sample.max_by_key(furthest).map(|stop| (stop, ROUND_PASS)));
     }
-    let length = |leg: &[u32]| data.distances.cost(leg[0] as usize, leg[1] as usize) as f32;
-    let mut legs: Vec<_> = stops.windows(2).map(|leg| (length(leg), [leg[0], leg[1]])).collect();
+    let length = |leg: &[u32]| data.nodes.distances.cost(leg[0] as usize, leg[1] as usize) as f32;
+    let mut legs: Vec<_> =
+        stops[..data.nodes.size()].windows(2).map(|leg| (length(leg), [leg[0], leg[1]])).collect();
     let (longest, ..) = legs.select_nth_unstable_by(EACH.min(size / 2), |a, b| b.0.total_cmp(&a.0));
     centres.extend(longest.iter().flat_map(|leg| leg.1).map(|stop| (stop, ROUND_END)));
     centres.into_iter().map(|(centre, count)| mark_round(shared, centre, count)).sum()

@@ -12,6 +12,7 @@ use super::critical;
 use super::sub_path::{Effort, Shared, SubPath};
 use super::subproblem::Frame;
 use crate::parallel;
+use crate::problem::Measure;
 use crate::search::budget::Budget;
 use crate::search::incumbent::Incumbent;
 use crate::search::tour::problem_data::ProblemData;
@@ -86,10 +87,10 @@ impl Rounds<'_, '_> {
 
     fn until_converged(&mut self, best: &mut Incumbent) {
         let (usual, data) = (self.budget.usual() as f64, self.shared.data);
-        let mut cost = data.distances.tour_cost(&self.stops);
+        let mut cost = data.nodes.tour_cost(&self.stops);
         while self.budget.left() > 0 {
             self.round(self.per_stop(usual / ROUNDS), best);
-            let before = std::mem::replace(&mut cost, data.distances.tour_cost(&self.stops));
+            let before = std::mem::replace(&mut cost, data.nodes.tour_cost(&self.stops));
             let is_loaded = self.slack == data.slack;
             let settled = SETTLED * if is_loaded { 1.0 } else { 2.0 };
             if before - cost <= settled * cost || (!is_loaded && self.budget.share() >= UNLOADED) {
@@ -97,7 +98,7 @@ impl Rounds<'_, '_> {
                     break;
                 }
                 self.take_on_load(LOADING_SHARE * (1.0 - UNLOADED) * usual, best);
-                cost = data.distances.tour_cost(&self.stops);
+                cost = data.nodes.tour_cost(&self.stops);
             }
         }
     }
@@ -131,7 +132,7 @@ impl Rounds<'_, '_> {
         if count > 1 {
             let (length, mut level) = (size.div_ceil(count), 0);
             let sub_paths = self.stops.chunks_mut(length).enumerate().map(|(k, stops)| {
-                let net = |stop: &u32| data.net[*stop as usize];
+                let net = |stop: &u32| data.nodes.net[*stop as usize];
                 let slack = self.slack.map(|slack| slack - level - net(&stops[0]));
                 level += stops.iter().map(net).sum::<i64>();
                 SubPath::new(
@@ -184,7 +185,7 @@ impl Rounds<'_, '_> {
             }
             let repaired = data.repair(&self.stops).map(|feasible| best.offer(&feasible));
             // Only an overloaded tour loses by putting the depot in its best place.
-            if repaired.is_some_and(|cost| cost <= data.distances.tour_cost(&self.stops)) {
+            if repaired.is_some_and(|cost| cost <= data.nodes.tour_cost(&self.stops)) {
                 break;
             }
         }

@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
+use crate::problem::Nodes;
 use crate::search::candidates::{Candidate, Candidates};
+use crate::search::tour::junction::Junctions;
 use crate::search::tour::problem_data::ProblemData;
 use crate::segment::LoadSegment;
 
@@ -40,16 +42,16 @@ impl Subproblem {
         number: impl Fn(u32) -> Option<u32>,
     ) -> Self {
         let stops: Vec<u32> = places.iter().map(|&place| sub_path[place as usize]).collect();
-        let mut net: Vec<i64> = stops.iter().map(|&stop| whole.net[stop as usize]).collect();
+        let mut net: Vec<i64> = stops.iter().map(|&stop| whole.nodes.net[stop as usize]).collect();
         net[0] = 0;
         let (mut tour, mut gaps) = (vec![], vec![]);
         for (k, &place) in places.iter().enumerate() {
             tour.push(k as u32);
             let end = places.get(k + 1).map(|&end| end as usize);
             let gap = place as usize + 1..end.unwrap_or(sub_path.len());
-            if !gap.is_empty() || (end.is_none() && !frame.is_closed) {
+            if !gap.is_empty() || (end.is_none() && (!frame.is_closed || whole.has_end())) {
                 let inside = frame.slack.map_or(&[][..], |_| &sub_path[gap.clone()]);
-                let load = LoadSegment::of(inside, &whole.net);
+                let load = LoadSegment::of(inside, &whole.nodes.net);
                 tour.extend(net.len() as u32..(net.len() + DUMMIES) as u32);
                 net.extend([load.high, load.low - load.high, load.net - load.low]);
                 gaps.push(gap);
@@ -65,11 +67,21 @@ impl Subproblem {
             (stops.len()..net.len()).for_each(|_| kept.push(std::iter::empty()));
             kept
         };
+        let candidates = whole.candidates.iter().map(inside).collect();
+        // The end can only be the last.
+        let own = stops.strip_suffix(&[whole.nodes.size() as u32]).unwrap_or(&stops);
+        let to_end = own.iter().filter(|_| own.len() < stops.len());
+        let mut nodes =
+            Nodes::closed(whole.nodes.distances.subset(own), net, frame.slack.unwrap_or(i64::MAX));
+        if whole.nodes.is_split() {
+            nodes.split = stops.partition_point(|&stop| !whole.nodes.is_late(stop as usize));
+        }
         let data = ProblemData {
-            candidates: whole.candidates.iter().map(inside).collect(),
-            distances: whole.distances.subset(&stops),
-            node_penalties: stops.iter().map(|&stop| whole.node_penalties[stop as usize]).collect(),
-            net,
+            nodes,
+            candidates,
+            node_penalties: own.iter().map(|&stop| whole.node_penalties[stop as usize]).collect(),
+            to_end: to_end.map(|&stop| whole.to_end[stop as usize]).collect(),
+            junctions: Junctions::default(),
             slack: frame.slack,
             is_reversible: whole.is_reversible && frame.is_closed,
             ..*whole

@@ -27,23 +27,24 @@
 
   // The orders at one address share a badge.
   const byPlace = new Map();
-  stops.slice(0, -1).forEach((at, k) => {
+  stops.forEach((at, k) => {
     const key = `${at.lat} ${at.lng}`;
     if (!byPlace.has(key)) byPlace.set(key, { at, visits: [] });
     byPlace.get(key).visits.push(k);
   });
   const addresses = [...byPlace.values()];
-  addresses[0].visits.push(stops.length - 1);
+  const kindOf = (k) => rows[k].classList[0];
   for (const address of addresses) {
-    const own = address.visits.filter((k) => k > 0 && k < stops.length - 1);
-    const kinds = new Set(own.map((k) => rows[k].classList[0]));
+    const own = address.visits.filter((k) => !["depot", "end"].includes(kindOf(k)));
+    const kinds = new Set(own.map(kindOf));
     if (kinds.size > 1) kinds.delete("none");
     const first = own[0], last = own[own.length - 1];
     const isRun = last - first === own.length - 1;
     const numbers = own.length < 2 ? own : isRun ? [`${first}–${last}`] : own.slice(0, 2);
-    const isDepot = address === addresses[0];
-    address.kind = isDepot ? "depot" : kinds.size > 1 ? "both" : [...kinds][0];
-    address.label = (isDepot ? ["D", ...numbers] : numbers).join(", ") + (!isRun && own.length > 2 ? "…" : "");
+    const isDepot = address === addresses[0], isEnd = address.visits.some((k) => kindOf(k) === "end");
+    address.kind = isDepot ? "depot" : isEnd ? "end" : kinds.size > 1 ? "both" : [...kinds][0];
+    const label = (isDepot ? ["D", ...numbers] : numbers).join(", ") + (!isRun && own.length > 2 ? "…" : "");
+    address.label = [label, isEnd && "E"].filter(Boolean).join(", ");
   }
 
   const frame = document.getElementById("map");
@@ -73,7 +74,7 @@
   line(legs, { color: "#fff", weight: weight + 3 });
   line(legs, { color: colour("--route"), weight, className: "route" });
   if (drawing.legs) {
-    const walks = legs.map((leg, k) => [leg[0], stops[k]]);
+    const walks = [...legs.map((leg) => leg[0]), legs.at(-1).at(-1)].map((at, k) => [at, stops[k]]);
     line(walks, { color: colour("--faint"), weight: 2, dashArray: "1 5" });
   }
   const chosenLeg = line([], { color: colour("--chosen"), weight: 5.5 });
@@ -111,10 +112,11 @@
   function drawBadges(view, taken) {
     const isChosen = (address) => address.visits.includes(chosen);
     const visible = addresses.filter(({ at }) => view.contains(at));
+    const isTerminal = ({ visits }) => visits[0] === 0 || visits.at(-1) === stops.length - 1;
     // The more stops there are for the map's area, the more of the route must show between badges.
     const size = map.getSize(), covered = (visible.length * BADGE ** 2) / (size.x * size.y);
     const gap = visible.length < 40 ? 1 : Math.min(40, 120 * covered);
-    for (const address of [...visible.filter(isChosen), ...visible]) {
+    for (const address of [...visible.filter(isChosen), ...visible.filter(isTerminal), ...visible]) {
       const width = Math.max(BADGE, PER_DIGIT * (address.label.length + 1));
       if (claim(taken, map.latLngToContainerPoint(address.at), width + gap, BADGE + gap)) {
         const html = `<b class="badge ${address.kind}">${address.label}</b>`;

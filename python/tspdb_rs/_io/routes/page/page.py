@@ -14,14 +14,15 @@ from ...._model.instance import Instance
 from ...._model.solution import Solution
 from ...roads.table import FAR
 from ...roads.track import track_of
-from ...text import as_distance, as_duration, counted, writable
+from ...text import as_distance, as_duration, writable
 from ..itinerary import (
+    TERMINALS,
     Visit,
     amount_in_words,
     distance_in_words,
     itinerary,
-    length_in_words,
     other_columns,
+    route_in_words,
     tasks,
     title_of,
 )
@@ -61,8 +62,8 @@ def lines(solution: Solution, tiles: Tiles | None) -> Iterator[str]:
         f'<link rel="icon" href="data:,"><title>{title}</title>\n'
     )
     yield from (f"<style>{path.read_text('utf-8')}</style>\n" for path in styles)
-    yield f"</head><body>\n<header><h1>{title}</h1><p>{counted(len(instance) - 1, 'stop')}, "
-    yield f"{length_in_words(solution)}</p></header>\n"
+    yield f"</head><body>\n<header><h1>{title}</h1><p>"
+    yield f"{_text(route_in_words(solution))}</p></header>\n"
     yield '<div id="map" aria-label="Map of the route" hidden></div>\n<main>\n'
     yield _legend(visits) + _load_chart(visits, instance)
     yield f"<table><thead><tr>{''.join(f'<th>{header}</th>' for header in _HEADERS)}</tr></thead>\n"
@@ -92,7 +93,7 @@ def _policy(scripts: list[str], tiles: Tiles | None) -> str:
 
 def _legend(visits: list[Visit]) -> str:
     kinds = {visit.kind for visit in visits}
-    named = {"depot": "Depot", **_KINDS}.items()
+    named = {"depot": "Depot", **_KINDS, "end": "End"}.items()
     entries = (f'<span><b class="badge {k}"></b>{word}</span>' for k, word in named if k in kinds)
     return f'<p class="legend">{"".join(entries)}</p>\n'
 
@@ -109,6 +110,8 @@ def _load_chart(visits: list[Visit], instance: Instance) -> str:
     if not peak:
         return ""
     steps = "".join(f"V{100 - 100 * visit.load / top:.1f}h1" for visit in visits[:-1])
+    # An open route serves its last stop after its last leg.
+    steps += f"V{100 - 100 * visits[-1].load / top:.1f}"
     capacity = line = ""
     if math.isfinite(instance.capacity):
         capacity = f"<span>Capacity {amount_in_words([instance.capacity], instance)}</span>"
@@ -139,7 +142,7 @@ def _rows(solution: Solution, visits: list[Visit]) -> Iterator[str]:
             cells.append((side, verb and f"<i>{verb} </i>{amount}"))
         load = f"<i>On board </i>{amount_in_words([visit.load], instance)}"
         gauge = f'<u style="--full:{visit.load / top:.0%}"></u>'
-        cells.append(("aboard", load + gauge if visit is not visits[-1] else ""))
+        cells.append(("aboard", "" if visit.order and visit.kind in TERMINALS else load + gauge))
         leg = f"<i>Leg </i>{_way(visit.leg, visit.leg_seconds, instance)}"
         so_far = f"<i>So far </i>{_way(visit.distance, visit.seconds, instance)}"
         cells += [("leg", leg * bool(visit.order)), ("far", so_far * bool(visit.order))]
@@ -151,7 +154,7 @@ def _rows(solution: Solution, visits: list[Visit]) -> Iterator[str]:
 
 
 def _number(visit: Visit) -> str:
-    return "D" if visit.kind == "depot" else str(visit.order)
+    return visit.kind[0].upper() if visit.kind in TERMINALS else str(visit.order)
 
 
 def _way(distance: float, seconds: float | None, instance: Instance) -> str:

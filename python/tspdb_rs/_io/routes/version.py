@@ -1,0 +1,49 @@
+"""The version of a stored route: 1 if it is closed, and 2 if it ends elsewhere.
+
+Releases that know only version 1 would add a leg home, so every format of version 2 has something
+that they refuse.
+"""
+
+from ..._model.errors import InputError
+from ..._model.instance import Instance
+from ..._model.solution import Solution
+from ..text import warn
+
+LATEST = 2
+#: A table's last column. Those releases take it for the column `row`, and find no number in it.
+HEADER = "ROW"
+
+
+def version_of(solution: Solution) -> int:
+    return 1 if solution._is_closed() else 2
+
+
+def mark(solution: Solution) -> str | None:
+    """What that column holds, if the table has it."""
+    version = version_of(solution)
+    return None if version == 1 else f"format_version {version} end {solution.instance.end}"
+
+
+def check_version(version: object, where: object) -> None:
+    if version not in range(1, LATEST + 1):
+        raise InputError(
+            f"{where}: format_version is {version!r:.20}, but this release reads up to "
+            f"{LATEST}; upgrade tspdb-rs"
+        )
+
+
+def warn_of_other_end(stored: object, instance: Instance, where: object) -> None:
+    """Such a route is still a good start, but it is not measured as it was written."""
+    if stored is not None and str(stored) != str(instance.end):
+        written, own = (_in_words(end) for end in (stored, instance.end))
+        warn(str(where), f"this route was made to end {written}, but here it ends {own}; see --end")
+
+
+def _in_words(end: object) -> str:
+    return (
+        "at the depot"
+        if end is None
+        else "anywhere"
+        if end == "anywhere"
+        else f"at row {end!s:.20}"
+    )

@@ -1,0 +1,80 @@
+//! One vehicle's problem as the bound, the search and the exact methods see it.
+
+use super::measure::Measure;
+use crate::distance::Distances;
+
+/// Node 0 is the depot and the others are customers. The end is no node: a leg "to 0" goes there.
+#[derive(Clone)]
+pub struct Nodes {
+    pub distances: Distances,
+    pub net: Vec<i64>,
+    /// How far the load may rise above its start.
+    pub slack: i64,
+    /// The cost from each node to the end. None for a closed tour that may run either way round.
+    pub home: Option<Vec<f64>>,
+    /// The nodes from this one on come after all before it, and one leg, the junction, joins the two
+    /// sides. Each side has a customer. `usize::MAX` if any order will do.
+    pub split: usize,
+}
+
+impl Nodes {
+    /// Of a closed tour in any order.
+    pub fn closed(distances: Distances, net: Vec<i64>, slack: i64) -> Self {
+        Self { distances, net, slack, home: None, split: usize::MAX }
+    }
+
+    pub fn size(&self) -> usize {
+        self.distances.size()
+    }
+
+    pub fn is_split(&self) -> bool {
+        self.split != usize::MAX
+    }
+
+    #[inline(always)]
+    pub fn is_late(&self, node: usize) -> bool {
+        node >= self.split
+    }
+
+    #[inline(always)]
+    pub fn is_junction(&self, a: usize, b: usize) -> bool {
+        self.is_late(a) != self.is_late(b)
+    }
+
+    /// Whether the order allows a leg. A tour of such legs alone keeps it.
+    pub fn allows(&self, from: usize, to: usize) -> bool {
+        match (from, to) {
+            (_, 0) => self.is_late(from) == self.is_split(),
+            (0, _) => !self.is_late(to),
+            _ => self.is_late(from) <= self.is_late(to),
+        }
+    }
+
+    /// With a missing link at its cost.
+    pub fn cost(&self, from: usize, to: usize) -> f64 {
+        match &self.home {
+            Some(home) if to == 0 => home[from],
+            _ => self.distances.cost(from, to),
+        }
+    }
+
+    /// Infinite for a missing link, and for a leg that the order forbids.
+    pub fn distance(&self, from: usize, to: usize) -> f64 {
+        let cost = self.distances.length_at(self.cost(from, to));
+        if self.allows(from, to) { cost } else { f64::INFINITY }
+    }
+}
+
+impl Measure for Nodes {
+    fn distances(&self) -> &Distances {
+        &self.distances
+    }
+
+    /// Entries beyond the nodes, such as the search has for the end, are passed over.
+    fn tour_cost(&self, tour: &[u32]) -> f64 {
+        let tour = &tour[..self.size()];
+        let (last, is_idle) =
+            (tour[tour.len() - 1] as usize, tour.len() == 1 && self.home.is_none());
+        self.distances.path_cost(tour, if is_idle { 0.0 } else { self.cost(last, 0) })
+    }
+}
