@@ -112,7 +112,12 @@ def test_the_gap_is_that_of_a_closed_tour_on_any_threads(size, is_matrix, rules)
     one, two = (solve(instance, iterations=4 * size, threads=threads) for threads in (1, 2))
     check(instance, one)
     assert one.tour.tolist() == two.tour.tolist()
-    assert one.gap < solve(scattered(size, is_matrix), iterations=4 * size).gap + 0.015
+    # The bound knows little of the load, which costs more on a route that cannot be turned round.
+    free, closed = (
+        instance.replace(capacity=math.inf),
+        scattered(size, is_matrix, capacity=math.inf),
+    )
+    assert solve(free, iterations=4 * size).gap < solve(closed, iterations=4 * size).gap + 0.01
 
 
 @pytest.mark.parametrize("rules", RULES[1::2], ids=str)
