@@ -12,7 +12,7 @@ use crate::bound::{Effort, held_karp};
 use crate::control::Control;
 use crate::distance::{Distances, MEASURED, Metric, Points};
 use crate::error::Fault;
-use crate::problem::rules::Rules;
+use crate::problem::rules::{End, Order, Rules};
 use crate::problem::{Nodes, Problem};
 use crate::testing::{self, allowed, pick, seeded, tours};
 
@@ -89,6 +89,22 @@ fn every_budget_is_used_up_and_hardly_exceeded() {
             // The first local search is always made, and the last generation or round is finished.
             let most = work + work / 10 + 100 * size as u64;
             assert!((work..=most).contains(&budget.spent()), "{} of {work}", budget.spent());
+        }
+    }
+}
+
+/// Debug builds hold each move's gain against the tour that it makes.
+#[test]
+fn a_population_and_rounds_keep_the_rules() {
+    let (first, open) = (Order::DeliveriesFirst, End::Anywhere);
+    for (end, order) in [(open, Order::Mixed), (End::Depot, first), (open, first)] {
+        for size in [80, 3200] {
+            let problem = Problem { rules: Rules { end, order }, ..scattered(size) };
+            let options = Options { iterations: Some(600), ..UNLIMITED };
+            let found = search(&problem, &options, &Control::new(None)).unwrap();
+            let tour: Vec<u32> = found.solution.rows().take(size).collect();
+            assert!(testing::fits(&problem, &tour));
+            assert!(found.solution.length() < 1.2 * found.bound, "{end:?} {order:?} {size}");
         }
     }
 }

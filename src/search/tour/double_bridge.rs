@@ -16,7 +16,7 @@ const AT_CLOSE_PASSES: f64 = 0.4;
 /// Each of them is the cheapest at this many stops. More are cheaper, and more often the same.
 const SAMPLED: usize = 8;
 /// With deliveries first, this one moves the junction instead.
-const AT_JUNCTIONS: f64 = 0.05;
+const AT_JUNCTIONS: f64 = 0.1;
 /// Under symmetric distances this one also reverses a segment, which mirrors its load.
 const REVERSING: f64 = 0.3;
 /// The others cut up to this far apart along the tour, or this many steps apart in space.

@@ -21,9 +21,6 @@ pub const FIXED: i64 = -(1 << 56);
 /// Added to each leg between the deliveries and the backhauls, if the former come first. No move
 /// gains as much, and the few that a chain removes cannot pay for a fixed leg.
 const JUNCTION: i64 = 1 << 51;
-/// The cheapest leg to the end costs at least this many average legs, which changes no tour's rank.
-/// A chain that starts by removing one then has the gain to go on with.
-const END_LEG: f64 = 3.0;
 /// A good tour is about this many times as long as the spanning tree. It sets the unit of the
 /// temperature, the noise and the penalty.
 const LEG_PER_EDGE: f64 = 1.15;
@@ -93,9 +90,7 @@ impl ProblemData {
             let added = JUNCTION * i64::from(!self.nodes.allows(node, 0));
             self.in_units(home[node]) + self.node_penalties[node][0] + added
         };
-        let cheapest = (1..home.len()).map(leg).min().unwrap_or(0);
-        let raised = (((END_LEG * self.spacing) as i64).min(DEAREST) - cheapest).max(0);
-        self.to_end = (0..home.len()).map(|node| leg(node) + raised).collect();
+        self.to_end = (0..home.len()).map(leg).collect();
         self.nodes.net.push(0);
     }
 

@@ -42,6 +42,11 @@ impl<'a> Relief<'a> {
         let bypass = relief.cost(last, 1);
         for middle in 1..last {
             relief.swap([0, middle, last], bypass, [(0, middle + 1), (middle, last + 1)]);
+            // An open route cannot be driven backward, but either end of it can be turned round.
+            if data.has_end() {
+                relief.reverse(0, middle + 1);
+                relief.reverse(middle - 1, last);
+            }
         }
         relief
     }
