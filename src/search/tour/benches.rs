@@ -7,6 +7,7 @@ use divan::{Bencher, bench};
 use fastrand::Rng;
 
 use super::double_bridge::double_bridge;
+use super::greedy::greedy;
 use super::iterated_local_search::search_from;
 use super::lin_kernighan::LinKernighan;
 use super::penalty::Penalty;
@@ -51,8 +52,9 @@ fn searched(kind: &str) -> (ProblemData, Vec<u32>) {
     let data = held_karp(&nodes, effort, &control)
         .and_then(|found| ProblemData::new(nodes, found.bound, &found, &control))
         .expect("nothing interrupts it");
-    let first: Vec<u32> = (0..STOPS as u32).collect();
-    let tour = search_from(&data, &first, 200_000, 1, &control).0.expect("the totals fit");
+    let first =
+        greedy(&data, 0.0, &mut Rng::with_seed(1), &control).expect("nothing interrupts it");
+    let tour = search_from(&data, &first, 50_000, 1, &control).0.expect("the totals fit");
     (data, tour)
 }
 

@@ -23,7 +23,7 @@ impl Penalty {
 
     /// At first, one average amount too many costs this many average legs.
     pub fn new(data: &ProblemData, legs: f64) -> Self {
-        let amounts = data.nodes.net[..data.node_penalties.len()].iter().filter(|&&net| net != 0);
+        let amounts = data.nodes.net[..data.nodes.size()].iter().filter(|&&net| net != 0);
         let (count, sum) =
             amounts.fold((1.0, 1.0), |(count, sum), net| (count + 1.0, sum + net.abs() as f64));
         let usual = data.spacing * count / sum;

@@ -30,8 +30,9 @@ pub struct ProblemData {
     pub nodes: Nodes,
     /// Cost per unit of distance.
     pub scale: f64,
-    /// The bound's penalties on leaving and on arriving, which make gains far better guides.
-    pub node_penalties: Vec<[i64; 2]>,
+    /// The bound's penalties on leaving and on arriving, which make gains far better guides. Those of
+    /// the late nodes are kept apart, so that a route in any order pays nothing for the junction.
+    pub node_penalties: [Vec<[i64; 2]>; 2],
     /// The cost between each node and the end, which is the stop after them; empty without one.
     /// Any further stops are dummies for a segment of the tour, and their legs are [`FIXED`].
     pub to_end: Vec<i64>,
@@ -64,9 +65,10 @@ impl ProblemData {
         let mut data = Self {
             is_reversible: nodes.distances.is_symmetric() && nodes.home.is_none(),
             scale,
-            node_penalties: penalties
-                .map(|(&leaving, &arriving)| [whole(leaving), whole(arriving)])
-                .collect(),
+            node_penalties: by_side(
+                &nodes,
+                penalties.map(|(&a, &b)| [whole(a), whole(b)]).collect(),
+            ),
             // With deliveries first the load only falls and then rises.
             slack: (highest > nodes.slack && !nodes.is_split()).then_some(nodes.slack),
             nodes,
@@ -88,7 +90,7 @@ impl ProblemData {
         let Some(home) = &self.nodes.home else { return };
         let leg = |node: usize| {
             let added = JUNCTION * i64::from(!self.nodes.allows(node, 0));
-            self.in_units(home[node]) + self.node_penalties[node][0] + added
+            self.in_units(home[node]) + self.penalties_of(node)[0] + added
         };
         self.to_end = (0..home.len()).map(leg).collect();
         self.nodes.net.push(0);
@@ -127,20 +129,35 @@ impl ProblemData {
     /// in, which keeps its loops small.
     #[inline(always)]
     pub fn cost_of<const DIRECTED: bool>(&self, from: u32, to: u32) -> i64 {
-        let (from, to) = (from as usize, to as usize);
-        let (Some([leaving, _]), Some([_, arriving])) =
-            (self.node_penalties.get(from), self.node_penalties.get(to))
-        else {
-            let is_to_end = from.max(to) == self.to_end.len();
-            return self.to_end.get(from.min(to)).filter(|_| is_to_end).map_or(FIXED, |&cost| cost);
+        let (from, to, early) = (from as usize, to as usize, &self.node_penalties[0]);
+        let (Some([leaving, _]), Some([_, arriving])) = (early.get(from), early.get(to)) else {
+            return self.late_cost(from, to);
         };
         let distance = match &self.nodes.distances {
             Distances::Matrix(matrix) if DIRECTED => matrix.cost(from, to),
             _ if DIRECTED => unreachable!("only a matrix is asymmetric"),
             distances => distances.cost(from, to),
         };
-        let cost = self.in_units(distance) + leaving + arriving;
-        if self.nodes.is_junction(from, to) { cost + JUNCTION } else { cost }
+        self.in_units(distance) + leaving + arriving
+    }
+
+    /// Of a leg at a late node, the end or a dummy.
+    #[inline(never)]
+    fn late_cost(&self, from: usize, to: usize) -> i64 {
+        let (low, high) = (from.min(to), from.max(to));
+        if high >= self.nodes.size() {
+            let is_end = high == self.to_end.len();
+            return self.to_end.get(low).filter(|_| is_end).map_or(FIXED, |&cost| cost);
+        }
+        let added = self.penalties_of(from)[0] + self.penalties_of(to)[1];
+        let junction = JUNCTION * i64::from(!self.nodes.is_late(low));
+        self.in_units(self.nodes.distances.cost(from, to)) + added + junction
+    }
+
+    #[inline(always)]
+    pub fn penalties_of(&self, node: usize) -> [i64; 2] {
+        let [early, late] = &self.node_penalties;
+        early.get(node).copied().unwrap_or_else(|| late[node - early.len()])
     }
 
     /// How much more an asymmetric leg costs backward. What a fixed one stands for is not known.
@@ -170,6 +187,12 @@ impl ProblemData {
         }
         attach_depot(&self.nodes, &stops[1..self.nodes.size()]).map(|tour| self.with_end(tour))
     }
+}
+
+/// The penalties of all nodes as [`ProblemData::node_penalties`].
+pub fn by_side(nodes: &Nodes, mut penalties: Vec<[i64; 2]>) -> [Vec<[i64; 2]>; 2] {
+    let late = penalties.split_off(nodes.split.min(penalties.len()));
+    [penalties, late]
 }
 
 /// About the length of the first tour, or of a few missing links if it needs them.

@@ -167,10 +167,11 @@ def _draw_load(axes: Axes, solution: Solution) -> None:
         starts = np.arange(0, len(loads), len(loads) // 1000)
         loads, distance = np.maximum.reduceat(loads, starts), np.r_[distance[starts], distance[-1]]
     axes.stairs(loads, distance, baseline=None, color=_DELIVERY, linewidth=1.3, label="load")
-    # An open route serves its last stop after its last leg.
-    axes.plot(distance[[-1, -1]], last, color=_DELIVERY, linewidth=1.3)
     if math.isfinite(capacity):
         axes.axhline(capacity, color=_BACKHAUL, linestyle="--", linewidth=1, label="capacity")
+    if last[0] != last[1]:
+        # An open route serves its last stop after its last leg.
+        axes.plot(distance[[-1, -1]], last, color=_DELIVERY, linewidth=1.3)
     axes.margins(x=0.01, y=0.15)
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.set(xlabel=f"{'km' if on_roads else 'distance'} along the route", ylabel="load")

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::problem::Nodes;
 use crate::search::candidates::{Candidate, Candidates};
 use crate::search::tour::junction::Junctions;
-use crate::search::tour::problem_data::ProblemData;
+use crate::search::tour::problem_data::{ProblemData, by_side};
 use crate::segment::LoadSegment;
 
 const DUMMIES: usize = 3;
@@ -77,9 +77,12 @@ impl Subproblem {
             nodes.split = stops.partition_point(|&stop| !whole.nodes.is_late(stop as usize));
         }
         let data = ProblemData {
+            node_penalties: by_side(
+                &nodes,
+                own.iter().map(|&stop| whole.penalties_of(stop as usize)).collect(),
+            ),
             nodes,
             candidates,
-            node_penalties: own.iter().map(|&stop| whole.node_penalties[stop as usize]).collect(),
             to_end: to_end.map(|&stop| whole.to_end[stop as usize]).collect(),
             junctions: Junctions::default(),
             slack: frame.slack,
