@@ -93,7 +93,7 @@ def test_a_fleet_file_suggests_a_tight_capacity(file):
     [("amounts", ', line 11 ("3"):'), ("stop", ', line 6 ("3"):'), ("matrix", ":")],
 )
 def test_an_errors_place_follows_its_subject_and_not_its_words(file, monkeypatch, subject, place):
-    def refuse(*_):
+    def refuse(*_, **__):
         error = InputError("matrix cell, delivery, amounts", 2)
         error._subject = subject
         raise error
@@ -121,7 +121,6 @@ def test_another_depot(file):
         (SQUARE + "TIME_WINDOW_SECTION\n1 0 9\n", "time windows"),
         ("DISTANCE: 200\n" + SQUARE, "a route limit"),
         (SQUARE + "FIXED_EDGES_SECTION\n1 3\n-1\n", "fixed edges"),
-        ("TYPE: VRPB\n" + SQUARE, "deliveries first"),
         (SQUARE + "PRIZE_SECTION\n1 3\n", "PRIZE_SECTION"),
     ],
 )

@@ -32,7 +32,7 @@ pub fn double_bridge(
     rng: &mut Rng,
 ) -> Option<Vec<Segment>> {
     if !data.junctions.is_empty() && rng.f64() < AT_JUNCTIONS {
-        return data.junctions.perturb(tour, data.nodes.split as u32, rng);
+        return other_junction(data, tour, rng);
     }
     let size = tour.size() as u32;
     let first = tour.position[stops[rng.usize(..stops.len())] as usize];
@@ -60,6 +60,29 @@ pub fn double_bridge(
     turned.is_reversed = !data.is_directed() && rng.f64() < REVERSING;
     tour.arrange(&mut segments);
     Some(segments)
+}
+
+/// An arranged move to another junction.
+/// Each side turns round its part at the junction, or else swaps that with the rest.
+fn other_junction(data: &ProblemData, tour: &Tour, rng: &mut Rng) -> Option<Vec<Segment>> {
+    // The first backhaul is always at this position.
+    let (split, (a, b)) = (data.nodes.split as u32, data.junctions.any(rng));
+    let ([a, b], end) = ([a, b].map(|stop| tour.position[stop as usize]), tour.size() as u32 - 1);
+    if a + 1 == b {
+        return None;
+    }
+    let early = match rng.bool() {
+        _ if a + 1 == split => vec![(0, a, false)],
+        true => vec![(0, a - 1, false), (a, split - 1, true)],
+        false => vec![(0, 0, false), (a + 1, split - 1, false), (1, a, false)],
+    };
+    let late = match rng.bool() {
+        _ if b == split => vec![(b, end, false)],
+        true => vec![(split, b, true), (b + 1, end, false)],
+        false => vec![(b, end - 1, false), (split, b - 1, false), (end, end, false)],
+    };
+    let segment = |(low, high, is_reversed)| Segment { low, high, is_reversed };
+    Some(early.into_iter().chain(late).map(segment).collect())
 }
 
 /// Cuts that follow each other along the tour, or in space.

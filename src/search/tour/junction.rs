@@ -6,7 +6,6 @@
 
 use fastrand::Rng;
 
-use super::representation::{Segment, Tour};
 use crate::bound::{Link, Nearness};
 
 /// More take in rarer optima, and leave fewer tries for each.
@@ -36,26 +35,8 @@ impl Junctions {
         drawn.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, a, b)| (a, b))
     }
 
-    /// An arranged move to one of them at random. `split` is the position of the first backhaul.
-    /// Each side turns round its part at the junction, or else swaps that with the rest.
-    pub fn perturb(&self, tour: &Tour, split: u32, rng: &mut Rng) -> Option<Vec<Segment>> {
+    pub fn any(&self, rng: &mut Rng) -> (u32, u32) {
         let (_, a, b) = self.0[rng.usize(..self.0.len())];
-        let ([a, b], end) =
-            ([a, b].map(|stop| tour.position[stop as usize]), tour.size() as u32 - 1);
-        if a + 1 == b {
-            return None;
-        }
-        let early = match rng.bool() {
-            _ if a + 1 == split => vec![(0, a, false)],
-            true => vec![(0, a - 1, false), (a, split - 1, true)],
-            false => vec![(0, 0, false), (a + 1, split - 1, false), (1, a, false)],
-        };
-        let late = match rng.bool() {
-            _ if b == split => vec![(b, end, false)],
-            true => vec![(split, b, true), (b + 1, end, false)],
-            false => vec![(b, end - 1, false), (split, b - 1, false), (end, end, false)],
-        };
-        let segment = |(low, high, is_reversed)| Segment { low, high, is_reversed };
-        Some(early.into_iter().chain(late).map(segment).collect())
+        (a, b)
     }
 }

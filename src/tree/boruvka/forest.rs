@@ -3,16 +3,29 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::listed::{List, Listed};
 use crate::control::Control;
 use crate::error::Result;
 use crate::spatial::{KdTree, from_coarse};
 use crate::tree::edge::Edge;
 
+/// Neighbours listed per point: more cost time for every point, fewer mean more searches.
+pub const LISTED: usize = 8;
 /// Components of fewer points than this are mostly sure of their lists, and wait if they are not.
 const SEARCHING_FROM: usize = 64;
 /// The component of a point outside the block, and of a node with points of several.
 pub const MIXED: u32 = u32::MAX;
+
+/// A point's first neighbours in the order of edges, filled up with the point itself.
+pub type List = [u32; LISTED];
+
+/// The first edge in the list of `a` that led to another component when last looked at.
+#[derive(Clone, Copy)]
+pub struct Listed {
+    pub a: u32,
+    pub b: u32,
+    /// Coarse.
+    pub weight: u32,
+}
 
 #[derive(Default)]
 pub struct Found {

@@ -4,29 +4,15 @@ use std::hint::select_unpredictable;
 
 use pulp::Arch;
 
-use super::forest::Forest;
+use super::forest::{Forest, LISTED, List, Listed};
 use super::order::{edge, offer, precedes, rank};
 use crate::parallel;
 use crate::spatial::{KdTree, Ranked, coarse};
 use crate::tree::edge::Edge;
 
-/// Neighbours listed per point: more cost time for every point, fewer mean more searches.
-pub const LISTED: usize = 8;
 /// From this size only the points that could have a component's lightest edge look at their lists.
 /// In smaller ones the processor cannot predict which those are.
 const LAZY_FROM: usize = 24;
-
-/// A point's first neighbours in the order of edges, filled up with the point itself.
-pub type List = [u32; LISTED];
-
-/// The first edge in the list of `a` that led to another component when last looked at.
-#[derive(Clone, Copy)]
-pub struct Listed {
-    a: u32,
-    b: u32,
-    /// Coarse.
-    weight: u32,
-}
 
 impl<const D: usize> Forest<'_, D> {
     /// Lists each point's neighbours, and makes it a component whose lightest edge leads to the first.

@@ -12,8 +12,7 @@ mod unlisted;
 
 use pulp::Arch;
 
-use self::forest::{Forest, Found};
-use self::listed::LISTED;
+use self::forest::{Forest, Found, LISTED};
 use super::edge::Edge;
 use crate::control::Control;
 use crate::error::Result;

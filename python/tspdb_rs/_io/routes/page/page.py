@@ -110,8 +110,9 @@ def _load_chart(visits: list[Visit], instance: Instance) -> str:
     if not peak:
         return ""
     steps = "".join(f"V{100 - 100 * visit.load / top:.1f}h1" for visit in visits[:-1])
-    # An open route serves its last stop after its last leg.
-    steps += f"V{100 - 100 * visits[-1].load / top:.1f}"
+    if visits[-1].load != visits[-2].load:
+        # An open route serves its last stop after its last leg.
+        steps += f"V{100 - 100 * visits[-1].load / top:.1f}"
     capacity = line = ""
     if math.isfinite(instance.capacity):
         capacity = f"<span>Capacity {amount_in_words([instance.capacity], instance)}</span>"
