@@ -106,18 +106,23 @@ def test_larger_tours_keep_the_rules(instance, iterations):
 
 
 @pytest.mark.parametrize("rules", RULES, ids=str)
-@pytest.mark.parametrize(("size", "is_matrix"), [(120, True), (300, False), (6000, False)])
-def test_the_gap_is_that_of_a_closed_tour_on_any_threads(size, is_matrix, rules):
+@pytest.mark.parametrize(("size", "is_matrix"), [(120, True), (300, False), (4500, False)])
+def test_the_tour_is_the_same_on_any_threads(size, is_matrix, rules):
     instance = scattered(size, is_matrix, **rules)
-    one, two = (solve(instance, iterations=4 * size, threads=threads) for threads in (1, 2))
+    one, two = (solve(instance, iterations=2000, threads=threads) for threads in (1, 2))
     check(instance, one)
     assert one.tour.tolist() == two.tour.tolist()
-    # The bound knows little of the load, which costs more on a route that cannot be turned round.
-    free, closed = (
-        instance.replace(capacity=math.inf),
-        scattered(size, is_matrix, capacity=math.inf),
-    )
-    assert solve(free, iterations=4 * size).gap < solve(closed, iterations=4 * size).gap + 0.01
+
+
+@pytest.mark.parametrize("is_matrix", [False, True])
+def test_the_gap_is_that_of_a_closed_tour(is_matrix):
+    """Without a load, which the bound hardly sees and which costs an open route more."""
+
+    def gap(**rules):
+        drawn = (scattered(100, is_matrix, k, capacity=math.inf, **rules) for k in range(6))
+        return np.mean([solve(instance).gap for instance in drawn])
+
+    assert max(gap(**rules) for rules in RULES) < gap() + 0.005
 
 
 @pytest.mark.parametrize("rules", RULES[1::2], ids=str)

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import gpxpy
 import matplotlib.pyplot as plt
+import numpy as np
 import openpyxl
 import pytest
 
 import tspdb_rs as tspdb
 from tspdb_rs import InputError, InputWarning
+from tspdb_rs._io.roads.table import _check_ways
 
 STORED = Path(__file__).parent.parent / "stored"
 #: From south to north. Only a route that ends at home passes them in this order.
@@ -94,6 +96,31 @@ def test_version_2_opens_and_a_later_one_asks_for_an_upgrade(file, suffix):
         later = later.replace(f"{mark}2", f"{mark}3")
     with pytest.raises(InputError, match=r"format_version is 3.*upgrade"):
         tspdb.read_tour(instance, file(later, f"later.{suffix}"))
+
+
+def test_a_version_that_is_no_number_asks_for_no_upgrade(solution, file):
+    with pytest.raises(InputError, match="plain whole number"):
+        tspdb.read_tour(solution.instance, file('{"format_version": "2", "tour": [0]}'))
+
+
+@pytest.mark.parametrize(
+    ("end", "barred", "message"),
+    [
+        (None, (slice(1, 2), slice(None)), "1: there is no way out to the depot"),
+        (3, (slice(1, 2), slice(None)), "1: there is no way out to the end"),
+        (3, (slice(None), slice(3, 4)), "3: this end cannot be reached"),
+        ("anywhere", (slice(None), slice(2, 3)), "2: there is no way in from the depot,"),
+    ],
+)
+def test_roads_need_only_the_ways_to_the_end(end, barred, message):
+    instance, table = tspdb.Instance(np.eye(4, 2), [0] * 4, [0] * 4, end=end), np.ones((4, 4))
+    if end is not None:
+        table[1:, 0] = np.inf
+    _check_ways(table, instance, "car", str)
+    table[barred] = np.inf
+    np.fill_diagonal(table, 0)
+    with pytest.raises(tspdb.InfeasibleError, match=message):
+        _check_ways(table, instance, "car", str)
 
 
 def test_version_2_has_what_readers_of_version_1_refuse(solution, tmp_path):

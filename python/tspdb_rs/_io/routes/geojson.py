@@ -21,7 +21,6 @@ def lines(solution: Solution) -> Iterator[str]:
     facts = summary(solution)
     if roads := on_roads(solution):
         facts |= {**roads, "attribution": CREDIT}
-    facts |= solution.instance._rules._asdict()
     yield '{"type": "FeatureCollection", "features": [\n'
     if len(parts) == 1:
         yield _feature("LineString", parts[0], facts)

@@ -26,9 +26,11 @@ def mark(solution: Solution) -> str | None:
 
 def check_version(version: object, where: object) -> None:
     if version not in range(1, LATEST + 1):
+        is_later = isinstance(version, int | float) and version > LATEST
+        remedy = "upgrade tspdb-rs" if is_later else "give it as a plain whole number"
         raise InputError(
-            f"{where}: format_version is {version!r:.20}, but this release reads up to "
-            f"{LATEST}; upgrade tspdb-rs"
+            f"{where}: format_version is {version!r:.20}, but this release reads 1 to {LATEST}; "
+            f"{remedy}"
         )
 
 
@@ -40,10 +42,6 @@ def warn_of_other_end(stored: object, instance: Instance, where: object) -> None
 
 
 def _in_words(end: object) -> str:
-    return (
-        "at the depot"
-        if end is None
-        else "anywhere"
-        if end == "anywhere"
-        else f"at row {end!s:.20}"
-    )
+    if end is None:
+        return "at the depot"
+    return "anywhere" if end == "anywhere" else f"at row {end!s:.20}"
