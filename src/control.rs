@@ -1,7 +1,7 @@
 //! What a running job shares with its caller: threads, the clock, and requests to stop.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use crate::error::{Fault, Result};
@@ -12,8 +12,10 @@ type Clock = Box<dyn Fn() -> f64 + Send + Sync>;
 pub struct Control {
     pub threads: usize,
     clock: Clock,
-    finishing: AtomicBool,
-    aborted: AtomicBool,
+    finishing: Arc<AtomicBool>,
+    /// That of the job of which this one is a part.
+    outer_finishing: Option<Arc<AtomicBool>>,
+    aborted: Arc<AtomicBool>,
     /// Set once there is a result to fall back on: the second at which further work must end.
     deadline: OnceLock<f64>,
     best_length: AtomicU64,
@@ -31,12 +33,19 @@ impl Control {
         Self {
             threads: threads.unwrap_or_else(cores).max(1),
             clock,
-            finishing: AtomicBool::new(false),
-            aborted: AtomicBool::new(false),
+            finishing: Arc::default(),
+            outer_finishing: None,
+            aborted: Arc::default(),
             deadline: OnceLock::new(),
             best_length: AtomicU64::new(f64::INFINITY.to_bits()),
             share_done: AtomicU64::new(0),
         }
+    }
+
+    /// For a part of this job, with its own clock and reports. It ends when this one is asked to.
+    pub fn inner(&self, threads: usize) -> Self {
+        let (outer_finishing, aborted) = (Some(self.finishing.clone()), self.aborted.clone());
+        Self { outer_finishing, aborted, ..Self::new(Some(threads)) }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -56,6 +65,7 @@ impl Control {
 
     pub fn is_finishing(&self) -> bool {
         self.finishing.load(Relaxed)
+            || self.outer_finishing.as_ref().is_some_and(|outer| outer.load(Relaxed))
     }
 
     /// Says that there is a result, so that all further work may be cut short.

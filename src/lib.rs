@@ -2,6 +2,7 @@
 //!
 //! Only the `python` module knows of Python. `docs/architecture.md` is the map.
 
+mod bits;
 mod bound;
 pub mod construct;
 pub mod control;

@@ -7,7 +7,7 @@ from pathlib import Path
 SOURCE = Path(__file__).parent.parent / "src"
 #: A module may use only those on earlier lines, as docs/architecture.md shows them.
 LAYERS = [
-    ["error", "float", "parallel", "gather", "disjoint_sets", "table"],
+    ["error", "bits", "float", "parallel", "gather", "disjoint_sets", "table"],
     ["control", "distance", "segment"],
     ["problem", "spatial"],
     ["tree"],
@@ -19,7 +19,7 @@ LAYERS = [
 MODULES = {
     tuple(part for part in path.relative_to(SOURCE).with_suffix("").parts if part != "mod"): path
     for path in SOURCE.rglob("*.rs")
-    if path.stem not in ("lib", "testing", "tests", "benches")
+    if path.stem not in ("lib", "tests", "benches") and path.parent.name != "testing"
 }
 
 
@@ -46,7 +46,7 @@ def test_each_module_uses_only_lower_layers():
 
 
 def test_no_files_use_each_other_in_a_circle():
-    graph = {module: set(uses(module)) for module in MODULES}
+    graph = {module: set(uses(module)) - {module} for module in MODULES}
     for module in MODULES:
         graph.get(module[:-1], set()).add(module)
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)

@@ -5,7 +5,7 @@
 use super::clusters::Clusters;
 use super::relaxation::Relaxation;
 use crate::control::Control;
-use crate::distance::Distances;
+use crate::distance::{Distances, Pair};
 use crate::error::Result;
 use crate::problem::Nodes;
 use crate::tree::Penalties;
@@ -70,7 +70,9 @@ fn ascend(
     let (distances, size, started) = (&nodes.distances, nodes.size(), control.seconds());
     let mut clusters = Clusters::new(nodes, &relaxation.tree);
     control.proceed()?;
-    let spacing = spacing(relaxation, distances);
+    let links = relaxation.sparse.links.iter().filter(|link| !link.is_junction());
+    let legs = links.map(|link| (link.pair(), link.there.min(link.back)));
+    let spacing = spacing(legs, size, relaxation.usual_leg);
     let mut sides = [(); 2].map(|()| Side { excess: vec![0.0; size], velocity: vec![0.0; size] });
     // The best penalties on the sparse graph as it now is, and the best on the complete graph.
     let mut best = (f64::NEG_INFINITY, relaxation.penalties.clone());
@@ -125,16 +127,18 @@ fn ascend(
 
 /// The size of each stop's steps: mostly its second shortest leg, and partly the usual leg. Local
 /// steps suit uneven densities, and the usual part keeps crowded stops moving.
-fn spacing(relaxation: &Relaxation, distances: &Distances) -> Vec<f64> {
-    let mut shortest = vec![[f64::INFINITY; 2]; distances.size()];
-    for link in relaxation.sparse.links.iter().filter(|link| !link.is_junction()) {
-        let cost = link.there.min(link.back);
-        for end in [link.a, link.b].into_iter().filter(|_| cost > 0.0) {
+pub(super) fn spacing(
+    legs: impl Iterator<Item = (Pair, f64)>,
+    size: usize,
+    usual: f64,
+) -> Vec<f64> {
+    let mut shortest = vec![[f64::INFINITY; 2]; size];
+    for ((a, b), cost) in legs {
+        for end in [a, b].into_iter().filter(|_| cost > 0.0) {
             let [first, second] = shortest[end as usize];
             shortest[end as usize] = [first.min(cost), second.min(first.max(cost))];
         }
     }
-    let usual = relaxation.usual_leg;
     shortest.iter().map(|two| 0.8 * two[1].min(20.0 * usual) + 0.2 * usual).collect()
 }
 

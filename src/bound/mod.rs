@@ -13,6 +13,7 @@ mod ascent;
 mod clusters;
 mod depot;
 mod fixed_point;
+mod fleet;
 mod nearness;
 mod pricing;
 mod relaxation;
@@ -22,6 +23,7 @@ mod sparse;
 mod tests;
 
 pub use ascent::{Effort, held_karp};
+pub use fleet::FleetBound;
 pub use nearness::Nearness;
 pub use relaxation::{Relaxation, under};
 pub use sparse::Link;

@@ -132,8 +132,12 @@ pub(super) fn value(
 
 fn usual_leg(distances: &Distances, tree: &[Pair]) -> f64 {
     let links = tree.iter().map(|&pair| Link::new(distances, pair));
-    let mut lengths: Vec<f64> =
-        links.map(|link| link.there.min(link.back)).filter(|&l| l > 0.0).collect();
+    usual_of(links.map(|link| link.there.min(link.back)))
+}
+
+/// The average of the lengths above 0, in which the few that are far longer than most count less.
+pub(super) fn usual_of(lengths: impl Iterator<Item = f64>) -> f64 {
+    let mut lengths: Vec<f64> = lengths.filter(|&length| length > 0.0).collect();
     if lengths.is_empty() {
         return 0.0;
     }

@@ -222,6 +222,17 @@ impl Sparse {
     }
 }
 
+/// The places in a list of weighed pairs of its minimum spanning forest, to the precision of `f32`.
+pub(super) fn lightest_among(
+    pairs: impl Iterator<Item = (f64, Pair)>,
+    size: usize,
+    control: &Control,
+) -> Result<Vec<u32>> {
+    let crossing =
+        |((weight, (a, b)), link)| Crossing { rank: rank(weight as f32), link, ends: [a, b] };
+    span(pairs.zip(0..).map(crossing).collect(), size, control)
+}
+
 /// Borůvka's algorithm on links in the order of their numbers, which breaks ties.
 fn span(
     mut crossings: Vec<Crossing>,

@@ -71,7 +71,7 @@ mod tests {
         fn it_fails_exactly_if_the_totals_do_not_fit(size in 2..12_usize, seed: u64) {
             let mut rng = Rng::with_seed(seed);
             let problem = testing::closed(size, &mut rng);
-            let (mut cycle, net) = (problem.customers().collect::<Vec<_>>(), &problem.loads.net);
+            let (mut cycle, net) = (problem.customers().collect::<Vec<_>>(), &problem.loads().net);
             rng.shuffle(&mut cycle);
             prop_assert!(fits(&problem, &attached(&problem, &cycle)));
             let attached = |slack| attach_depot(&Nodes { slack, ..testing::nodes(&problem) }, &cycle);

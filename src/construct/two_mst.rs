@@ -13,10 +13,10 @@ use crate::tree::{Algorithm, Tree, minimum_spanning_tree};
 /// The 2MST tour put in order under the rules, its tree, and the length of that. An end row is part
 /// of the tree, which every route then contains or outweighs.
 pub fn two_mst(problem: &Problem, control: &Control) -> Result<(Vec<u32>, Tree, f64)> {
-    let Problem { distances, loads, depot, .. } = problem;
+    let Problem { distances, depot, .. } = problem;
     let (tree, length) = minimum_spanning_tree(distances, *depot, Algorithm::Auto, control)?;
     control.proceed()?;
-    let mut tour = traverse(&tree, &loads.net, control.threads);
+    let mut tour = traverse(&tree, &problem.loads().net, control.threads);
     problem.put_in_order(&mut tour);
     Ok((tour, tree, length))
 }

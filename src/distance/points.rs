@@ -81,6 +81,31 @@ impl Metric {
         }
     }
 
+    /// The distance before it is rounded, which keeps the triangle inequality.
+    pub fn unrounded<const D: usize>(self, a: &[f64; D], b: &[f64; D]) -> f64 {
+        let (sides, line) =
+            (a.iter().zip(b).map(|(a, b)| (a - b).abs()), Self::Euclidean.between(a, b));
+        match self {
+            Self::Euclidean | Self::Rounded | Self::Ceiling | Self::Floor => line,
+            Self::Att => line / 10_f64.sqrt(),
+            Self::Manhattan => sides.sum(),
+            Self::Maximum => sides.fold(0.0, f64::max),
+            Self::GreatCircle => self.between(a, b),
+            Self::Geo => {
+                Self::GreatCircle.between(a, b) * (TSPLIB_EARTH_RADIUS_KM / EARTH_RADIUS_METRES)
+            }
+        }
+    }
+
+    /// The most by which a distance is below the unrounded one. A square may also underflow.
+    pub fn most_rounded_off(self) -> f64 {
+        match self {
+            Self::Floor => 1.0,
+            Self::Rounded | Self::Manhattan | Self::Maximum => 0.5,
+            _ => 1e-150,
+        }
+    }
+
     #[inline(always)]
     pub fn between<const D: usize>(self, a: &[f64; D], b: &[f64; D]) -> f64 {
         let sides = || a.iter().zip(b).map(|(a, b)| (a - b).abs());

@@ -1,6 +1,7 @@
 //! The dynamic program of Bellman (1962) and of Held and Karp (1962). The load depends only on
 //! which customers have been served, so that rule only removes sets. The others only change legs.
 
+use crate::bits::members;
 use crate::control::Control;
 use crate::error::Result;
 use crate::float::unit_of;
@@ -91,9 +92,4 @@ fn in_units(
     tour.push(0);
     tour.reverse();
     Ok(Some(tour))
-}
-
-fn members(set: usize) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(set), |&rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }

@@ -3,6 +3,7 @@
 pub mod dynamic_program;
 mod flow;
 pub mod model;
+pub mod partition;
 mod separation;
 #[cfg(test)]
 mod tests;

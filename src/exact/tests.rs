@@ -103,7 +103,7 @@ fn the_model_leaves_most_legs_out() {
     let problem = Problem { distances: distances.unwrap(), ..testing::closed(30, &mut rng) };
     let (circle, mut crossing) = ((0..30).collect::<Vec<_>>(), (0..30).collect::<Vec<_>>());
     crossing.swap(5, 20);
-    let model = model(&problem, problem.evaluate(circle.clone()).unwrap().length());
+    let model = model(&problem, problem.evaluate(vec![circle.clone()]).unwrap().length);
     assert!(model.legs.len() < 2 * 30);
     assert_eq!(model.legs_of(&circle).map(|legs| legs.len()), Some(30));
     assert_eq!(model.legs_of(&crossing), None);

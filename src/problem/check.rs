@@ -1,29 +1,47 @@
-//! The check that every tour passes, whoever made it.
+//! The check that every answer passes, whoever made it.
+//!
+//! A tour lists the depot and then customers, but not the end. Each route has one.
 
 use super::instance::Problem;
+use super::loads::Loads;
 use super::measure::Measure;
 use super::rules::Order;
-use super::solution::Solution;
-use crate::error::{Fault, Result};
+use super::solution::{Route, Solution};
+use crate::error::{Error, Fault, Result};
 use crate::parallel;
 use crate::segment::LoadSegment;
 
 impl Problem {
-    /// The depot and the customers of a tour. Where it drives on to an end, it may list that too.
-    pub fn tour_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
-        let rest = self.after_depot(rows)?;
-        self.rules.end.check(self.depot, rest)?;
+    /// The tours of routes that are listed end to end. One that drives on to an end may list that too.
+    pub fn tours_from(&self, rows: &[i64]) -> Result<Vec<Vec<u32>>> {
+        let (rest, depot) = (self.after_depot(rows)?, self.depot as i64);
         let target = self.target().map(|row| row as i64);
-        self.with_customers(rest.strip_suffix(target.as_slice()).unwrap_or(rest))
+        let mut routes: Vec<&[i64]> = rest.split(|&row| row == depot).collect();
+        for route in &mut routes {
+            self.rules.end.check(self.depot, route)?;
+            *route = route.strip_suffix(target.as_slice()).unwrap_or(route);
+        }
+        self.rules.end.check(self.depot, &rest[rest.len().saturating_sub(1)..])?;
+        let tours = self.with_customers(&routes)?;
+        match (tours.len(), self.rules.vehicles) {
+            (2.., 1) => Err(Fault::Tour.at(self.depot, format!(
+                "the tour has row {depot} twice, and so {} routes, but there is one vehicle; visit \
+                 every stop once, or give --vehicles",
+                tours.len()
+            ))),
+            (count, most) if count > most => Err(Fault::Tour.because(format!(
+                "the tour has {count} routes, but there are {most} vehicles; join some, or raise \
+                 --vehicles"
+            ))),
+            _ => Ok(tours),
+        }
     }
 
-    /// The same of a tour to start from, which may have been made for another end.
-    pub fn start_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+    /// The same of routes to start from, which may have been made for another end or fleet.
+    pub fn start_from(&self, rows: &[i64]) -> Result<Vec<Vec<u32>>> {
         let (rest, end) = (self.after_depot(rows)?, self.rules.end.row().map(|row| row as i64));
-        let rest = rest.strip_suffix(&[self.depot as i64]).unwrap_or(rest);
-        self.with_customers(
-            &rest.iter().copied().filter(|&row| Some(row) != end).collect::<Vec<_>>(),
-        )
+        let rest: Vec<i64> = rest.iter().copied().filter(|&row| Some(row) != end).collect();
+        self.with_customers(&rest.split(|&row| row == self.depot as i64).collect::<Vec<_>>())
     }
 
     fn after_depot<'a>(&self, rows: &'a [i64]) -> Result<&'a [i64]> {
@@ -36,8 +54,15 @@ impl Problem {
         })
     }
 
-    fn with_customers(&self, rows: &[i64]) -> Result<Vec<u32>> {
-        Ok([&[self.depot as u32], &self.customers_from(rows)?[..]].concat())
+    /// Empty routes are left out, unless there is no other.
+    fn with_customers(&self, routes: &[&[i64]]) -> Result<Vec<Vec<u32>>> {
+        let used = routes.iter().filter(|route| !route.is_empty());
+        let tour =
+            |route: &&[i64]| Ok([&[self.depot as u32], &self.rows_from(route)?[..]].concat());
+        let mut tours = used.map(tour).collect::<Result<Vec<_>>>()?;
+        tours.resize(tours.len().max(1), vec![self.depot as u32]);
+        self.check_visits(tours.iter().map(|tour| &tour[1..]))?;
+        Ok(tours)
     }
 
     /// The rows of a cycle of the customers; it may list its first again at its end.
@@ -50,30 +75,29 @@ impl Problem {
             }
         }
         let is_closed = rows.len() > 1 && rows.first() == rows.last();
-        self.customers_from(&rows[..rows.len() - usize::from(is_closed)])
+        let cycle = self.rows_from(&rows[..rows.len() - usize::from(is_closed)])?;
+        self.check_visits([cycle.as_slice()].into_iter()).map(|()| cycle)
     }
 
-    fn customers_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
+    fn rows_from(&self, rows: &[i64]) -> Result<Vec<u32>> {
         if let Some(row) = rows.iter().find(|row| !(0..self.size() as i64).contains(row)) {
             let last = self.size() - 1;
             return Err(Fault::Tour
                 .because(format!("the tour visits row {row}, but rows run from 0 to {last}")));
         }
-        let customers: Vec<u32> = rows.iter().map(|&row| row as u32).collect();
-        self.check_visits(&customers)?;
-        Ok(customers)
+        Ok(rows.iter().map(|&row| row as u32).collect())
     }
 
-    fn check_visits(&self, customers: &[u32]) -> Result<()> {
+    fn check_visits<'a>(&self, routes: impl Iterator<Item = &'a [u32]>) -> Result<()> {
         let mut visited = vec![false; self.size()];
         visited[self.depot] = true;
         visited[self.target().unwrap_or(self.depot)] = true;
         let mut twice = None;
-        for &row in customers {
+        routes.flatten().for_each(|&row| {
             if std::mem::replace(&mut visited[row as usize], true) {
                 twice.get_or_insert(row as usize);
             }
-        }
+        });
         let missing = visited.iter().position(|&visited| !visited);
         let faults = [(twice, "twice"), (missing, "missing")];
         let faults =
@@ -84,33 +108,51 @@ impl Problem {
         })
     }
 
-    /// A caller's tour that visits every row once, or its first violation.
-    pub fn evaluate(&self, tour: Vec<u32>) -> Result<Solution> {
-        let length = self.tour_length(&tour);
-        self.check_legs(&tour, length.is_infinite())?;
-        Ok(Solution::of_tour(tour, self.target(), length))
+    /// A caller's tours that visit every row once, or their first violation.
+    pub fn evaluate(&self, tours: Vec<Vec<u32>>) -> Result<Solution> {
+        let count = tours.len();
+        let route = |(k, tour): (usize, Vec<u32>)| {
+            let length = self.tour_length(&tour);
+            let named = |error: Error| match count {
+                1 => error,
+                _ => Error { message: format!("route {}: {}", k + 1, error.message), ..error },
+            };
+            self.check_legs(&tour, length.is_infinite()).map_err(named)?;
+            Ok(Route::of(tour, self.target(), length))
+        };
+        let routes = tours.into_iter().enumerate().map(route).collect::<Result<_>>()?;
+        Ok(Solution::of(routes, &self.distances))
     }
 
     /// Finds the first overload or leg out of order, or missing link if the tour is known to have one.
     pub fn check_legs(&self, tour: &[u32], has_missing_link: bool) -> Result<()> {
-        let (mut served, slack) = (LoadSegment::EMPTY, self.loads.slack());
-        let is_load_alone = !has_missing_link && self.rules.order == Order::Mixed;
-        if is_load_alone && LoadSegment::of(tour, &self.loads.net).fits(slack) {
+        // A tour of all customers starts with all deliveries.
+        let is_whole = tour.len() + usize::from(self.rules.end.row().is_some()) == self.size();
+        let start = |hold: &Loads| {
+            if is_whole {
+                hold.totals[0]
+            } else {
+                tour.iter().map(|&row| hold.sides(row as usize)[0]).sum()
+            }
+        };
+        let mut holds: Vec<_> =
+            self.holds.iter().map(|hold| (hold, start(hold), LoadSegment::EMPTY)).collect();
+        let fits = |&(hold, start, _): &(&Loads, i64, _)| {
+            LoadSegment::of_long(tour, &hold.net).fits(hold.capacity - start)
+        };
+        if !has_missing_link && self.rules.order == Order::Mixed && holds.iter().all(fits) {
             return Ok(());
         }
         for (k, &row) in tour.iter().enumerate() {
             let row = row as usize;
             if k > 1 {
-                self.rules.order.check(&self.loads.net, tour[k - 1] as usize, row)?;
+                self.check_order(tour[k - 1] as usize, row)?;
             }
-            served = served.join(LoadSegment::stop(self.loads.net[row]));
-            if !served.fits(slack) {
-                let units = [self.loads.start() + served.high, self.loads.capacity];
-                let [load, capacity] = units.map(|units| self.loads.show(units));
-                let fault = format!("load {load} exceeds {capacity} after row {row}");
-                return Err(
-                    Fault::Tour.at(row, format!("{fault}; serve more deliveries before it"))
-                );
+            for (hold, start, served) in &mut holds {
+                *served = served.join(LoadSegment::stop(hold.net[row]));
+                if !served.fits(hold.capacity - *start) {
+                    return Err(self.overloaded(hold, *start + served.high, row));
+                }
             }
             if has_missing_link
                 && let Some(next) = tour.get(k + 1).map(|&next| next as usize).or(self.target())
@@ -120,15 +162,41 @@ impl Problem {
                 return Err(Fault::Tour.at(row, message));
             }
         }
-        Ok(())
+        match tour.get(1).map(|&first| first as usize) {
+            Some(first) if !self.allows(self.depot, first) => Err(Order::without_delivery(first)),
+            _ => Ok(()),
+        }
     }
 
-    /// A tour of our own making, checked like anyone's.
+    fn overloaded(&self, hold: &Loads, load: i64, row: usize) -> Error {
+        let fault = format!(
+            "load {}{} exceeds {}",
+            hold.show(load),
+            hold.in_column(),
+            hold.show_capacity()
+        );
+        let remedy = match self.rules.vehicles {
+            _ if row == self.depot => {
+                return Fault::Tour.at(
+                    row,
+                    format!("{fault} on leaving the depot; move a delivery to another route"),
+                );
+            }
+            1 => "serve more deliveries before it",
+            _ => "serve more deliveries before it, or move a backhaul to another route",
+        };
+        Fault::Tour.at(row, format!("{fault} after row {row}; {remedy}"))
+    }
+
+    /// One vehicle's tour of our own making, checked like anyone's.
     pub fn accept(&self, tour: Vec<u32>, threads: usize) -> Result<Solution> {
         assert_eq!(tour[0] as usize, self.depot, "a tour starts at the depot");
         let (checked, length) = parallel::join(
             parallel::for_passes(threads, tour.len()),
-            || self.check_visits(&tour[1..]).and_then(|()| self.check_legs(&tour, false)),
+            || {
+                self.check_visits([&tour[1..]].into_iter())
+                    .and_then(|()| self.check_legs(&tour, false))
+            },
             || self.tour_length(&tour),
         );
         checked?;
@@ -142,7 +210,15 @@ impl Problem {
                 ))
             })?;
         }
-        Ok(Solution::of_tour(tour, self.target(), length))
+        Ok(Solution::of(vec![Route::of(tour, self.target(), length)], &self.distances))
+    }
+
+    /// The customers of routes of our own making, checked like anyone's.
+    pub fn accept_routes(&self, routes: &[Vec<u32>]) -> Result<Solution> {
+        let rows = routes
+            .iter()
+            .flat_map(|route| [self.depot as u32].into_iter().chain(route.iter().copied()));
+        self.evaluate(self.tours_from(&rows.map(i64::from).collect::<Vec<_>>())?)
     }
 }
 
@@ -162,8 +238,8 @@ mod tests {
             for order in orders(size) {
                 let length = feasible.iter().find(|tour| tour.1 == order).map(|tour| tour.0);
                 let expected = length.map(|length| (length, testing::route(&problem, &order)));
-                for checked in [problem.evaluate(order.clone()), problem.accept(order.clone(), 1)] {
-                    let found = checked.ok().map(|found| (found.length(), found.rows().collect()));
+                for checked in [problem.evaluate(vec![order.clone()]), problem.accept(order.clone(), 1)] {
+                    let found = checked.ok().map(|found| (found.length, found.rows().collect()));
                     prop_assert_eq!(&found, &expected);
                 }
                 prop_assert!(problem.accept(order[..size - 1].to_vec(), 1).is_err());

@@ -1,6 +1,7 @@
 //! The instance with its rules, and the check that every answer passes.
 
 mod check;
+mod fleet;
 mod instance;
 pub mod loads;
 mod measure;

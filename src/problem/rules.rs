@@ -1,4 +1,5 @@
-//! The rules of a route beside its load: where it ends, and in which order it serves.
+//! The rules of a route beside its load: where it ends, in which order it serves, and how many
+//! routes there may be.
 //!
 //! A rule is defined here, with the amounts that it refuses and the words for breaking it. `check`
 //! holds every tour against that definition, and `nodes` puts it in the form that algorithms use.
@@ -6,10 +7,18 @@
 use super::loads::{Amounts, Loads};
 use crate::error::{Error, Fault, Result, Subject};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rules {
     pub end: End,
     pub order: Order,
+    /// The most routes; `usize::MAX` for any number.
+    pub vehicles: usize,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self { end: End::Depot, order: Order::Mixed, vehicles: 1 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,17 +89,34 @@ impl Order {
         self != Self::Mixed && net > 0
     }
 
-    /// Refuses a leg between two customers that is out of order.
-    pub(super) fn check(self, net: &[i64], from: usize, to: usize) -> Result<()> {
-        if self.is_late(net[from]) && !self.is_late(net[to]) {
-            let kind = if net[to] < 0 { "is a delivery" } else { "counts as a delivery" };
-            return Err(Fault::Tour.at(to, format!(
-                "row {to} {kind} but follows the backhaul at row {from}; under the order \"{}\", \
-                 serve every delivery first",
-                self.name()
-            )));
+    /// Whether a customer may come right after another, or after the depot, by their net amounts.
+    #[inline(always)]
+    pub fn allows(self, before: Option<i64>, net: i64) -> bool {
+        match before {
+            Some(before) => self.is_late(before) <= self.is_late(net),
+            None => self != Self::Vrpb || !self.is_late(net),
         }
-        Ok(())
+    }
+
+    /// The words for a leg between two customers that it does not allow.
+    pub(super) fn broken(self, from: usize, to: usize, net: i64) -> Error {
+        let kind = if net < 0 { "is a delivery" } else { "counts as a delivery" };
+        Fault::Tour.at(
+            to,
+            format!(
+                "row {to} {kind} but follows the backhaul at row {from}; under the order \"{}\", \
+             serve every delivery first",
+                self.name()
+            ),
+        )
+    }
+
+    /// The words for a route that has only backhauls.
+    pub(super) fn without_delivery(first: usize) -> Error {
+        Fault::Tour.at(first, format!(
+            "the route that starts with row {first} has only backhauls; under the order \"vrpb\", \
+             give it a delivery"
+        ))
     }
 
     /// Refuses customers that no route can serve in this order.
@@ -104,22 +130,16 @@ impl Order {
         }
         Ok(())
     }
-
-    /// The error of a construction that knows nothing of order.
-    pub fn check_kept_by(self, construction: &str) -> Result<()> {
-        if self == Self::Mixed {
-            return Ok(());
-        }
-        Err(Fault::Input.because(format!(
-            "{construction} cannot keep the order \"{}\"; use method=\"search\" or \"exact\"",
-            self.name()
-        )))
-    }
 }
 
 impl Rules {
+    /// Whether a route that keeps them also does the other way round.
+    pub fn are_reversible(self) -> bool {
+        (self.end, self.order) == (End::Depot, Order::Mixed)
+    }
+
     /// Refuses amounts at the end, and stops that have no place in the order.
-    pub fn check_amounts(self, amounts: Amounts, goods: usize, loads: &Loads) -> Result<()> {
+    pub fn check_amounts(self, amounts: Amounts, goods: usize, holds: &[Loads]) -> Result<()> {
         let refuse = |row, message| Error::about(Fault::Input.at(row, message), Subject::Amounts);
         if let Some(row) = self.end.row().filter(|&row| amounts.has(row, goods) != [false; 2]) {
             let side = if amounts.has(row, goods)[0] { "delivery" } else { "backhaul" };
@@ -131,10 +151,12 @@ impl Rules {
                 ),
             ));
         }
-        for row in (0..loads.net.len()).filter(|_| self.order != Order::Mixed) {
+        for row in (0..holds[0].net.len()).filter(|_| self.order != Order::Mixed) {
             let fault = match amounts.has(row, goods) {
                 [true, true] => "both a delivery and a backhaul; make it two rows at one place",
-                [_, true] if loads.net[row] == 0 => "a backhaul too small to count; set it to 0",
+                [_, true] if holds.iter().all(|hold| hold.net[row] == 0) => {
+                    "a backhaul too small to count; set it to 0"
+                }
                 _ => continue,
             };
             let rule = format!("the order \"{}\" cannot place row {row}", self.order.name());

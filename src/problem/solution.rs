@@ -1,5 +1,8 @@
 //! An answer that has passed the check.
 
+use crate::distance::Distances;
+use crate::float::accurate_sum;
+
 pub struct Route {
     /// Rows: the depot first, and last the row at which the route ends.
     pub rows: Vec<u32>,
@@ -7,25 +10,37 @@ pub struct Route {
 }
 
 pub struct Solution {
-    /// One, as long as there is one vehicle.
     pub routes: Vec<Route>,
+    pub length: f64,
+}
+
+impl Route {
+    /// Of a tour that goes on to `target`, or ends at its last customer.
+    pub fn of(mut rows: Vec<u32>, target: Option<usize>, length: f64) -> Self {
+        rows.reserve_exact(1);
+        rows.extend(target.map(|row| row as u32));
+        Self { rows, length }
+    }
 }
 
 impl Solution {
-    /// Of a tour that goes on to `target`, or ends at its last customer.
-    pub(super) fn of_tour(mut rows: Vec<u32>, target: Option<usize>, length: f64) -> Self {
-        rows.reserve_exact(1);
-        rows.extend(target.map(|row| row as u32));
-        Self { routes: vec![Route { rows, length }] }
+    /// The length is rounded once, so that it does not depend on how the legs are shared out.
+    pub(super) fn of(routes: Vec<Route>, distances: &Distances) -> Self {
+        let legs = routes.iter().flat_map(|route| route.rows.windows(2));
+        let length = match routes.as_slice() {
+            [only] => only.length,
+            _ => accurate_sum(legs.map(|leg| distances.distance(leg[0] as usize, leg[1] as usize))),
+        };
+        Self { routes, length }
     }
 
-    pub fn length(&self) -> f64 {
-        self.routes.iter().map(|route| route.length).sum()
-    }
-
-    /// The routes end to end. Each one's last row is the next one's first.
+    /// The routes end to end. A closed route's last row is the next one's first.
     pub fn rows(&self) -> impl Iterator<Item = u32> {
-        let later = self.routes.iter().flat_map(|route| &route.rows[1..]);
-        self.routes[0].rows[..1].iter().chain(later).copied()
+        let first = &self.routes[0].rows;
+        let shared = usize::from(first.first() == first.last());
+        first
+            .iter()
+            .chain(self.routes[1..].iter().flat_map(move |route| &route.rows[shared..]))
+            .copied()
     }
 }

@@ -5,11 +5,12 @@ use numpy::prelude::*;
 use numpy::{Element, PyArray1, PyReadonlyArray, PyReadonlyArrayDyn};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use crate::distance::Metric;
 use crate::error::{Error, Fault, Subject};
 use crate::problem::Solution;
-use crate::problem::loads::{Amounts, Capacity, Loads};
+use crate::problem::loads::{Amounts, Capacity, Limits, Loads};
 use crate::problem::rules::{End, Order, Rules};
 
 pub type Rows<'py> = Bound<'py, PyArray1<i64>>;
@@ -51,7 +52,7 @@ pub fn cells<'a, T: Element, D: Dimension>(array: &'a PyReadonlyArray<T, D>) -> 
 pub fn solution<'py>(py: Python<'py>, solution: &Solution) -> (Rows<'py>, f64) {
     let mut rows = Vec::with_capacity(solution.routes.iter().map(|route| route.rows.len()).sum());
     solution.rows().for_each(|row| rows.push(i64::from(row)));
-    (PyArray1::from_vec(py, rows), solution.length())
+    (PyArray1::from_vec(py, rows), solution.length)
 }
 
 /// The rows of a tour, and the one that it drives on to.
@@ -76,7 +77,17 @@ pub fn metric(name: &str) -> PyResult<Option<Metric>> {
     }))
 }
 
-pub fn capacity(given: &Bound<PyAny>) -> PyResult<Capacity> {
+/// From a capacity, or a tuple of them. None means tight.
+pub fn limits(given: &Bound<PyAny>) -> PyResult<Limits> {
+    Ok(match given.cast::<PyTuple>() {
+        Ok(each) => {
+            Limits::PerGood(each.iter().map(|own| capacity(&own)).collect::<PyResult<_>>()?)
+        }
+        Err(_) => Limits::Shared(capacity(given)?),
+    })
+}
+
+fn capacity(given: &Bound<PyAny>) -> PyResult<Capacity> {
     Ok(if given.is_none() {
         Capacity::Tight
     } else if let Ok(whole) = given.extract() {
@@ -88,33 +99,33 @@ pub fn capacity(given: &Bound<PyAny>) -> PyResult<Capacity> {
 
 /// From `tspdb_rs._model.rules.Rules`, which are checked.
 pub fn rules(given: &Bound<PyAny>) -> PyResult<Rules> {
-    let (end, order): (Bound<PyAny>, String) = given.extract()?;
+    let (end, order, vehicles): (Bound<PyAny>, String, f64) = given.extract()?;
     let end =
         if end.is_none() { End::Depot } else { end.extract().map_or(End::Anywhere, End::Row) };
     let unknown = || PyValueError::new_err(format!("no order is called {order}"));
     let order = Order::ALL.into_iter().find(|own| own.name() == order).ok_or_else(unknown)?;
-    Ok(Rules { end, order })
+    Ok(Rules { end, order, vehicles: vehicles as usize })
 }
 
 /// From two arrays of one shape, both int64 or both float64.
-pub fn loads(
+pub fn holds(
     sides: [&Bound<PyAny>; 2],
-    capacity: Capacity,
+    limits: &Limits,
     depot: usize,
     rules: Rules,
-) -> PyResult<Loads> {
+) -> PyResult<Vec<Loads>> {
     fn both<T: Element + Sync>(
         sides: [&Bound<PyAny>; 2],
-        count: impl FnOnce([&[T]; 2], usize) -> crate::error::Result<Loads> + Send,
-    ) -> PyResult<Loads> {
+        count: impl FnOnce([&[T]; 2], usize) -> crate::error::Result<Vec<Loads>> + Send,
+    ) -> PyResult<Vec<Loads>> {
         let [out, back]: [PyReadonlyArrayDyn<T>; 2] = [sides[0].extract()?, sides[1].extract()?];
         let goods = out.shape().get(1).copied().unwrap_or(1);
         let amounts = [cells(&out)?, cells(&back)?];
         Ok(sides[0].py().detach(|| count(amounts, goods))?)
     }
     let count = |amounts: Amounts, goods| {
-        let loads = Loads::new(amounts, goods, capacity, depot)?;
-        rules.check_amounts(amounts, goods, &loads).map(|()| loads)
+        let holds = limits.holds(amounts, goods, depot, rules.vehicles)?;
+        rules.check_amounts(amounts, goods, &holds).map(|()| holds)
     };
     if sides[0].is_instance_of::<numpy::PyArrayDyn<i64>>() {
         both(sides, |sides, goods| count(Amounts::Whole(sides), goods))

@@ -32,6 +32,10 @@ mod _core {
     #[pymodule_export]
     const INSTANT_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::INSTANT_UP_TO;
     #[pymodule_export]
+    const MAX_BY_PARTITION: usize = crate::exact::partition::MAX_CUSTOMERS;
+    #[pymodule_export]
+    const INSTANT_BY_PARTITION: usize = crate::exact::partition::INSTANT_UP_TO;
+    #[pymodule_export]
     const NO_TOUR_EXISTS: &str = crate::exact::NO_TOUR_EXISTS;
 
     #[pymodule_export]

@@ -12,6 +12,7 @@ use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
 use crate::problem::Problem;
+use crate::problem::loads::Loads;
 use crate::search::{Options, search, with_joined_visits};
 use crate::tree::{Algorithm, minimum_spanning_tree};
 
@@ -45,6 +46,7 @@ struct SearchOptions<'py> {
     initial: Option<PyReadonlyArray1<'py, i64>>,
     watcher: Option<Py<PyAny>>,
     by_dynamic_program: usize,
+    by_partition: usize,
 }
 
 /// Refuses coordinates that the metric could not use.
@@ -70,9 +72,9 @@ impl PyProblem {
         let (py, metric) = (table.py(), convert::metric(metric)?);
         let (cells, columns) = (cells(&table)?, table.shape()[1]);
         let distances = py.detach(|| Distances::new(cells, columns, metric))?;
-        let (capacity, rules) = (convert::capacity(capacity)?, convert::rules(rules)?);
-        let loads = convert::loads([delivery, backhaul], capacity, depot, rules)?;
-        Ok(Self(py.detach(|| Problem::new(distances, loads, depot, rules))?))
+        let (limits, rules) = (convert::limits(capacity)?, convert::rules(rules)?);
+        let holds = convert::holds([delivery, backhaul], &limits, depot, rules)?;
+        Ok(Self(py.detach(|| Problem::new(distances, holds, depot, rules))?))
     }
 
     /// A read-only view of the points or the matrix.
@@ -93,16 +95,22 @@ impl PyProblem {
         array
     }
 
-    /// Units per amount of 1.
+    /// Units per amount of 1, in each hold.
     #[getter]
-    fn scale(&self) -> f64 {
-        self.0.loads.scale
+    fn scales(&self) -> Vec<f64> {
+        self.0.holds.iter().map(|hold| hold.scale).collect()
     }
 
-    /// The larger total, in units.
+    /// The larger total of each hold, in units.
     #[getter]
-    fn needed(&self) -> i64 {
-        self.0.loads.needed
+    fn needed(&self) -> Vec<i64> {
+        self.0.holds.iter().map(Loads::needed).collect()
+    }
+
+    /// Whether there is one vehicle with one hold.
+    #[getter]
+    fn is_one_tour(&self) -> bool {
+        self.0.is_one_tour()
     }
 
     #[getter]
@@ -125,21 +133,34 @@ impl PyProblem {
         Ok(PyArray1::from_vec(origins.py(), costs))
     }
 
-    /// The units of each good after each row of a valid route, row by row.
-    fn loads<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<Bound<'py, PyArray1<i64>>> {
-        let (py, rows) = (tour.py(), cells(&tour)?);
-        let loads = py.detach(|| self.0.loads.along(rows.iter().map(|&row| row as usize)));
-        Ok(PyArray1::from_vec(py, loads))
+    /// For each hold, the units of its goods after each row, row by row. Route k is
+    /// `rows[starts[k]..starts[k + 1]]`.
+    fn loads<'py>(
+        &self,
+        rows: PyReadonlyArray1<'py, i64>,
+        starts: PyReadonlyArray1<i64>,
+    ) -> PyResult<Vec<Rows<'py>>> {
+        let (py, rows, starts) = (rows.py(), cells(&rows)?, cells(&starts)?);
+        let along = |hold: &Loads| {
+            let mut loads = Vec::with_capacity(rows.len());
+            for ends in starts.windows(2) {
+                let route = &rows[ends[0] as usize..ends[1] as usize];
+                hold.along(route.iter().map(|&row| row as usize), &mut loads);
+            }
+            loads
+        };
+        let holds: Vec<_> = py.detach(|| self.0.holds.iter().map(along).collect());
+        Ok(holds.into_iter().map(|loads| PyArray1::from_vec(py, loads)).collect())
     }
 
     fn evaluate<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
         let (py, rows) = (tour.py(), cells(&tour)?);
-        Ok(convert::solution(py, &py.detach(|| self.0.evaluate(self.0.tour_from(rows)?))?))
+        Ok(convert::solution(py, &py.detach(|| self.0.evaluate(self.0.tours_from(rows)?))?))
     }
 
     /// Refuses a rule that the paper's constructions cannot keep. Theirs all need this first.
     fn check_kept_by(&self, construction: &str) -> PyResult<()> {
-        Ok(self.0.rules.order.check_kept_by(construction)?)
+        Ok(self.0.check_kept_by(construction)?)
     }
 
     fn tree_length(&self, py: Python) -> PyResult<f64> {
@@ -178,13 +199,16 @@ impl PyProblem {
         py: Python<'py>,
         options: SearchOptions,
     ) -> PyResult<(Rows<'py>, f64, f64)> {
-        let SearchOptions { time_limit, iterations, seed, by_dynamic_program, .. } = options;
+        let SearchOptions {
+            time_limit, iterations, seed, by_dynamic_program, by_partition, ..
+        } = options;
         let (problem, control) = (&self.0, Control::new(options.threads));
         let initial = options.initial.as_ref().map(cells).transpose()?;
-        let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO;
+        let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO && problem.is_one_tour();
         let found = watch::run(py, &control, is_brief, options.watcher.as_ref(), || {
             let initial = initial.map(|rows| problem.start_from(rows)).transpose()?;
-            let options = Options { time_limit, iterations, seed, initial, by_dynamic_program };
+            let options =
+                Options { time_limit, iterations, seed, initial, by_dynamic_program, by_partition };
             search(problem, &options, &control)
         })?;
         let (rows, length) = convert::solution(py, &found.solution);
@@ -195,7 +219,7 @@ impl PyProblem {
     fn join_visits<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
         let (py, rows) = (tour.py(), cells(&tour)?);
         let solution = self.run(py, Some(1), |problem, control| {
-            with_joined_visits(problem, problem.tour_from(rows)?, control)
+            with_joined_visits(problem, problem.tours_from(rows)?.remove(0), control)
         })?;
         Ok(convert::solution(py, &solution))
     }

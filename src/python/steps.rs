@@ -9,7 +9,7 @@ use super::watch;
 use crate::construct::two_mst;
 use crate::control::Control;
 use crate::distance::{Distances, Metric};
-use crate::problem::loads::{Capacity, Loads};
+use crate::problem::loads::{Capacity, Limits, Loads};
 use crate::problem::rules::Rules;
 use crate::tree::{self, Algorithm, Tree};
 
@@ -61,8 +61,9 @@ fn loaded_tree(
 ) -> PyResult<(Tree, Loads)> {
     let parents = cells(parent)?;
     let tree = parent.py().detach(|| Tree::from_parents(parents))?;
-    let loads = convert::loads(sides, Capacity::Tight, tree.root as usize, Rules::default())?;
-    Ok((tree, loads))
+    let limits = Limits::Shared(Capacity::Tight);
+    let mut holds = convert::holds(sides, &limits, tree.root as usize, Rules::default())?;
+    Ok((tree, holds.remove(0)))
 }
 
 /// `e()` in whole units, and the units per amount of 1.

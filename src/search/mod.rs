@@ -1,13 +1,24 @@
-//! The search: a driver that shares out the budget, and the search of one tour.
+//! The search of one tour, the search of routes, and the budget that both keep to.
 
 mod budget;
 mod candidates;
-mod driver;
 mod incumbent;
+mod options;
+mod routes;
 #[cfg(test)]
 mod tests;
 mod tour;
 mod visits;
 
 pub use budget::default_iterations;
-pub use driver::{Options, search, with_joined_visits};
+pub use options::{Found, Options};
+pub use tour::driver::with_joined_visits;
+
+pub fn search(
+    problem: &crate::problem::Problem,
+    options: &Options,
+    control: &crate::control::Control,
+) -> crate::error::Result<Found> {
+    let search = if problem.is_one_tour() { tour::driver::search } else { routes::search };
+    search(problem, options, control)
+}

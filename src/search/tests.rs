@@ -4,8 +4,9 @@ use fastrand::Rng;
 use proptest::prelude::*;
 
 use super::budget::{Budget, WORK_PER_ITERATION};
-use super::driver::{Options, search};
 use super::incumbent::Incumbent;
+use super::options::Options;
+use super::search;
 use super::tour::problem_data::ProblemData;
 use super::tour::strategy;
 use crate::bound::{Effort, held_karp};
@@ -16,8 +17,14 @@ use crate::problem::rules::{End, Order, Rules};
 use crate::problem::{Nodes, Problem};
 use crate::testing::{self, allowed, pick, seeded, tours};
 
-const UNLIMITED: Options =
-    Options { time_limit: None, iterations: None, seed: 0, initial: None, by_dynamic_program: 0 };
+const UNLIMITED: Options = Options {
+    time_limit: None,
+    iterations: None,
+    seed: 0,
+    initial: None,
+    by_dynamic_program: 0,
+    by_partition: 0,
+};
 
 proptest! {
     #![proptest_config(seeded(3000))]
@@ -32,7 +39,7 @@ proptest! {
         let tours = tours(&problem);
         match search(&problem, &options, &control) {
             Ok(found) => {
-                let length = found.solution.length();
+                let length = found.solution.length;
                 prop_assert!(tours.contains(&(length, found.solution.rows().take(size).collect())));
                 prop_assert!(found.bound <= allowed(&problem, tours[0].0));
                 // Joining an address's visits may round the length up.
@@ -51,14 +58,14 @@ fn scattered(size: usize) -> Problem {
     let mut rng = Rng::with_seed(1);
     let at = (0..size).map(|_| [rng.f64(), rng.f64()]).collect();
     let loads = std::iter::repeat_with(|| testing::loads(size, &mut rng))
-        .find(|loads| loads.slack() == 0 && loads.needed > 0);
+        .find(|loads| loads.slack() == 0 && loads.needed() > 0);
     let distances = Distances::Plane(Points { at, metric: Metric::Euclidean });
-    Problem { distances, loads: loads.unwrap(), depot: 0, rules: Rules::default() }
+    Problem { distances, holds: vec![loads.unwrap()], depot: 0, rules: Rules::default() }
 }
 
 fn data(size: usize) -> ProblemData {
     let (problem, control) = (scattered(size), Control::new(Some(1)));
-    let nodes = Nodes::closed(problem.distances, problem.loads.net, 0);
+    let nodes = Nodes::closed(problem.distances.clone(), problem.loads().net.clone(), 0);
     let effort = Effort { steps: 10, seconds: f64::INFINITY };
     let relaxation = held_karp(&nodes, effort, &control).unwrap();
     ProblemData::new(nodes, relaxation.bound, &relaxation, &control).unwrap()
@@ -99,12 +106,12 @@ fn a_population_and_rounds_keep_the_rules() {
     let (first, open) = (Order::DeliveriesFirst, End::Anywhere);
     for (end, order) in [(open, Order::Mixed), (End::Depot, first), (open, first)] {
         for size in [80, 3200] {
-            let problem = Problem { rules: Rules { end, order }, ..scattered(size) };
+            let problem = Problem { rules: Rules { end, order, vehicles: 1 }, ..scattered(size) };
             let options = Options { iterations: Some(600), ..UNLIMITED };
             let found = search(&problem, &options, &Control::new(None)).unwrap();
             let tour: Vec<u32> = found.solution.rows().take(size).collect();
             assert!(testing::fits(&problem, &tour));
-            assert!(found.solution.length() < 1.2 * found.bound, "{end:?} {order:?} {size}");
+            assert!(found.solution.length < 1.2 * found.bound, "{end:?} {order:?} {size}");
         }
     }
 }
@@ -129,7 +136,7 @@ fn the_search_runs_until_its_time_limit_and_no_longer() {
             MEASURED.set(0);
             let options = Options { time_limit: Some(limit), iterations, ..UNLIMITED };
             let found = search(&problem, &options, &control).unwrap();
-            assert!(found.bound < found.solution.length(), "a proof would have ended it early");
+            assert!(found.bound < found.solution.length, "a proof would have ended it early");
             // A look at the clock is due every few thousand distances, and the tour is then
             // measured.
             let late = (control.seconds() - limit) * TICKS_PER_SECOND;

@@ -31,7 +31,7 @@ pub fn joined(
     if split.is_empty() {
         return Ok(None);
     }
-    let mut loads = Loads::new(&visits.net, problem.loads.slack());
+    let mut loads = Loads::new(&visits.net, problem.loads().slack());
     let mut is_changed = false;
     while split.iter_mut().fold(false, |any, own| visits.join(own, &mut loads) | any) {
         is_changed = true;
@@ -56,7 +56,7 @@ fn addresses(problem: &Problem, duplicates: &[(u32, u32)]) -> Vec<u32> {
     }
     if problem.rules.order != Order::Mixed {
         let mut lowest = vec![[None; 2]; address.len()];
-        for ((own, &net), row) in address.iter_mut().zip(&problem.loads.net).zip(0..) {
+        for ((own, &net), row) in address.iter_mut().zip(&problem.loads().net).zip(0..) {
             let side = usize::from(problem.rules.order.is_late(net));
             *own = *lowest[*own as usize][side].get_or_insert(row);
         }
@@ -66,7 +66,7 @@ fn addresses(problem: &Problem, duplicates: &[(u32, u32)]) -> Vec<u32> {
 
 /// Another order altogether may be as short, and have room for whole addresses.
 fn shortest_unsplit(problem: &Problem, tour: &[u32], address: &[u32]) -> Result<Option<Vec<u32>>> {
-    let net = |row: &u32| problem.loads.net[*row as usize];
+    let net = |row: &u32| problem.loads().net[*row as usize];
     let mut rows = tour.to_vec();
     rows[1..].sort_by_key(|row| (address[*row as usize], net(row) > 0, *row));
     let customers = rows[1..].chunk_by(|&a, &b| address[a as usize] == address[b as usize]);
@@ -98,7 +98,7 @@ impl<'a> Visits<'a> {
     fn new(problem: &'a Problem, tour: &'a [u32], address: &[u32]) -> Self {
         let runs = tour[1..].chunk_by(|&a, &b| address[a as usize] == address[b as usize]);
         let rows: Vec<_> = [&tour[..1]].into_iter().chain(runs).collect();
-        let net = rows.iter().map(|run| LoadSegment::of(run, &problem.loads.net).net).collect();
+        let net = rows.iter().map(|run| LoadSegment::of(run, &problem.loads().net).net).collect();
         let count = rows.len();
         let beside = (0..count).map(|k| [(k + count - 1) % count, (k + 1) % count]).collect();
         let allowance = if problem.distances.is_whole() { 1.0 } else { 1.0 + TIE };
@@ -162,7 +162,7 @@ impl<'a> Visits<'a> {
                 visit = self.host[visit];
             }
             keyed.extend(
-                rows.iter().map(|&row| (visit, self.problem.loads.net[row as usize] > 0, row)),
+                rows.iter().map(|&row| (visit, self.problem.loads().net[row as usize] > 0, row)),
             );
         }
         keyed.sort_unstable();

@@ -26,6 +26,11 @@ impl LoadSegment {
 
     /// The `stops` in their order; `net` has the amount of each.
     pub fn of(stops: &[u32], net: &[i64]) -> Self {
+        stops.iter().fold(Self::EMPTY, |all, &stop| all.join(Self::stop(net[stop as usize])))
+    }
+
+    /// The same, quicker where `net` is far larger than the cache.
+    pub fn of_long(stops: &[u32], net: &[i64]) -> Self {
         let mut all = Self::EMPTY;
         gather(net, stops, |net| all = all.join(Self::stop(net)));
         all
@@ -83,6 +88,7 @@ mod tests {
             let whole = LoadSegment::of(head, &net).join(LoadSegment::of(tail, &net));
             let levels = || (0..=net.len()).map(|k| net[..k].iter().sum::<i64>());
             prop_assert_eq!([Some(whole.net), Some(whole.low), Some(whole.high)], [levels().next_back(), levels().min(), levels().max()]);
+            prop_assert_eq!(whole, LoadSegment::of_long(&stops, &net));
             let back: Vec<u32> = stops.iter().rev().copied().collect();
             prop_assert_eq!(whole.reversed(), LoadSegment::of(&back, &net));
         }

@@ -5,7 +5,7 @@
 mod boruvka;
 mod edge;
 mod penalised;
-mod prim;
+pub(crate) mod prim;
 mod rooted;
 
 pub use penalised::{Penalties, lightest_across, penalised_tree};

@@ -18,13 +18,13 @@ class InputError(ValueError):
 
 
 class InfeasibleError(InputError):
-    """The input is well formed, but one vehicle cannot serve it."""
+    """The input is well formed, but the vehicles cannot serve it."""
 
     __module__ = "tspdb_rs"
 
 
 class NoTourError(InfeasibleError):
-    """Every stop can be reached, but no tour that avoids the missing links was found."""
+    """No routes that keep every rule were found, though some may exist."""
 
     __module__ = "tspdb_rs"
 

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import math
-import numbers
 import os
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from pathlib import Path
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +13,13 @@ from numpy.typing import ArrayLike
 from .. import _core
 from . import arrays
 from .arrays import Amounts, Floats
+from .capacity import Capacity, as_given, checked
 from .errors import InputError
 from .frames import aligned
 from .labels import Labels
 from .roads import Roads
 from .rules import CLOSED, End, Order, Rules
 
-Capacity = float | Literal["tight"]
 Names = Iterable[object] | None
 
 
@@ -39,15 +36,19 @@ class Source(NamedTuple):
     title: str = ""
     unit: str = ""
     others: tuple[tuple[str, Labels], ...] = ()
+    #: What each column of the amounts measures, if there are several.
+    measures: tuple[str, ...] = ()
 
 
 class Instance:
-    """One vehicle's stops. Every array has a row per location, the depot included.
+    """The stops and the rules. Every array has a row per location, the depot included.
 
     `coords` is (n, 2) or (n, 3), and distances are straight lines. Amounts are (n,), or (n, k)
-    for k goods in one hold. `capacity="tight"` is the larger total, and `math.inf` is no limit.
-    pandas frames and series are aligned by their labels.
+    for k goods. pandas frames and series are aligned by their labels.
 
+    capacity: of each vehicle. "tight" is the larger total, and `math.inf` is no limit. One number
+        is a hold that all goods share, and a sequence has a limit for each, as for kg and m³.
+    vehicles: the most routes; `math.inf` is any number.
     end: None to return to the depot, a row without amounts, or "anywhere" for the last customer.
     order: "mixed"; "deliveries_first", so that no delivery follows a backhaul; or "vrpb", which
         also refuses a route of backhauls alone.
@@ -61,6 +62,7 @@ class Instance:
         "_delivery",
         "_depot",
         "_latlon",
+        "_limits",
         "_metric",
         "_names",
         "_problem",
@@ -83,11 +85,12 @@ class Instance:
         names: Names = None,
         end: End = None,
         order: Order = "mixed",
+        vehicles: float = 1,
     ) -> None:
         given = aligned(names, coords=coords, delivery=delivery, backhaul=backhaul)
         names, coords, delivery, backhaul = given
         stops = (delivery, backhaul, capacity, depot, names)
-        self._fill("euclidean", coords, None, *stops, False, Rules(end, order))
+        self._fill("euclidean", coords, None, *stops, False, Rules(end, order, vehicles))
 
     @classmethod
     def from_latlon(
@@ -102,6 +105,7 @@ class Instance:
         names: Names = None,
         end: End = None,
         order: Order = "mixed",
+        vehicles: float = 1,
     ) -> Instance:
         """Places in degrees; distances are metres along great circles."""
         given = aligned(names, lat=lat, lon=lon, delivery=delivery, backhaul=backhaul)
@@ -114,7 +118,7 @@ class Instance:
             )
         coords = np.column_stack((north, east))
         stops = (delivery, backhaul, capacity, depot, names)
-        return cls._of("great_circle", coords, None, *stops, rules=Rules(end, order))
+        return cls._of("great_circle", coords, None, *stops, rules=Rules(end, order, vehicles))
 
     @classmethod
     def from_matrix(
@@ -129,6 +133,7 @@ class Instance:
         coords: ArrayLike | None = None,
         end: End = None,
         order: Order = "mixed",
+        vehicles: float = 1,
     ) -> Instance:
         """`matrix[a, b]` is the distance from a to b; None, NaN and infinity are missing links.
 
@@ -137,7 +142,7 @@ class Instance:
         given = aligned(names, matrix=matrix, delivery=delivery, backhaul=backhaul, coords=coords)
         names, matrix, delivery, backhaul, coords = given
         stops = (delivery, backhaul, capacity, depot, names)
-        return cls._of("matrix", coords, matrix, *stops, rules=Rules(end, order))
+        return cls._of("matrix", coords, matrix, *stops, rules=Rules(end, order, vehicles))
 
     @classmethod
     def from_roads(
@@ -156,6 +161,7 @@ class Instance:
         progress: bool | None = None,
         end: End = None,
         order: Order = "mixed",
+        vehicles: float = 1,
     ) -> Instance:
         """Places in degrees, on the roads of an OpenStreetMap file or of an OSRM server's URL.
 
@@ -164,11 +170,12 @@ class Instance:
         progress: by default a line when a map must be prepared, and a bar on a terminal.
         """
         rules: dict[str, Any] = {"capacity": capacity, "depot": depot, "names": names}
-        straight = cls.from_latlon(lat, lon, delivery, backhaul, end=end, order=order, **rules)
+        rules |= Rules(end, order, vehicles)._asdict()
+        straight = cls.from_latlon(lat, lon, delivery, backhaul, **rules)
         return straight._from_roads(roads, profile, cost, progress)
 
     def replace(self, **changes: Any) -> Instance:
-        """A copy with other `capacity`, `end`, `order`, `depot`, `names`, `delivery` or `backhaul`.
+        """A copy with other rules, `capacity`, `depot`, `names`, `delivery` or `backhaul`.
 
         Unless it is on roads it may also get other `coords`, or another `matrix` if it has one.
         """
@@ -237,13 +244,14 @@ class Instance:
         size = len(table)
         self._metric, self._latlon = metric, latlon or metric in ("great_circle", "geo")
         self._delivery, self._backhaul = arrays.amounts(delivery, backhaul, size)
-        self._capacity = _given_capacity(capacity)
+        self._capacity = checked(capacity, self._delivery.size // size)
         self._depot = arrays.whole("depot", depot, 0, size - 1)
         self._rules = rules.checked(size, self._depot)
         self._names = None if names is None else _names(names, size)
         self._problem = _core.Problem(
             table, metric, self._delivery, self._backhaul, self._capacity, self._depot, self._rules
         )
+        self._limits = self._limit_of_each_hold()
         self._source: Source | None = None
         self._roads: Roads | None = None
         self._coords: Floats | None
@@ -291,10 +299,18 @@ class Instance:
         return self._backhaul
 
     @property
-    def capacity(self) -> float:
-        units = self._problem.needed
-        needed = units if self._delivery.dtype.kind == "i" else units / self._problem.scale
-        return needed if self._capacity is None else max(self._capacity, needed)
+    def capacity(self) -> float | tuple[float, ...]:
+        """One number, or one for each column if it was given so."""
+        return self._limits if isinstance(self._capacity, tuple) else self._limits[0]
+
+    def _limit_of_each_hold(self) -> tuple[float, ...]:
+        def limit(given: float | None, units: int, scale: float) -> float:
+            needed = units if self._delivery.dtype.kind == "i" else units / scale
+            # The core forgives one vehicle's capacity the rounding of a sum.
+            return needed if given is None or (self.vehicles == 1 and needed > given) else given
+
+        given = self._capacity if isinstance(self._capacity, tuple) else (self._capacity,)
+        return tuple(map(limit, given, self._problem.needed, self._problem.scales))
 
     @property
     def depot(self) -> int:
@@ -308,6 +324,11 @@ class Instance:
     @property
     def order(self) -> Order:
         return self._rules.order
+
+    @property
+    def vehicles(self) -> float:
+        """The most routes: a whole number, or `math.inf`."""
+        return self._rules.vehicles
 
     @property
     def _customers(self) -> int:
@@ -338,7 +359,7 @@ class Instance:
             "matrix": self.matrix,
             "delivery": self._delivery,
             "backhaul": self._backhaul,
-            "capacity": "tight" if self._capacity is None else self._capacity,
+            "capacity": as_given(self._capacity),
             "depot": self._depot,
             "names": self._names,
             "latlon": self._latlon,
@@ -349,25 +370,6 @@ class Instance:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self)._of, tuple(self._arguments().values())
-
-
-def _given_capacity(given: object) -> float | None:
-    if isinstance(given, str) and given == "tight":
-        return None
-    if isinstance(given, np.ndarray) and given.ndim == 0:
-        given = given[()]
-    if isinstance(given, np.floating):
-        return float(str(given))
-    if isinstance(given, numbers.Integral) and not isinstance(given, bool):
-        return int(given) if abs(int(given)) < 2**1000 else math.inf * (1 if int(given) > 0 else -1)
-    if isinstance(given, numbers.Real | Decimal) and not isinstance(given, bool):
-        return float(given)
-    if isinstance(given, list | tuple | np.ndarray):
-        raise InputError(
-            "one capacity per column is not supported yet; "
-            "give one number for the hold that all goods share"
-        )
-    raise InputError(f'capacity is {given!r}; give a number, "tight" or math.inf')
 
 
 def _names(given: Iterable[object], size: int) -> tuple[str, ...] | Labels:

@@ -1,12 +1,14 @@
-"""A checked tour with its length and its bound."""
+"""Checked routes with their length and its bound."""
 
 from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
 
 from .._core import ROUNDING
 from . import arrays
@@ -14,6 +16,7 @@ from .arrays import Amounts, Floats, Ints
 from .errors import bug
 from .instance import Instance
 from .roads import Track
+from .visited import Visited
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +42,7 @@ class Route:
 
 
 class Solution:
-    """A feasible tour, as `solve`, `evaluate` and `attach_depot` return it."""
+    """Feasible routes, as `solve`, `evaluate` and `attach_depot` return them."""
 
     __module__ = "tspdb_rs"
     __slots__ = (
@@ -48,9 +51,11 @@ class Solution:
         "_loads",
         "_lower_bound",
         "_method",
+        "_routes",
         "_seconds",
+        "_split",
         "_tour",
-        "_track",
+        "_tracks",
     )
 
     _instance: Instance
@@ -60,8 +65,10 @@ class Solution:
     _seconds: float
     _lower_bound: float | None
     _loads: Amounts | None
-    #: Kept for the next writer.
-    _track: Track | None
+    _routes: tuple[Route, ...] | None
+    _split: Visited | None
+    #: One per route, kept for the next writer.
+    _tracks: list[Track] | None
     #: Methods that the package's `__init__` supplies.
     _write: ClassVar[Callable[[Solution, object, str | None, str | None], None]]
     _draw: ClassVar[Callable[[Solution], Figure]]
@@ -86,7 +93,7 @@ class Solution:
         self._tour, self._length = arrays.frozen(tour), length
         self._lower_bound = None if lower_bound is None else _checked_bound(lower_bound, length)
         self._loads = None if loads is None else arrays.frozen(loads)
-        self._track = None
+        self._routes = self._split = self._tracks = None
         return self
 
     @property
@@ -95,14 +102,24 @@ class Solution:
 
     @property
     def tour(self) -> Ints:
-        """Rows in the order of the visits, from the depot to the end."""
+        """The routes' rows end to end. A closed route's last row is the next one's first."""
         return self._tour
 
     @property
     def routes(self) -> tuple[Route, ...]:
         """Those that leave the depot."""
-        is_idle = len(self._instance) == 1
-        return () if is_idle else (Route(self._tour, self._length, self.loads),)
+        if self._routes is None:
+            self._routes = tuple(self._each_route())
+        return self._routes
+
+    def _each_route(self) -> Iterator[Route]:
+        if len(self._visited.starts) > 2:
+            rows, legs = arrays.frozen(self._visited.rows), self._legs()
+            loads = arrays.frozen(self._loads_after())
+            for own in self._visited.routes:
+                yield Route(rows[own], math.fsum(legs[own]), loads[own][:-1])
+        elif len(self._instance) > 1:
+            yield Route(self._tour, self._length, self.loads)
 
     @property
     def length(self) -> float:
@@ -112,12 +129,12 @@ class Solution:
     def loads(self) -> Amounts:
         """The load on leaving `tour[k]`, one per leg, with a column per good if amounts have."""
         if self._loads is None:
-            self._loads = arrays.frozen(self._loads_after()[:-1])
+            self._loads = arrays.frozen(self._visited.along_tour(self._loads_after(), True))
         return self._loads
 
     @property
     def lower_bound(self) -> float:
-        """No feasible tour is shorter."""
+        """No feasible solution is shorter."""
         if self._lower_bound is None:
             self._lower_bound = _checked_bound(self._instance._problem.tree_length(), self._length)
         return self._lower_bound
@@ -131,7 +148,7 @@ class Solution:
 
     @property
     def optimal(self) -> bool:
-        """Whether the bound proves that no tour is shorter.
+        """Whether the bound proves that no solution is shorter.
 
         Unless all distances are whole numbers, lengths within a relative 1e-14 count as equal.
         """
@@ -152,7 +169,7 @@ class Solution:
         tiles: str | None = None,
         attribution: str | None = None,
     ) -> None:
-        """Write .html, .xlsx, .gpx, .csv, .json, .geojson, .tour, .png, .svg or .pdf.
+        """Write .html, .xlsx, .gpx, .csv, .json, .geojson, .tour, .sol, .png, .svg or .pdf.
 
         The file is written whole or not at all. `tiles` is a URL with {z}, {x} and {y} for the
         background of a page, and `attribution` is its credit.
@@ -160,39 +177,56 @@ class Solution:
         self._write(path, tiles, attribution)
 
     def plot(self) -> Figure:
-        """Draw the route above its load. Needs the `plot` extra."""
+        """Draw the routes above their loads. Needs the `plot` extra."""
         return self._draw()
 
+    @property
+    def _visited(self) -> Visited:
+        if self._split is None:
+            self._split = Visited.of(self._tour)
+        return self._split
+
     def _legs(self) -> Floats:
-        return self._instance._problem.costs(self._tour[:-1], self._tour[1:])
+        """The cost of the leg that ends at each visit."""
+        rows = self._visited.rows
+        return self._visited.legs(self._instance._problem.costs(rows[:-1], rows[1:]))
 
     def _road_legs(self) -> tuple[Floats, Floats] | None:
-        """Each leg's seconds and metres; None without roads."""
-        seconds, metres = self._instance.durations, self._instance.distances
+        """The seconds and the metres of that leg; None without roads."""
+        seconds, metres, visited = self._instance.durations, self._instance.distances, self._visited
         if seconds is None or metres is None:
             return None
-        legs = self._tour[:-1], self._tour[1:]
-        return seconds[legs], metres[legs]
+        legs = visited.rows[:-1], visited.rows[1:]
+        return visited.legs(seconds[legs]), visited.legs(metres[legs])
 
     def _is_closed(self) -> bool:
         return bool(self._tour[0] == self._tour[-1])
 
     def _loads_after(self) -> Amounts:
-        """`loads`, and then the load with which the route ends."""
-        problem, like = self._instance._problem, self._instance.delivery
-        units = problem.loads(self._tour).reshape(-1, *like.shape[1:])
-        return arrays.in_amounts(units, problem.scale, like)
+        """The load after each visit, with a column per good if amounts have."""
+        goods: Any = np.hstack([self._in_amounts(*hold) for hold in self._units()])
+        return np.asarray(goods.reshape(-1, *self._instance.delivery.shape[1:]))
 
-    def _total_loads(self) -> Amounts:
-        """Those summed over the goods in whole units, so that no rounding shows."""
-        problem = self._instance._problem
-        units = problem.loads(self._tour).reshape(len(self._tour), -1).sum(axis=1)
-        return arrays.in_amounts(units, problem.scale, self._instance.delivery)
+    def _hold_loads(self) -> Amounts:
+        """The same with a column per hold. Goods are summed in units, so that no rounding shows."""
+        holds: Any = [self._in_amounts(units.sum(axis=1), scale) for units, scale in self._units()]
+        return np.column_stack(holds)
+
+    def _units(self) -> Iterator[tuple[Ints, float]]:
+        """For each hold, the units of its goods after each visit, and the units per amount of 1."""
+        problem, (rows, starts) = self._instance._problem, self._visited
+        by_visit = (units.reshape(len(rows), -1) for units in problem.loads(rows, starts))
+        return zip(by_visit, problem.scales, strict=True)
+
+    def _in_amounts(self, units: Ints, scale: float) -> Amounts:
+        return arrays.in_amounts(units, scale, self._instance.delivery)
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"gap={self.gap:.2%}"
+        count = len(self._visited.starts) - 1
+        routes = f", {count} routes" if count > 1 else ""
         return (
-            f"Solution({self._instance._customers} customers, length={self._length:.8g}, "
+            f"Solution({self._instance._customers} customers{routes}, length={self._length:.8g}, "
             f"{proof}, method={self._method!r})"
         )
 

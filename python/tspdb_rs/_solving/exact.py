@@ -76,6 +76,13 @@ class _Proof:
 
 def prove(problem: _core.Problem, size: int, options: Options) -> tuple[Ints, float, float]:
     time_limit, iterations, customers = options.time_limit, options.iterations, size - 1
+    if not problem.is_one_tour:
+        most = _core.MAX_BY_PARTITION
+        if customers > most and time_limit is None:
+            raise _hopeless(
+                f"{customers:,} customers (for several vehicles or limits, the limit is {most})"
+            )
+        return problem.search(options._replace(by_partition=most))
     proof = _Proof(problem, time_limit, options.watcher)
     if customers > MAX_CUSTOMERS and time_limit is None:
         raise _hopeless(f"{customers:,} customers (the limit is {MAX_CUSTOMERS:,})")

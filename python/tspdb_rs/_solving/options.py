@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._core import INSTANT_BY_DYNAMIC_PROGRAM
+from .._core import INSTANT_BY_DYNAMIC_PROGRAM, INSTANT_BY_PARTITION
 from .._model.arrays import Ints
 
 #: Called with seconds, the best length and the share done; a true reply asks for the end.
@@ -21,3 +21,5 @@ class Options(NamedTuple):
     watcher: Watcher | None = None
     #: Up to this many customers, dynamic programming takes the place of the search.
     by_dynamic_program: int = INSTANT_BY_DYNAMIC_PROGRAM
+    #: The same for several routes.
+    by_partition: int = INSTANT_BY_PARTITION

@@ -2,8 +2,10 @@
 
 import math
 import numbers
+import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._model import arrays
 from .._model.arrays import Ints
-from .._model.errors import InputError, TourError
+from .._model.errors import InputError, NoTourError, TourError
 from .._model.instance import Instance
 from .._model.solution import Route, Solution
 from .christofides import christofides_cycle
@@ -41,16 +43,16 @@ def solve(
     progress: bool = False,
     callback: Callback | None = None,
 ) -> Solution:
-    """Find a short feasible tour, and a bound that no tour can beat.
+    """Find short feasible routes, and a bound that none can beat.
 
     method: "search", "exact", or one of the paper's constructions: "2mst", "cidb", "christofides".
         A construction ignores `seed` and `progress`, and takes none of the options below.
     time_limit: seconds from this call.
     iterations: the effort in repeatable steps. With both limits the first one reached counts, and
-        with neither the search ends when it has converged. Without `time_limit`, the same `seed`
-        gives the same tour on any number of `threads`.
-    initial: a tour to start from. The result is no longer, and one that is overloaded, out of order
-        or made for another end is repaired.
+        with neither the effort suits the size. Without `time_limit`, the same `seed` gives the same
+        routes on any number of `threads`.
+    initial: a tour or routes to start from. The result is no longer, and what is overloaded, out of
+        order or made for another end or fleet is repaired.
     callback: called with (seconds, best length) several times a second and at the end. A true
         reply ends the search with its best tour so far. The length is infinite until there is one.
     """
@@ -70,8 +72,8 @@ def solve(
     else:
         if initial is not None:
             rows = initial.tour if isinstance(initial, Solution) else initial
-            initial = _rows("initial", rows)
-        with Bar(progress) as bar:
+            initial = _rows("initial", rows, instance)
+        with Bar(progress) as bar, _naming_stops(instance):
 
             def watch(seconds: float, length: float, share: float) -> bool:
                 bar.show(share, f"{seconds:.1f} s, length {length:.8g}")
@@ -86,6 +88,18 @@ def solve(
                 found = prove(problem, instance._customers + 1, options)
             watch(time.perf_counter() - started, found[1], 1.0)
     return Solution._of(instance, method, time.perf_counter() - started, *found)
+
+
+@contextmanager
+def _naming_stops(instance: Instance) -> Iterator[None]:
+    """The core knows only the rows of the stops that did not fit."""
+    try:
+        yield
+    except NoTourError as error:
+        if (names := instance.names) is None or error.row is None:
+            raise
+        named = re.sub(r"row (\d+)", lambda row: f"{row[0]} ({names[int(row[1])]:.40})", str(error))
+        raise NoTourError(named, error.row) from None
 
 
 def check_options(
@@ -125,7 +139,7 @@ def evaluate(instance: Instance, tour: Tour) -> Solution:
     """
     started = time.perf_counter()
     _check_instance(instance)
-    found = instance._problem.evaluate(_rows("tour", tour))
+    found = instance._problem.evaluate(_rows("tour", tour, instance))
     return Solution._of(instance, "evaluate", time.perf_counter() - started, *found)
 
 
@@ -141,13 +155,19 @@ def attach_depot(instance: Instance, cycle: ArrayLike) -> Solution:
     return Solution._of(instance, "attach_depot", time.perf_counter() - started, *found)
 
 
-def _rows(name: str, given: Any) -> Ints:
-    is_listed = isinstance(given, list | tuple) and len(given) > 0
-    if is_listed and all(map(_is_route, given)):
-        if len(given) > 1:
-            raise TourError(f"{name} has {len(given)} routes, but there is one vehicle")
-        given = given[0].tour if isinstance(given[0], Route) else given[0]
-    return arrays.rows(name, given, TourError)
+def _rows(name: str, given: Any, instance: Instance) -> Ints:
+    """Routes end to end. Each starts at the depot, which is what parts them."""
+    if not (isinstance(given, list | tuple) and len(given) > 0 and all(map(_is_route, given))):
+        return arrays.rows(name, given, TourError)
+    listed = (route.tour if isinstance(route, Route) else route for route in given)
+    routes = [arrays.rows(name, route, TourError) for route in listed]
+    for number, route in enumerate(routes, 1):
+        if len(routes) > 1 and len(route) and route[0] != instance.depot:
+            raise TourError(
+                f"route {number} of {name} starts at row {route[0]}; it must start at the depot, "
+                f"row {instance.depot}"
+            )
+    return np.concatenate(routes)
 
 
 def _is_route(given: Any) -> bool:

@@ -62,6 +62,9 @@ def solve(instance: Instance, *, method: str = "2mst") -> Solution:
     for name, own, papers in zip(CLOSED._fields, instance._rules, CLOSED, strict=True):
         if own != papers:
             raise InputError(f"reference.solve cannot keep {name}={own!r}; use tspdb_rs.solve")
+    capacity, *further = instance._limits
+    if further:
+        raise InputError("reference.solve cannot keep a capacity per column; use tspdb_rs.solve")
     size, depot = len(instance), instance.depot
     metric = _distances.Metric(instance)
     loads = _inputs.Loads(instance.delivery, instance.backhaul, size, depot)
@@ -70,7 +73,7 @@ def solve(instance: Instance, *, method: str = "2mst") -> Solution:
         tour = _two_mst.traverse(parent, loads.net)
     else:
         cycle = _cidb.cheapest_insertion([i for i in range(size) if i != depot], metric)
-        tour = _cidb.attach_depot(cycle, depot, metric, loads.net, loads.slack(instance.capacity))
+        tour = _cidb.attach_depot(cycle, depot, metric, loads.net, loads.slack(capacity))
     length = math.fsum(metric.distance(i, j) for i, j in pairwise(tour))
     if math.isinf(length):
         raise NoTourError(f"no tour was found: the {method} tour uses a missing link")

@@ -5,6 +5,7 @@ mod benches;
 pub mod decompose;
 mod directed;
 mod double_bridge;
+pub mod driver;
 mod genetic;
 mod greedy;
 mod iterated_local_search;

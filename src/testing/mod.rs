@@ -1,5 +1,7 @@
 //! What the unit tests share: seeds, awkward instances, and enumeration.
 
+pub mod fleet;
+
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -78,24 +80,27 @@ pub fn loads(size: usize, rng: &mut Rng) -> Loads {
         [-1, 1].map(|sign| net.iter().map(|net| (sign * net).max(0)).collect::<Vec<_>>());
     let needed = out.iter().sum::<i64>().max(back.iter().sum());
     let capacity = Capacity::Whole(needed + pick(&[0, 0, 1, most, 100 * most], rng));
-    Loads::new(Amounts::Whole([&out, &back]), 1, capacity, 0).unwrap()
+    Loads::new(Amounts::Whole([&out, &back]), 1, capacity, 0, 1).unwrap()
 }
 
 /// Any of the above as a closed tour in any order, with the depot at row 0. It may have no tour.
 pub fn closed(size: usize, rng: &mut Rng) -> Problem {
     let distances = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
-    Problem { distances, loads: loads(size, rng), depot: 0, rules: Rules::default() }
+    Problem { distances, holds: vec![loads(size, rng)], depot: 0, rules: Rules::default() }
 }
 
 /// The same under any rules. An end row comes after the `size` others.
 pub fn problem(size: usize, rng: &mut Rng) -> Problem {
     let end = pick(&[End::Depot, End::Depot, End::Row(size), End::Anywhere], rng);
-    let rules =
-        Rules { end, order: pick(&[Order::Mixed, Order::Mixed, Order::DeliveriesFirst], rng) };
+    let rules = Rules {
+        end,
+        order: pick(&[Order::Mixed, Order::Mixed, Order::DeliveriesFirst], rng),
+        vehicles: 1,
+    };
     let distances = closed(size + usize::from(end.row().is_some()), rng).distances;
     let mut loads = loads(size, rng);
     loads.net.resize(distances.size(), 0);
-    Problem { distances, loads, depot: 0, rules }
+    Problem { distances, holds: vec![loads], depot: 0, rules }
 }
 
 /// Of such a problem, whose rows are in a feasible order as they are.
@@ -114,11 +119,11 @@ pub fn orders(size: usize) -> Vec<Vec<u32>> {
 /// Whether the load and the order are kept.
 pub fn fits(problem: &Problem, order: &[u32]) -> bool {
     let (mut level, mut has_collected) = (0, false);
-    order.iter().map(|&row| problem.loads.net[row as usize]).all(|net| {
+    order.iter().map(|&row| problem.loads().net[row as usize]).all(|net| {
         level += net;
         has_collected |= net > 0;
         let is_in_order = problem.rules.order == Order::Mixed || net > 0 || !has_collected;
-        is_in_order && level <= problem.loads.slack()
+        is_in_order && level <= problem.loads().slack()
     })
 }
 

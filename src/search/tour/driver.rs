@@ -4,14 +4,11 @@
 
 use fastrand::Rng;
 
-use super::budget::{Budget, WORK_PER_ITERATION, bound_effort, default_iterations};
-use super::incumbent::Incumbent;
-use super::tour::decompose::clusters;
-use super::tour::decompose::contraction::Contraction;
-use super::tour::problem_data::ProblemData;
-use super::tour::strategy;
-use super::visits;
-use crate::bound::{self, Effort, Relaxation, held_karp, is_proven};
+use super::decompose::clusters;
+use super::decompose::contraction::Contraction;
+use super::problem_data::ProblemData;
+use super::strategy;
+use crate::bound::{self, Effort, Relaxation, held_karp};
 use crate::construct::{attach::attached, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
@@ -19,6 +16,10 @@ use crate::error::{Fault, Result};
 use crate::exact::{NO_TOUR_EXISTS, dynamic_program};
 use crate::problem::rules::Order;
 use crate::problem::{Measure, Nodes, Problem, Solution};
+use crate::search::budget::{Budget, WORK_PER_ITERATION, bound_effort, default_iterations};
+use crate::search::incumbent::Incumbent;
+use crate::search::options::{Found, Options};
+use crate::search::visits;
 use crate::spatial::duplicates;
 use crate::tree::Tree;
 
@@ -37,23 +38,6 @@ const QUICK_DUPLICATES_UP_TO: usize = 1000;
 /// it that their bound then takes. But more than so many at one address fill each other's lists.
 const MERGED_FROM: f64 = 0.1;
 const MAX_UNMERGED: usize = 3;
-
-pub struct Options {
-    pub time_limit: Option<f64>,
-    pub iterations: Option<u64>,
-    pub seed: u64,
-    /// The depot and the customers, perhaps overloaded or out of order.
-    pub initial: Option<Vec<u32>>,
-    /// Up to this many customers, dynamic programming takes the place of the search.
-    pub by_dynamic_program: usize,
-}
-
-pub struct Found {
-    pub solution: Solution,
-    /// At least the length if the tour is proven optimal. It is never lowered to the length, so
-    /// that the caller can see a false one.
-    pub bound: f64,
-}
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
     // A route holds a spanning tree, so the lightest tree is the first bound.
@@ -128,14 +112,14 @@ impl Search<'_> {
         let joined =
             visits::joined(problem, &stops, &self.duplicates.unwrap_or_default(), longest)?;
         let solution = problem.accept(joined.unwrap_or(stops), control.threads)?;
-        control.report(solution.length());
-        let is_optimal = is_proven(solution.length(), bound, problem.distances.is_whole());
-        Ok(Found { bound: if is_optimal { bound.max(solution.length()) } else { bound }, solution })
+        control.report(solution.length);
+        Ok(Found::new(problem, solution, bound))
     }
 
     /// Offers the caller's tour as it is, and put in order or with the depot in its best place.
-    fn start_from(&mut self, initial: &[u32]) {
-        let (problem, mut tour) = (self.problem, initial.to_vec());
+    fn start_from(&mut self, initial: &[Vec<u32>]) {
+        let (problem, mut tour) = (self.problem, initial[0].clone());
+        tour.extend(initial[1..].iter().flat_map(|later| &later[1..]));
         problem.put_in_order(&mut tour);
         if problem.check_legs(&tour, false).is_ok() {
             self.best.offer(&tour);
@@ -151,7 +135,7 @@ impl Search<'_> {
     }
 
     fn improve(&mut self, tree: Tree, deadline: f64) -> Result<()> {
-        let (control, net) = (self.control, &self.problem.loads.net);
+        let (control, net) = (self.control, &self.problem.loads().net);
         if self.by_tree.len() <= self.by_dynamic_program() {
             return self.search(
                 &Contraction::unmerged(net, &self.by_tree),
@@ -174,7 +158,7 @@ impl Search<'_> {
         };
         let merged = if is_merged { duplicates.as_slice() } else { &[] };
         let addresses = Contraction::merged(net, &self.by_tree, merged, control)?;
-        let work = self.work(addresses.places.len());
+        let work = self.options.work(default_iterations(addresses.places.len()));
         let Some(clusters) =
             clusters.filter(|_| addresses.places.len() > self.by_dynamic_program())
         else {
@@ -270,14 +254,5 @@ impl Search<'_> {
         };
         self.best.raise_bound(bound);
         Ok(relaxation)
-    }
-
-    /// The work that the options allow, or without any that the search usually takes.
-    fn work(&self, size: usize) -> u64 {
-        match (self.options.iterations, self.options.time_limit) {
-            (Some(iterations), _) => iterations.saturating_mul(WORK_PER_ITERATION),
-            (None, Some(_)) => u64::MAX,
-            (None, None) => default_iterations(size) * WORK_PER_ITERATION,
-        }
     }
 }

@@ -1,0 +1,137 @@
+//! Fleets under every rule, and their routes by enumeration, which knows only the amounts as drawn.
+
+use fastrand::Rng;
+
+use super::{matrix, pick, points};
+use crate::distance::Distances;
+use crate::error::Result;
+use crate::float::accurate_sum;
+use crate::problem::Problem;
+use crate::problem::loads::{Amounts, Capacity, Limits};
+use crate::problem::rules::{End, Order, Rules};
+
+/// The depot is row 0, the customers follow, and an end row comes last.
+pub struct Fleet {
+    pub distances: Distances,
+    pub rules: Rules,
+    pub customers: u32,
+    /// The deliveries and the backhauls, row by row, with a cell for each hold.
+    amounts: [Vec<i64>; 2],
+    capacities: Vec<i64>,
+}
+
+impl Fleet {
+    /// Tight or slack, with one hold or several. It may have no routes.
+    pub fn any(customers: usize, rng: &mut Rng) -> Self {
+        let end = pick(&[End::Depot, End::Depot, End::Row(customers + 1), End::Anywhere], rng);
+        let order = pick(&[Order::Mixed, Order::Mixed, Order::DeliveriesFirst, Order::Vrpb], rng);
+        let size = customers + 1 + usize::from(end.row().is_some());
+        let distances = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
+        let (goods, routes) = (pick(&[1, 1, 2, 3], rng), rng.usize(1..=4));
+        let fewest = if goods == 1 { 2 } else { 1 };
+        let vehicles = pick(&[routes.max(fewest), routes + 1, usize::MAX], rng);
+        Self::new(distances, Rules { end, order, vehicles }, goods, routes, rng)
+    }
+
+    /// With capacities for about so many routes.
+    pub fn new(
+        distances: Distances,
+        rules: Rules,
+        goods: usize,
+        routes: usize,
+        rng: &mut Rng,
+    ) -> Self {
+        let customers = distances.size() - 1 - usize::from(rules.end.row().is_some());
+        let (most, has_both) = (pick(&[1, 9, 50], rng), rules.order == Order::Mixed && rng.bool());
+        let mut amounts = [0, 1].map(|_| vec![0; distances.size() * goods]);
+        for row in 1..=customers {
+            let own = usize::from(rng.u32(..5) < 2);
+            for side in (0..2).filter(|&side| has_both || side == own) {
+                amounts[side][row * goods..][..goods].fill_with(|| rng.i64(0..=most));
+            }
+        }
+        let capacity = |good: usize| {
+            let of_side = |side: &Vec<i64>| {
+                let own = || side[good..].iter().step_by(goods);
+                (own().sum::<i64>() + routes as i64 - 1)
+                    .div_euclid(routes as i64)
+                    .max(*own().max().unwrap())
+            };
+            amounts.iter().map(of_side).max().unwrap() + pick(&[0, 0, 1, most], rng)
+        };
+        let capacities = (0..goods).map(capacity).collect();
+        Self { distances, rules, customers: customers as u32, amounts, capacities }
+    }
+
+    pub fn problem(&self) -> Result<Problem> {
+        let limits =
+            Limits::PerGood(self.capacities.iter().map(|&own| Capacity::Whole(own)).collect());
+        let amounts = Amounts::Whole(self.amounts.each_ref().map(Vec::as_slice));
+        let holds = limits.holds(amounts, self.capacities.len(), 0, self.rules.vehicles)?;
+        Problem::new(self.distances.clone(), holds, 0, self.rules)
+    }
+
+    fn keeps_rules(&self, route: &[u32]) -> bool {
+        let goods = self.capacities.len();
+        let amount =
+            |side: usize, row: u32, good: usize| self.amounts[side][row as usize * goods + good];
+        let fits = |good| {
+            let start: i64 = route.iter().map(|&row| amount(0, row, good)).sum();
+            let after = |load: &mut i64, &row: &u32| {
+                *load += amount(1, row, good) - amount(0, row, good);
+                Some(*load)
+            };
+            route.iter().scan(start, after).fold(start, i64::max) <= self.capacities[good]
+        };
+        let collects = |&row: &u32| (0..goods).any(|good| amount(1, row, good) > 0);
+        let is_in_order = match self.rules.order {
+            Order::Mixed => true,
+            Order::DeliveriesFirst => route.iter().map(collects).is_sorted(),
+            Order::Vrpb => route.iter().map(collects).is_sorted() && !collects(&route[0]),
+        };
+        is_in_order && (0..goods).all(fits)
+    }
+
+    /// Of routes that keep all rules and serve each customer once.
+    pub fn length(&self, routes: &[Vec<u32>]) -> Option<f64> {
+        let mut served = routes.concat();
+        served.sort_unstable();
+        let is_allowed = served.into_iter().eq(1..=self.customers)
+            && routes.len() <= self.rules.vehicles
+            && routes.iter().all(|route| !route.is_empty() && self.keeps_rules(route));
+        let legs = |route: &Vec<u32>| {
+            let end = self.rules.end.target(0).map(|row| row as u32);
+            let rows = [&[0], route.as_slice(), end.as_slice()].concat();
+            (1..rows.len())
+                .map(move |k| self.distances.distance(rows[k - 1] as usize, rows[k] as usize))
+        };
+        is_allowed
+            .then(|| accurate_sum(routes.iter().flat_map(legs)))
+            .filter(|length| length.is_finite())
+    }
+
+    /// The least length of all ways to share out and order the customers, if any is allowed.
+    pub fn shortest(&self) -> Option<f64> {
+        self.shortest_with(&mut vec![], 1)
+    }
+
+    fn shortest_with(&self, routes: &mut Vec<Vec<u32>>, next: u32) -> Option<f64> {
+        if next > self.customers {
+            return self.length(routes);
+        }
+        let mut lengths = vec![];
+        for route in 0..routes.len() {
+            for position in 0..=routes[route].len() {
+                routes[route].insert(position, next);
+                lengths.extend(self.shortest_with(routes, next + 1));
+                routes[route].remove(position);
+            }
+        }
+        if routes.len() < self.rules.vehicles {
+            routes.push(vec![next]);
+            lengths.extend(self.shortest_with(routes, next + 1));
+            routes.pop();
+        }
+        lengths.into_iter().reduce(f64::min)
+    }
+}
