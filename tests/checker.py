@@ -2,7 +2,8 @@
 
 import math
 from fractions import Fraction
-from itertools import pairwise
+from functools import cache
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -119,3 +120,70 @@ def optimum(instance):
         return min(lengths, default=math.inf)
 
     return finish(instance.depot, frozenset(rows) - {instance.depot, instance.end}, start)
+
+
+def _by_hold(instance):
+    """For each hold: the deliveries and the backhauls by row, and the limit."""
+    sides = [
+        side.reshape(len(side), -1).tolist() for side in (instance.delivery, instance.backhaul)
+    ]
+    out, back = ([[Fraction(str(a)) for a in row] for row in side] for side in sides)
+    limits = instance.capacity
+    if not isinstance(limits, tuple):
+        out, back, limits = [[sum(r)] for r in out], [[sum(r)] for r in back], [limits]
+    limits = [limit if math.isinf(limit) else Fraction(str(limit)) for limit in limits]
+    return list(zip(zip(*out, strict=True), zip(*back, strict=True), limits, strict=True))
+
+
+def _route_length(instance, holds, customers):
+    """Of one of several routes; infinite if it breaks a rule."""
+    for out, back, limit in holds:
+        load = sum(out[row] for row in customers)
+        if max(load, *(load := load + back[row] - out[row] for row in customers)) > limit:
+            return math.inf
+    if not _is_in_order(instance, customers):
+        return math.inf
+    return math.fsum(distance(instance, a, b) for a, b in pairwise(routed(instance, customers)))
+
+
+def check_routes(instance, solution):
+    """As `check`, for any number of vehicles and holds."""
+    tours, holds = [route.tour.tolist() for route in solution.routes], _by_hold(instance)
+    served = [_customers(instance, tour) for tour in tours]
+    assert len(tours) <= instance.vehicles
+    assert sorted(row for own in served for row in own) == _customers(
+        instance, range(len(instance))
+    )
+    for route, tour, customers in zip(solution.routes, tours, served, strict=True):
+        assert customers
+        assert tour == routed(instance, customers)
+        assert math.isfinite(route.length)
+        assert route.length == close(_route_length(instance, holds, customers))
+        out, back = instance.delivery[tour], instance.backhaul[tour]
+        assert np.allclose(route.loads, (out.sum(axis=0) + np.cumsum(back - out, axis=0))[:-1])
+    shared = instance.end is None
+    joined = tours[0] + [row for tour in tours[1:] for row in tour[shared:]]
+    assert solution.tour.tolist() == joined
+    assert len(solution.loads) == len(joined) - 1
+    assert solution.length == close(math.fsum(route.length for route in solution.routes))
+    assert 0 <= solution.lower_bound <= solution.length
+
+
+def optimum_of_routes(instance):
+    """By trying every order of every share; infinite if none is feasible."""
+    holds = _by_hold(instance)
+
+    @cache
+    def alone(rows):
+        return min(_route_length(instance, holds, order) for order in permutations(rows))
+
+    def shared(rows, vehicles):
+        if not rows or not vehicles:
+            return math.inf if rows else 0
+        others = (own for k in range(len(rows)) for own in combinations(rows[1:], k))
+        return min(
+            alone((rows[0], *own)) + shared([r for r in rows[1:] if r not in own], vehicles - 1)
+            for own in others
+        )
+
+    return shared(_customers(instance, range(len(instance))), instance.vehicles)

@@ -29,6 +29,15 @@ def public():
 
 
 @pytest.fixture
+def fleet_cases():
+    """Other people's too, with their published lengths in reference.csv."""
+    folder = Path(os.environ.get("TSPDB_FLEETS", ROOT.parent / "shared" / "fleets"))
+    if not folder.is_dir():
+        pytest.skip("set TSPDB_FLEETS to a folder of fleet cases")
+    return folder
+
+
+@pytest.fixture
 def bakery():
     return ROOT / "examples" / "bakery.csv"
 

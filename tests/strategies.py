@@ -106,3 +106,19 @@ def with_rules(draw, closed):
         return instance.replace(end=end, order=order, **changes)
     except tspdb.InfeasibleError:
         assume(False)
+
+
+@st.composite
+def fleets(draw, single):
+    """The changes that give an instance several vehicles or a limit per column, often too few."""
+    instance = draw(single)
+    assume(instance._customers)
+    sides = np.array([instance.delivery, instance.backhaul]).reshape(2, len(instance), -1)
+    is_by_column = draw(st.booleans())
+    if not is_by_column:
+        sides = sides.sum(axis=2, keepdims=True)
+    routes = draw(st.integers(1, 4))
+    least = np.maximum(sides.sum(axis=1) / routes, sides.max(axis=1)).max(axis=0)
+    limits = (np.ceil(least * draw(st.sampled_from([100, 100, 130]))) / 100).tolist()
+    vehicles = draw(st.sampled_from([routes, routes + 1, math.inf]))
+    return instance, {"capacity": limits if is_by_column else limits[0], "vehicles": vehicles}

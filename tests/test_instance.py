@@ -29,7 +29,7 @@ XY, OUT, BACK = [(0, 0), (0, 3), (4, 3)], [0, 2, 1], [0, 0, 5]
         ({"depot": 1}, "row 1 is the depot but has a delivery of 2"),
         ({"depot": 3}, "from 0 to 2"),
         ({"depot": 0.5}, "whole number"),
-        ({"capacity": [5, 5]}, "one capacity per column is not supported yet"),
+        ({"capacity": [5, 5]}, "2 limits but the amounts have 1 column"),
         ({"capacity": "large"}, "give a number"),
         ({"capacity": math.nan}, "capacity is NaN"),
         ({"capacity": 4}, "backhauls total 5 but the capacity is 4; raise it to at least 5"),

@@ -6,7 +6,7 @@ import warnings
 import pytest
 
 import tspdb_rs as tspdb
-from checker import check
+from checker import check, check_routes
 
 
 def optima(folder):
@@ -40,7 +40,7 @@ def test_mosheiovs_optima_are_found_bounded_and_proven(public):
     assert sum(shares) / len(shares) >= 0.965
 
 
-def test_fleet_files_need_a_tight_capacity(public):
+def test_fleet_files_are_solved_as_fleets_or_with_one_vehicle(public):
     for path in public.glob("vrp/*"):
         if path.name.startswith("CON3-0"):
             with pytest.raises(tspdb.InputError, match='line 63: .* "VRPSPD"'):
@@ -48,9 +48,9 @@ def test_fleet_files_need_a_tight_capacity(public):
             continue
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", tspdb.InputWarning)
-            with pytest.raises(tspdb.InfeasibleError, match="--capacity tight"):
-                tspdb.read(path)
+            fleet = tspdb.read(path)
             instance = tspdb.read(path, capacity="tight")
         assert instance.delivery.any()
         assert instance.backhaul.any()
+        check_routes(fleet, tspdb.solve(fleet, iterations=100))
         check(instance, tspdb.solve(instance, iterations=100))

@@ -156,7 +156,12 @@ def test_exactly_the_feasible_tours_pass(instance):
     ("rules", "tour", "message", "row"),
     [
         ({"end": 4}, [0, 2, 4, 3, 1], "goes on from its end, row 4, to row 3", 4),
-        ({"end": 4}, [0, 2, 3, 1, 4, 0], "goes on from its end, row 4, to row 0", 4),
+        (
+            {"end": 4},
+            [0, 2, 3, 1, 4, 0],
+            "returns to the depot, row 0, but it must end at row 4",
+            0,
+        ),
         ({"end": 4}, [0, 2, 3, 1, 0], "returns to the depot, row 0, but it must end at row 4", 0),
         ({"end": "anywhere"}, [0, 2, 3, 4, 1, 0], "must end at its last customer", 0),
         ({"order": "vrpb"}, [0, 2, 4, 1, 3], "row 3 is a delivery but follows .* row 1", 3),

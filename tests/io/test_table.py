@@ -70,11 +70,16 @@ def test_code_pages(file):
         CLEAN.replace("\n", ",x2,,\n").replace("x2", "delivery date", 1),
         CLEAN.replace(",0\n", ",\n").replace("3,0,", "3,,"),
         CLEAN.replace("Mill", "name,x,y,delivery,backhaul\nMill"),
-        "name,x,y,delivery,backhaul,weight\n" + BODY.replace("\n", ",9\n"),
     ],
 )
 def test_saved_in_other_ways(file, text):
     assert contents(read(file(text))) == EXPECTED
+
+
+def test_a_weight_beside_the_amounts_waits_for_its_limit(file):
+    text = "name,x,y,delivery,backhaul,weight\n" + BODY.replace("\n", ",9\n")
+    with pytest.warns(InputWarning, match='a further amount .*"weight"'):
+        assert contents(read(file(text))) == EXPECTED
 
 
 @pytest.mark.parametrize("row", ["Total,,,1207,3.5", "Total,9.25,5.25,1207,3.5"])

@@ -212,7 +212,9 @@ def test_solomons_format(file):
         dumas = read(file("!! n1w9\n" + SOLOMON + "999 0.00 0.00 0 0 0 0\n"))
     assert (dumas.names, dumas.capacity, tspdb.solve(dumas).length) == (("1", "2"), 7, 8**0.5)
     fleet = "R1\nVEHICLE\nNUMBER CAPACITY\n 25 5\nCUSTOMER\n" + SOLOMON
-    with pytest.raises(tspdb.InfeasibleError, match="--capacity tight"), pytest.warns(InputWarning):
+    with pytest.raises(tspdb.InfeasibleError, match="delivery of 7"), pytest.warns(InputWarning):
         read(file(fleet))
+    with pytest.warns(InputWarning, match="time windows"):
+        assert read(file(fleet.replace("25 5", "25 7"))).vehicles == 25
     with pytest.raises(InputError, match="line 10: .* needs 7 numbers in a row, not 6"):
         read(file(fleet + "3 1 1 0 9 0\n"))

@@ -84,7 +84,7 @@ def test_the_map_and_the_list(show, village, size):
     ]
     # Loads of 7, 2, 1 and 5 under a capacity of 10.
     steps = "M0 100V30.0h1V80.0h1V90.0h1V50.0h1V100"
-    assert page.locator("#load .load").get_attribute("d") == steps
+    assert page.locator("figure .load").get_attribute("d") == steps
 
 
 def test_the_line_follows_the_roads_and_the_arrows_the_tour(show, village):
@@ -236,3 +236,36 @@ def test_an_open_route_stops_where_it_ends(show, file, end, last):
     badge(page, last).click()
     expect(page.locator("tr.chosen strong")).to_have_text("Church")
     assert solution.length < tspdb.solve(solution.instance.replace(end=None)).length
+
+
+@pytest.fixture
+def fleet(file):
+    instance = tspdb.read(file(STOPS), roads=MAP, capacity=5, vehicles=2)
+    return tspdb.evaluate(instance, [[0, 3, 0], [0, 2, 1, 0]])
+
+
+@pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_a_fleet_has_a_colour_for_each_and_shows_one_alone(show, fleet, size):
+    page = show(fleet, size)
+    colours = [line.get_attribute("stroke") for line in page.locator("path.route").all()]
+    assert len(set(colours)) == 2
+    assert sorted(page.locator("#map .badge").all_inner_texts()) == ["1", "1", "2", "D"]
+    page.locator("nav").get_by_text("Vehicle 2").click()
+    expect(page.locator("path.route")).to_have_attribute("stroke", colours[1])
+    assert page.locator("tr strong:visible").all_inner_texts() == ["Yard", "Mill", "Church", "Yard"]
+    page.locator("tr strong").get_by_text("Church").click()
+    expect(page.locator("#map .chosen .badge")).to_have_text("2")
+    assert page.locator("#vehicle-2 .cursor").get_attribute("d") == "M2 0V100"
+    assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+    page.get_by_text("All vehicles").click()
+    expect(page.locator("path.route")).to_have_count(2)
+
+
+def test_one_driver_prints_alone_also_without_scripts(show, fleet):
+    page = show(fleet, scripts=False)
+    # The overview, and then a page for each.
+    assert b"/Count 3" in page.pdf()
+    page.locator("nav").get_by_text("Vehicle 1").click()
+    assert b"/Count 1" in page.pdf()
+    page.emulate_media(media="print")
+    assert page.locator("tr strong:visible").all_inner_texts() == ["Yard", "Bakery", "Yard"]

@@ -1,6 +1,7 @@
 """The command's options."""
 
 import argparse
+import math
 import re
 import sys
 from collections.abc import Sequence
@@ -9,15 +10,15 @@ from typing import Any, NoReturn
 from .. import _core
 from .._io.matrices.matrix import COSTS
 from .._io.output import SUFFIXES
-from .._io.stops.headers import ROLES
-from .._model.instance import Capacity
+from .._io.stops.headers import AMOUNTS, ROLES, role_of
+from .._model.capacity import Capacity, Limit
 from .._model.roads import PROFILES
 from .._model.rules import ORDERS
 from .._solving.solve import METHODS
 
 _EXIT_CODES = (
     "exit codes: 0 done, 1 the checked tour breaks a rule, 2 bad input, 3 infeasible, "
-    "4 no tour found round the missing links"
+    "4 no routes found, though some may exist"
 )
 
 
@@ -38,13 +39,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 def _parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="tspdb",
-        description="Shortest tours for one vehicle with deliveries and backhauls.",
+        description="Shortest routes for one vehicle or a fleet, with deliveries and backhauls.",
         epilog=_EXIT_CODES,
     )
     top.add_argument("--version", action="version", version=f"tspdb-rs {_core.VERSION}")
     commands = top.add_subparsers(dest="command", required=True)
 
-    solve = commands.add_parser("solve", help="find a route", epilog=_EXIT_CODES)
+    solve = commands.add_parser("solve", help="find routes", epilog=_EXIT_CODES)
     add = solve.add_argument
     add(
         "files",
@@ -58,14 +59,14 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="FILE",
-        help=f"{', '.join(SUFFIXES)}; repeatable. With several routes, each one's name replaces "
+        help=f"{', '.join(SUFFIXES)}; repeatable. With several files or groups, each name replaces "
         "{name} or is added before the extension",
     )
     add("--tiles", metavar="URL", help="a background for the .html page, with {z}, {x} and {y}")
     add("--attribution", metavar="TEXT", help="the credit that those tiles ask for")
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--method", choices=METHODS, default="search", help="default: search")
-    add("-t", "--time-limit", type=float, metavar="SECONDS", help="for each route")
+    add("-t", "--time-limit", type=float, metavar="SECONDS", help="for each file or group")
     add("--iterations", type=int, metavar="N", help="a repeatable effort")
     add("--seed", type=int, default=0, metavar="N")
     add("--threads", type=int, metavar="N", help="default: all cores")
@@ -83,7 +84,7 @@ def _parser() -> argparse.ArgumentParser:
     check = commands.add_parser("check", help="check and measure a tour", epilog=_EXIT_CODES)
     check.add_argument("file", metavar="FILE", help="the stops")
     check.add_argument(
-        "tour", metavar="TOUR", help="our CSV, JSON or route sheet, or a TSPLIB tour"
+        "tour", metavar="TOUR", help="our CSV, JSON or route sheet, a TSPLIB tour or a VRPLIB .sol"
     )
     check.add_argument("--m", dest="matrix", help=argparse.SUPPRESS)
     check.set_defaults(progress=None)
@@ -100,7 +101,13 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_reading(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("rules").add_argument
-    add("--capacity", type=_capacity, help="a number, inf, or tight for the larger total")
+    add(
+        "--capacity",
+        type=_capacity,
+        help="of a vehicle: a number, inf, or tight for the larger total; for weight and volume "
+        "one each, as in 800,6.5",
+    )
+    add("--vehicles", type=_vehicles, metavar="N", help="the most routes, or inf; default: 1")
     add("--end", metavar="NAME", help="a stop's id or name, or anywhere; default: the depot")
     add("--order", choices=ORDERS, help="whether backhauls may precede deliveries; default: mixed")
     add = command.add_argument_group("reading").add_argument
@@ -123,7 +130,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         metavar="ROLE=HEADER",
         help=f"a column by header or number; repeatable. Roles: {', '.join(ROLES)}",
     )
-    add("--group-by", metavar="COLUMN", help="a route for each value in this column")
+    add("--group-by", metavar="COLUMN", help="solve the stops of each value in this column apart")
     add("--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark, "." or ","')
     add("--encoding", help="of text files, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
@@ -134,7 +141,19 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         add(*short, dest=name, help=argparse.SUPPRESS)
 
 
+def _vehicles(text: str) -> float:
+    if text.casefold() in ("inf", "infinity", "any", "unlimited"):
+        return math.inf
+    if not re.fullmatch(r"0*[1-9][0-9]{0,14}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 up, or inf")
+    return int(text)
+
+
 def _capacity(text: str) -> Capacity:
+    return [_limit(part.strip()) for part in text.split(",")] if "," in text else _limit(text)
+
+
+def _limit(text: str) -> Limit:
     if text.casefold() == "tight":
         return "tight"
     try:
@@ -153,4 +172,8 @@ def _column(text: str) -> tuple[str, str]:
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names: tuple[str, ...] = ("capacity", "depot", "matrix", "cost", "decimal", "encoding", "sheet")
     names += ("depot_at", "matrix_sheet", "no_road", "roads", "profile", "progress", "end", "order")
-    return {name: getattr(arguments, name) for name in names} | {"columns": dict(arguments.column)}
+    columns: dict[str, Any] = dict(arguments.column)
+    if isinstance(arguments.capacity, list):
+        for role in (role for role in columns if role_of(role) in AMOUNTS):
+            columns[role] = [header for own, header in arguments.column if own == role]
+    return {name: getattr(arguments, name) for name in (*names, "vehicles")} | {"columns": columns}

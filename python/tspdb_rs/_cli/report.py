@@ -3,12 +3,22 @@
 import math
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from .._io.routes.itinerary import length_in_words, proof_in_words, road_in_words, rules_in_words
-from .._io.text import printable
+from .._io.routes.itinerary import (
+    amount_in_words,
+    length_in_words,
+    number_in_words,
+    proof_in_words,
+    road_in_words,
+    rules_in_words,
+)
+from .._io.routes.visits import is_fleet, trips, whole_trip
+from .._io.text import counted, printable
+from .._model.arrays import Ints
 from .._model.errors import InfeasibleError, InputError, NoTourError, TourError
+from .._model.instance import Instance
 from .._model.solution import Solution
 
 _EXIT_CODES = ((NoTourError, 4), (InfeasibleError, 3), (TourError, 1))
@@ -47,11 +57,14 @@ def _number(value: float) -> str:
     return f"{value:.3f}".rstrip("0").rstrip(".") if 1 <= value < 1e15 else f"{value:.6g}"
 
 
+def _amounts(by_hold: Sequence[float], instance: Instance) -> str:
+    """Several need their units to be told apart."""
+    return amount_in_words(by_hold, instance) if len(by_hold) > 1 else number_in_words(by_hold[0])
+
+
 def _peak(solution: Solution) -> str:
-    peak = solution._total_loads().max().item()
-    return " of capacity ".join(
-        str(n).removesuffix(".0") for n in (peak, solution.instance.capacity)
-    )
+    peak, instance = whole_trip(solution).peak, solution.instance
+    return f"{_amounts(peak, instance)} of capacity {_amounts(instance._limits, instance)}"
 
 
 def summary(solution: Solution, verdict: str | None = None) -> None:
@@ -65,25 +78,47 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
     if source := instance._source:
         facts |= {"columns": source.columns, "depot": source.depot}
     facts["rules"] = ", ".join(rules_in_words(instance)) or None
+    if is_fleet(instance):
+        facts |= _vehicles(solution, unit, verdict is None)
     facts |= {"length": _number(solution.length) + unit}
     if verdict is None:
         facts["bound"] = f"{_number(solution.lower_bound)}{unit} ({proof_in_words(solution)})"
     if roads:
-        facts["on roads"] = length_in_words(solution)
+        facts["on roads"] = length_in_words(whole_trip(solution), instance)
     facts["peak load"] = _peak(solution)
     if verdict is None:
         facts["time"] = f"{solution.seconds:.3f} s ({solution.method})"
-        if len(instance) <= _ROUTE_SHOWN_UP_TO:
-            names = instance.names or range(len(instance))
-            facts["route"] = " > ".join(str(names[row]) for row in solution.tour)
+        if len(instance) <= _ROUTE_SHOWN_UP_TO and not is_fleet(instance):
+            facts["route"] = _route(solution.tour, instance)
     for label, fact in facts.items():
         if fact is not None:
             _say(f"{label:<10} {fact}")
 
 
+def _route(tour: Ints, instance: Instance) -> str:
+    names = instance.names or range(len(instance))
+    return " > ".join(str(names[row]) for row in tour)
+
+
+def _vehicles(solution: Solution, unit: str, shows_routes: bool) -> dict[str, str]:
+    instance = solution.instance
+    most = f" of {instance.vehicles}" if math.isfinite(instance.vehicles) else ""
+    facts = {"vehicles": f"{len(solution.routes)}{most}"}
+    for vehicle, (route, trip) in enumerate(zip(solution.routes, trips(solution), strict=False), 1):
+        length = (
+            road_in_words([trip]) if instance._roads else f"length {_number(trip.length)}{unit}"
+        )
+        fact = f"{counted(trip.stops, 'stop')}, {length}, peak load {_amounts(trip.peak, instance)}"
+        if shows_routes and len(instance) <= _ROUTE_SHOWN_UP_TO:
+            fact += f": {_route(route.tour, instance)}"
+        facts[f"vehicle {vehicle}"] = fact
+    return facts
+
+
 def line(route: str, solution: Solution) -> None:
+    fleet = f"{counted(len(solution.routes), 'vehicle')}, " if is_fleet(solution.instance) else ""
     _say(
-        f"{route}: {solution.instance._customers} stops, {_length([solution])} "
+        f"{route}: {fleet}{solution.instance._customers} stops, {_length([solution])} "
         f"({proof_in_words(solution)}), peak load {_peak(solution)}"
     )
 
@@ -92,12 +127,12 @@ def total(solutions: list[Solution]) -> None:
     sources = {s.instance._source[1:3] for s in solutions if s.instance._source}
     if len(sources) == 1:
         _say("columns: {}; depot: {}".format(*sources.pop()))
-    _say(f"{len(solutions)} routes, {_length(solutions)}")
+    _say(f"{sum(len(s._visited.starts) - 1 for s in solutions)} routes, {_length(solutions)}")
 
 
 def _length(solutions: list[Solution]) -> str:
     if solutions and solutions[0].instance._roads:
-        return road_in_words(solutions)
+        return road_in_words(list(map(whole_trip, solutions)))
     return f"length {_number(math.fsum(s.length for s in solutions))}"
 
 

@@ -11,7 +11,7 @@ from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.solution import Solution
 from .files import as_path
-from .routes import document, geojson, gpx, plot, sheet, stop_list, tsplib
+from .routes import document, geojson, gpx, plot, sheet, stop_list, tsplib, vrplib
 from .routes.page import page, tiles
 
 _WRITERS: dict[str, Callable[[Solution], Iterable[str]]] = {
@@ -19,6 +19,7 @@ _WRITERS: dict[str, Callable[[Solution], Iterable[str]]] = {
     ".json": document.lines,
     ".geojson": geojson.lines,
     ".tour": tsplib.lines,
+    ".sol": vrplib.lines,
     ".gpx": gpx.lines,
 }
 _PICTURES = (".png", ".svg", ".pdf")

@@ -11,8 +11,9 @@ import numpy as np
 
 from .._model import arrays
 from .._model.arrays import Floats
+from .._model.capacity import Capacity, count_limits
 from .._model.errors import InputError
-from .._model.instance import Capacity, Instance
+from .._model.instance import Instance
 from .._model.rules import Order
 from .files import as_path
 from .formats.detect import File, load
@@ -23,6 +24,7 @@ from .matrices.matrix import COSTS, check_size
 from .roads.network import Network
 from .roads.table import on_roads
 from .stops import degrees, headers, layout, mistakes, table
+from .stops.further import Limits
 from .stops.solomon import read_solomon
 from .stops.stops import Stops
 from .stops.tsplib import read_tsplib
@@ -37,7 +39,7 @@ _BENCHMARKS = {"tsplib": read_tsplib, "solomon": read_solomon}
 class _Options:
     depot: int | str | None = None
     matrix: FilePath | None = None
-    columns: headers.Columns | None = None
+    columns: headers.Choices | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -49,6 +51,8 @@ class _Options:
     profile: str | None = None
     progress: bool | None = None
     group_by: str | None = None
+    #: The number of limits in the capacity.
+    limits: int = 1
 
     def __post_init__(self) -> None:
         for name, choices in (("decimal", (".", ",")), ("cost", COSTS)):
@@ -76,7 +80,7 @@ def read(
     capacity: Capacity | None = None,
     depot: int | str | None = None,
     matrix: FilePath | None = None,
-    columns: headers.Columns | None = None,
+    columns: headers.Choices | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -89,26 +93,29 @@ def read(
     progress: bool | None = None,
     end: int | str | None = None,
     order: Order | None = None,
+    vehicles: float | None = None,
 ) -> Instance:
     """Read stops: a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon. None: as it says.
 
     depot: a row counted from 0, or as text an id or a name.
     depot_at: (lat, lon) or (x, y) of a depot that the file lacks. It becomes the last row.
     matrix: a file of road distances: a table, .npy, or a reply of OSRM, Google or Valhalla.
-    columns: headers by role, as in `{"delivery": "Crates out"}`.
+    columns: headers by role, as in `{"delivery": "Crates out"}`; for amounts, a list with one
+        for each limit of the capacity.
     decimal: "." or ",", for numbers that read both ways.
     encoding: of text files.
     sheet, matrix_sheet: of a workbook, for the stops and for the matrix.
     cost: "distances" or "durations", of a matrix file that has both or of roads.
     no_road: a number that stands for a missing link in the matrix.
     roads, profile, progress: as for `Instance.from_roads`.
-    end, order: as for `Instance`; the end may be an id or a name too. A benchmark file's own rules
-        count unless `capacity` is given.
+    capacity: with several limits, a table's further amounts count too, from left to right.
+    end, order, vehicles: as for `Instance`; the end may be an id or a name too. A benchmark file's
+        own rules count unless `capacity` is given without `vehicles`.
     """
     of_files = (columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road)
-    options = _Options(depot, matrix, *of_files, roads, profile, progress)
+    options = _Options(depot, matrix, *of_files, roads, profile, progress, None, _limits(capacity))
     stops = _read_stops(path, options)
-    rules = stops.rules(capacity, end, order)
+    rules = stops.rules(capacity, end, order, vehicles)
     instance = stops.instance(stops.find_depot(depot, rules.end), capacity, rules)
     with _network(stops, options) as network:
         return _on_roads(instance, network, stops, range(len(stops)), options)
@@ -121,15 +128,16 @@ def read_groups(
     capacity: Capacity | None = None,
     end: int | str | None = None,
     order: Order | None = None,
+    vehicles: float | None = None,
     **given: Any,
 ) -> dict[str, Instance | InputError]:
     """An instance, or its fault, for each value in a column.
 
     Groups without a depot share one, and all share the end.
     """
-    options = _Options(group_by=group_by, **given)
+    options = _Options(group_by=group_by, limits=_limits(capacity), **given)
     stops, depot = _read_stops(path, options), options.depot
-    rules = stops.rules(capacity, end, order)
+    rules = stops.rules(capacity, end, order, vehicles)
     depots = (stops.marked_depots() if depot is None else []) or [
         stops.find_depot(depot, rules.end)
     ]
@@ -166,6 +174,10 @@ def read_groups(
     return instances
 
 
+def _limits(capacity: Capacity | None) -> int:
+    return count_limits(capacity) or 1
+
+
 def _network(stops: Stops, options: _Options) -> AbstractContextManager[Network | None]:
     if options.roads is None:
         return nullcontext()
@@ -194,7 +206,7 @@ def _on_roads(
 
 
 def _read_stops(given: FilePath, options: _Options) -> Stops:
-    chosen = headers.checked(options.columns)
+    chosen, *further = headers.checked(options.columns)
     depot_at = None if options.depot_at is None else _point(options.depot_at)
     file = load(as_path(given), options.encoding)
     if file.kind in _BENCHMARKS:
@@ -206,7 +218,7 @@ def _read_stops(given: FilePath, options: _Options) -> Stops:
             )
         stops = _BENCHMARKS[file.kind](file.data.decode(), file.path)
     else:
-        stops = _from_table(file, chosen, options)
+        stops = _from_table(file, chosen, Limits(options.limits, further), options)
         stops = stops if depot_at is None else stops.with_depot_at(depot_at)
         mistakes.warn_of_strays(stops)
     if options.matrix is not None:
@@ -219,7 +231,7 @@ def _read_stops(given: FilePath, options: _Options) -> Stops:
     return stops
 
 
-def _from_table(file: File, chosen: headers.Columns, options: _Options) -> Stops:
+def _from_table(file: File, chosen: headers.Columns, limits: Limits, options: _Options) -> Stops:
     """A file that has no stops may be a matrix."""
     has_matrix = options.matrix is not None
     may_be_matrix = not (has_matrix or chosen or options.group_by)
@@ -240,7 +252,7 @@ def _from_table(file: File, chosen: headers.Columns, options: _Options) -> Stops
     if may_be_matrix and (alone := matrices.table_alone(grid, options.of_matrix())):
         return matrices.as_stops(alone, options.of_matrix())
     found = layout.find_table(grid, chosen, needs_coordinates=not has_matrix)
-    return table.read_stops(found, chosen, options.decimal, has_matrix, options.group_by)
+    return table.read_stops(found, chosen, limits, options.decimal, has_matrix, options.group_by)
 
 
 def _point(given: Sequence[float] | str) -> Floats:

@@ -9,16 +9,18 @@ from .._model.instance import Instance
 from .files import as_path
 from .formats.detect import load
 from .formats.tables import tables
-from .routes import document, stop_list, tsplib
+from .routes import document, stop_list, tsplib, vrplib
 
 
 def read_tour(instance: Instance, path: str | os.PathLike[str]) -> Ints:
-    """The rows of a tour stored as CSV, JSON or a TSPLIB tour, for `evaluate` or `initial`."""
+    """The rows of routes stored as a table, JSON, .tour or .sol, for `evaluate` or `initial`."""
     file = load(as_path(path))
     if file.kind == "json":
         tour = document.read(file.document, file.path, instance)
     elif file.kind == "tsplib":
         tour = tsplib.read(file.data.decode(), file.path, instance)
+    elif file.kind == "delimited" and vrplib.is_one(file.data, file.path):
+        tour = vrplib.read(file.data.decode(), file.path, instance)
     else:
         tour = stop_list.read(tables(file, stop_list.score), instance)
     return np.array(tour, dtype=np.int64)

@@ -1,6 +1,7 @@
-"""A tour along the roads, from OSRM's routes."""
+"""Routes along the roads, as OSRM gives them."""
 
 from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -23,20 +24,24 @@ _OPTIONS = {
 _SAME_PLACE = 1e-5
 
 
-def track_of(solution: Solution) -> Track | None:
-    """None without roads."""
+def tracks_of(solution: Solution) -> list[Track] | None:
+    """One for each route; None without roads."""
     roads = solution.instance._roads
-    if roads is not None and solution._track is None:
+    if roads is not None and solution._tracks is None:
+        tours = [solution._visited.rows[route] for route in solution._visited.routes]
         with Network(roads.source, roads.profile, prepared=roads.prepared) as network:
-            ask = partial(_in_pieces, network, solution)
-            solution._track = network.within_limit("route", len(solution.tour) - 1, ask)
-    return solution._track
+            ask = partial(_in_pieces, network, solution.instance, tours)
+            solution._tracks = network.within_limit("route", max(map(len, tours)) - 1, ask)
+    return solution._tracks
 
 
-def _in_pieces(network: Network, solution: Solution, legs: int) -> Track:
-    tour = solution.tour
-    jobs = [tour[start : start + legs + 1] for start in range(0, len(tour) - 1, legs)]
-    pieces = list(network.each(partial(_piece, network, solution.instance), jobs))
+def _in_pieces(network: Network, instance: Instance, tours: list[Ints], legs: int) -> list[Track]:
+    jobs = [[tour[k : k + legs + 1] for k in range(0, len(tour) - 1, legs)] for tour in tours]
+    pieces = network.each(partial(_piece, network, instance), chain.from_iterable(jobs))
+    return [_joined(list(islice(pieces, len(own)))) for own in jobs]
+
+
+def _joined(pieces: list[Track]) -> Track:
     return Track(
         [leg for piece in pieces for leg in piece.legs],
         [via for piece in pieces for via in piece.via],

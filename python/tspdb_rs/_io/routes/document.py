@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,38 +12,55 @@ from ..._model.instance import Instance
 from ..._model.solution import Solution
 from .names import check_name
 from .version import check_version, version_of, warn_of_other_end
-from .visits import ROAD_COLUMNS, labels, road_totals
+from .visits import ROAD_COLUMNS, Trip, is_fleet, labels, trips, whole_trip
 
 FORMAT = "tspdb-solution"
 
 
-def summary(solution: Solution) -> dict[str, Any]:
+def _finite(value: float) -> float | None:
     """JSON has no infinity, so null stands for no limit and for a gap over a bound of 0."""
-    capacity, gap = solution.instance.capacity, solution.gap
+    return value if math.isfinite(value) else None
+
+
+def _by_hold(values: Iterable[float], instance: Instance) -> object:
+    """A list if the capacity is one."""
+    listed = list(map(_finite, values))
+    return listed if isinstance(instance.capacity, tuple) else listed[0]
+
+
+def summary(solution: Solution) -> dict[str, Any]:
+    instance = solution.instance
     return {
         "method": solution.method,
-        "metric": solution.instance.metric,
+        "metric": instance.metric,
         "length": solution.length,
         "lower_bound": solution.lower_bound,
-        "gap": gap if math.isfinite(gap) else None,
+        "gap": _finite(solution.gap),
         "optimal": solution.optimal,
         "seconds": solution.seconds,
-        "capacity": capacity if math.isfinite(capacity) else None,
-        "peak_load": solution._total_loads().max().item(),
+        "capacity": _by_hold(instance._limits, instance),
+        "peak_load": _by_hold(whole_trip(solution).peak, instance),
     }
+
+
+def of_vehicle(vehicle: int, trip: Trip, instance: Instance) -> dict[str, Any]:
+    facts = {"vehicle": vehicle, "stops": trip.stops, "length": trip.length}
+    return {**facts, "peak_load": _by_hold(trip.peak, instance), **trip.on_roads}
 
 
 def on_roads(solution: Solution) -> dict[str, Any]:
     """Empty without roads."""
-    roads = solution.instance._roads
-    return {"profile": roads.profile, "cost": roads.cost, **road_totals(solution)} if roads else {}
+    if (roads := solution.instance._roads) is None:
+        return {}
+    return {"profile": roads.profile, "cost": roads.cost, **whole_trip(solution).on_roads}
 
 
 def document(solution: Solution) -> dict[str, Any]:
-    tour = solution.tour.tolist()
-    visited = {key: [own[row] for row in tour] for key, own in labels(solution.instance).items()}
+    instance, tour = solution.instance, solution.tour.tolist()
+    visited = {key: [own[row] for row in tour] for key, own in labels(instance).items()}
     road_legs = zip(ROAD_COLUMNS, solution._road_legs() or (), strict=False)
-    return {
+    along_tour = partial(solution._visited.along_tour, is_leaving=False)
+    fields = {
         "format": FORMAT,
         "format_version": version_of(solution),
         **summary(solution),
@@ -50,11 +68,20 @@ def document(solution: Solution) -> dict[str, Any]:
         "ids": visited.get("id"),
         "names": visited.get("name"),
         "loads": solution.loads.tolist(),
-        "legs": solution._legs().tolist(),
+        "legs": along_tour(solution._legs()).tolist(),
         **on_roads(solution),
-        **{f"leg_{name}": own.tolist() for name, own in road_legs},
-        **solution.instance._rules._asdict(),
+        **{f"leg_{name}": along_tour(own).tolist() for name, own in road_legs},
+        **instance._rules._asdict(),
+        "vehicles": _finite(instance.vehicles),
     }
+    if is_fleet(instance):
+        fields["routes"] = [
+            {**of_vehicle(k, trip, instance), "tour": route.tour.tolist()}
+            for k, (route, trip) in enumerate(
+                zip(solution.routes, trips(solution), strict=False), 1
+            )
+        ]
+    return fields
 
 
 def lines(solution: Solution) -> Iterator[str]:
@@ -63,13 +90,15 @@ def lines(solution: Solution) -> Iterator[str]:
 
 
 def read(stored: Any, path: Path, instance: Instance) -> list[int]:
-    """The tour of a document, or of a bare list of rows."""
+    """The tour of a document, or of a bare list of rows or of routes."""
     fields = stored if isinstance(stored, dict) else {"tour": stored}
     check_version(fields.get("format_version", 1), path)
     warn_of_other_end(fields.get("end"), instance, path)
-    tour, names = fields.get("tour"), fields.get("names")
-    if not isinstance(tour, list) or not all(type(r) is int and abs(r) < 2**53 for r in tour):
-        raise InputError(f'{path}: "tour" must be a list of whole row numbers')
+    tour, names = _rows(fields.get("tour"), "tour", path, instance), fields.get("names")
+    if fields.get("format") == FORMAT and isinstance(routes := fields.get("routes"), list):
+        listed = [route.get("tour") if isinstance(route, dict) else route for route in routes]
+        if listed and _rows(listed, "routes", path, instance) != tour:
+            raise InputError(f'{path}: "routes" and "tour" differ; edit both, or delete "routes"')
     if instance.names and isinstance(names, list) and len(names) == len(tour):
         # Someone who edits the tour need not reorder the names to match.
         known = sorted(instance.names[row] for row in tour if 0 <= row < len(instance))
@@ -78,3 +107,16 @@ def read(stored: Any, path: Path, instance: Instance) -> list[int]:
                 if 0 <= row < len(instance):
                     check_name(str(name), instance.names[row], row, str(path))
     return tour
+
+
+def _rows(given: Any, key: str, path: Path, instance: Instance) -> list[int]:
+    """Of a tour, or of routes end to end."""
+    is_nested = isinstance(given, list) and given and all(isinstance(own, list) for own in given)
+    rows: list[int] = []
+    for route in given if is_nested else [given]:
+        if not isinstance(route, list) or not all(type(r) is int and abs(r) < 2**53 for r in route):
+            raise InputError(f'{path}: "{key}" must be a list of whole row numbers')
+        if is_nested and route[:1] != [instance.depot]:
+            raise InputError(f'{path}: each route in "{key}" must start at row {instance.depot}')
+        rows += route[rows[-1:] == [instance.depot] :]
+    return rows

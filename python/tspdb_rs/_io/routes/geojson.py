@@ -1,4 +1,4 @@
-"""The route as a line and the stops as points, after RFC 7946."""
+"""Each route as a line and the stops as points, after RFC 7946."""
 
 import json
 import math
@@ -6,31 +6,44 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from ..._model.arrays import Floats
 from ..._model.solution import Solution
-from .document import on_roads, summary
-from .visits import CREDIT, east, path_of, visits
+from .colours import colour_of
+from .document import of_vehicle, on_roads, summary
+from .visits import CREDIT, east, first_visits, is_fleet, paths_of, trips, visits
 
 Position = tuple[float, float]
 
 
 def lines(solution: Solution) -> Iterator[str]:
-    columns, path = visits(solution), path_of(solution)
-    assert path is not None
+    instance, columns, paths = solution.instance, visits(solution), paths_of(solution)
     positions = list(zip(map(east, columns.pop("lon")), columns.pop("lat"), strict=True))
-    parts = _cut_at_antimeridian([(east(lon), lat) for lat, lon in path.tolist()])
-    facts = summary(solution)
-    if roads := on_roads(solution):
-        facts |= {**roads, "attribution": CREDIT}
-    yield '{"type": "FeatureCollection", "features": [\n'
-    if len(parts) == 1:
-        yield _feature("LineString", parts[0], facts)
+    facts, credit = summary(solution) | on_roads(solution), {}
+    if instance._roads:
+        credit = {"attribution": CREDIT}
+    own = [
+        {**of_vehicle(vehicle, trip, instance), "stroke": colour_of(vehicle)}
+        if is_fleet(instance)
+        else {}
+        for vehicle, trip in enumerate(trips(solution), 1)
+    ]
+    whole = ""
+    if len(paths) == 1:
+        own = [facts | credit | own[0]]
     else:
-        yield _feature("MultiLineString", parts, facts)
-    for position, *visit in zip(
-        positions[: len(solution.instance)], *columns.values(), strict=False
-    ):
-        yield ",\n" + _feature("Point", position, dict(zip(columns, visit, strict=True)))
+        whole = f'"summary": {json.dumps(facts)}, '
+    yield f'{{"type": "FeatureCollection", {whole}"features": [\n'
+    yield ",\n".join(_line(path, of | credit) for path, of in zip(paths, own, strict=True))
+    for k in first_visits(solution):
+        yield ",\n" + _feature("Point", positions[k], {key: by[k] for key, by in columns.items()})
     yield "\n]}\n"
+
+
+def _line(path: Floats, properties: dict[str, Any]) -> str:
+    parts = _cut_at_antimeridian([(east(lon), lat) for lat, lon in path.tolist()])
+    if len(parts) == 1:
+        return _feature("LineString", parts[0], properties)
+    return _feature("MultiLineString", parts, properties)
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""GPX 1.1: the stops as waypoints and as a route, and the track."""
+"""GPX 1.1: the stops as waypoints, and a route and a track for each vehicle."""
 
 from collections.abc import Iterator
 from html import escape
@@ -16,8 +16,9 @@ from .itinerary import (
     other_columns,
     tasks,
     title_of,
+    trip_in_words,
 )
-from .visits import CREDIT_URL, east, path_of
+from .visits import CREDIT_URL, east, first_visits, is_fleet, paths_of, trips, whole_trip
 
 _HEAD = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -29,21 +30,36 @@ _COPYRIGHT = (
 
 
 def lines(solution: Solution) -> Iterator[str]:
-    instance, visits, path = solution.instance, itinerary(solution), path_of(solution)
-    assert path is not None
-    name, length = _text("name", title_of(instance)), _text("desc", length_in_words(solution))
+    instance, visits, paths = solution.instance, itinerary(solution), paths_of(solution)
+    name = _text("name", title_of(instance))
+    length = _text("desc", length_in_words(whole_trip(solution), instance))
     headers = [header for header, _ in other_columns(instance)]
     yield f"{_HEAD}<metadata>{name}{length}{_COPYRIGHT if instance._roads else ''}</metadata>\n"
-    # Devices sort waypoints by name, so those carry their number.
-    digits = len(str(len(instance) - 1))
-    for visit in visits[: len(instance)]:
-        yield _stop("wpt", visit, f"{visit.order:0{digits}} {visit.name}", headers, instance)
-    yield f"<rte>{name}\n"
-    for visit in visits:
-        yield _stop("rtept", visit, visit.name, headers, instance)
-    yield f"</rte>\n<trk>{name}<trkseg>\n"
-    yield from (f"<trkpt {_place(*point)}/>\n" for point in path.tolist())
-    yield "</trkseg></trk>\n</gpx>\n"
+    # Devices sort waypoints by name, so those carry their numbers.
+    digits = len(str(max(trip.stops for trip in trips(solution)) + isinstance(instance.end, int)))
+    for visit in (visits[k] for k in first_visits(solution)):
+        vehicle = f"{visit.vehicle:0{len(str(len(paths)))}}." if is_fleet(instance) else ""
+        yield _stop(
+            "wpt", visit, f"{vehicle}{visit.order:0{digits}} {visit.name}", headers, instance
+        )
+    names = list(_vehicles(solution)) if is_fleet(instance) else [name]
+    for own, route in zip(names, solution._visited.routes, strict=True):
+        yield f"<rte>{own}\n"
+        yield from (_stop("rtept", visit, visit.name, headers, instance) for visit in visits[route])
+        yield "</rte>\n"
+    for own, path in zip(names, paths, strict=True):
+        yield f"<trk>{own}<trkseg>\n"
+        yield from (f"<trkpt {_place(*point)}/>\n" for point in path.tolist())
+        yield "</trkseg></trk>\n"
+    yield "</gpx>\n"
+
+
+def _vehicles(solution: Solution) -> Iterator[str]:
+    """What a route and a track say of themselves. Devices cut names short, so the vehicle leads."""
+    instance = solution.instance
+    for vehicle, trip in enumerate(trips(solution), 1):
+        name = _text("name", f"Vehicle {vehicle}, {title_of(instance)}")
+        yield f"{name}{_text('desc', trip_in_words(trip, instance))}<number>{vehicle}</number>"
 
 
 def _text(tag: str, text: str) -> str:
@@ -60,7 +76,7 @@ def _stop(tag: str, visit: Visit, name: str, headers: list[str], instance: Insta
     assert visit.place is not None
     facts = [f"{verb} {amount}" for verb, amount in tasks(visit, instance) if verb]
     if visit.kind not in TERMINALS:
-        facts.append(f"On board {amount_in_words([visit.load], instance)}")
+        facts.append(f"On board {amount_in_words(visit.load, instance)}")
     cells = zip(("id", *headers), (visit.id, *visit.others), strict=True)
     facts += [f"{header}: {cell}" if header else cell for header, cell in cells if cell]
     described = _text("name", name) + _text("desc", "\n".join(facts))

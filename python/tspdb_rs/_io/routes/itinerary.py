@@ -9,7 +9,7 @@ import numpy as np
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..text import as_distance, as_duration, counted
-from .visits import east, labels, places, road_totals
+from .visits import Trip, east, is_fleet, labels, places, whole_trip
 
 #: The kinds of visit that are no customers.
 TERMINALS = ("depot", "end")
@@ -19,6 +19,8 @@ _METRES = {"great_circle": 1, "geo": 1000}
 
 
 class Visit(NamedTuple):
+    #: Counted from 1, and the place in its route from 0.
+    vehicle: int
     order: int
     row: int
     #: "depot", "end", "delivery", "backhaul", "both" or "none".
@@ -29,8 +31,8 @@ class Visit(NamedTuple):
     #: By good.
     delivery: list[float]
     backhaul: list[float]
-    #: On leaving; at the end, what the route ends with.
-    load: float
+    #: By hold, on leaving; at the end, what the route ends with.
+    load: list[float]
     #: Of the leg that ends here, and since the start. Metres if `has_metres`.
     leg: float
     distance: float
@@ -52,8 +54,12 @@ def title_of(instance: Instance) -> str:
     return instance._source.title if instance._source and instance._source.title else "Route"
 
 
-def unit_of(instance: Instance) -> str:
-    return instance._source.unit if instance._source else ""
+def units_of(instance: Instance) -> tuple[str, ...]:
+    """Of each hold's amounts; empty where it is unknown."""
+    source, holds = instance._source, len(instance._limits)
+    if source and len(source.measures) == holds:
+        return source.measures
+    return (source.unit if source and holds == 1 else "",) * holds
 
 
 def other_columns(instance: Instance) -> list[tuple[str, tuple[str, ...]]]:
@@ -63,26 +69,30 @@ def other_columns(instance: Instance) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def itinerary(solution: Solution) -> list[Visit]:
-    """A visit for each row of the tour."""
-    instance, rows = solution.instance, solution.tour.tolist()
+    """Route after route, each with its own start and end."""
+    instance, visited = solution.instance, solution._visited
+    rows, orders, vehicles = (
+        own.tolist() for own in (visited.rows, visited.orders, visited.vehicles)
+    )
     out, back = (
         side.reshape(len(instance), -1).tolist() for side in (instance.delivery, instance.backhaul)
     )
-    loads = solution._total_loads().tolist()
+    loads = solution._hold_loads().tolist()
     seconds, lengths = solution._road_legs() or (None, solution._legs())
-    legs = np.r_[0, lengths * _METRES.get(instance.metric, 1)]
-    distances = np.cumsum(legs).tolist()
+    legs = lengths * _METRES.get(instance.metric, 1)
+    distances = visited.so_far(legs).tolist()
     times: list[tuple[float | None, float | None]] = [(None, None)] * len(rows)
     if seconds is not None:
-        times = [(0, 0), *zip(seconds.tolist(), np.cumsum(seconds).tolist(), strict=True)]
+        times = list(zip(seconds.tolist(), visited.so_far(seconds).tolist(), strict=True))
     coords = places(instance) if instance._latlon else None
     ids, others = labels(instance).get("id"), other_columns(instance)
     terminals = {instance.depot: "depot", instance.end: "end"}
     visits = []
-    for order, row in enumerate(rows):
+    for k, (order, row) in enumerate(zip(orders, rows, strict=True)):
         place = None if coords is None else (float(coords[row, 0]), east(float(coords[row, 1])))
         kind = terminals.get(row) or _kind(any(out[row]), any(back[row]))
         visit = Visit(
+            vehicle=vehicles[k],
             order=order,
             row=row,
             kind=kind,
@@ -90,11 +100,11 @@ def itinerary(solution: Solution) -> list[Visit]:
             id=ids[row] if ids else "",
             delivery=out[row],
             backhaul=back[row],
-            load=loads[order],
-            leg=float(legs[order]),
-            distance=distances[order],
-            leg_seconds=times[order][0],
-            seconds=times[order][1],
+            load=loads[k],
+            leg=float(legs[k]),
+            distance=distances[k],
+            leg_seconds=times[k][0],
+            seconds=times[k][1],
             place=place,
             link=place and _link(place, instance),
             others=[cells[row] for _, cells in others],
@@ -126,16 +136,22 @@ def degrees(*values: float) -> str:
 
 
 def amount_in_words(amounts: Iterable[float], instance: Instance) -> str:
-    numbers = " + ".join(str(amount).removesuffix(".0") for amount in amounts)
-    return f"{numbers} {unit_of(instance)}".strip()
+    """Of the goods of one hold, or of each hold."""
+    if len(units := units_of(instance)) > 1:
+        return " / ".join(map(number_in_words, amounts, units))
+    return f"{' + '.join(map(number_in_words, amounts))} {units[0]}".strip()
+
+
+def number_in_words(amount: float, unit: str = "") -> str:
+    return f"{str(amount).removesuffix('.0')} {unit}".strip()
 
 
 def tasks(visit: Visit, instance: Instance) -> list[tuple[str, str]]:
     """What to take off and what to put on: a verb and an amount, or two empty texts."""
     sides = [("Deliver", visit.delivery), ("Collect", visit.backhaul)]
     if visit.kind in TERMINALS:
-        sides = [("Unload", [visit.load * (visit.order > 0)])]
-        sides += [("Load", [visit.load * (visit.order == 0)])]
+        sides = [("Unload", visit.load * (visit.order > 0))]
+        sides += [("Load", visit.load * (visit.order == 0))]
     return [(verb, amount_in_words(own, instance)) if any(own) else ("", "") for verb, own in sides]
 
 
@@ -145,19 +161,21 @@ def distance_in_words(distance: float, instance: Instance) -> str:
     return f"{distance:.0f}" if distance >= 1000 else f"{distance:.4g}"
 
 
-def road_in_words(solutions: list[Solution]) -> str:
-    """The time and the kilometres of some routes on roads, together."""
-    totals = [road_totals(solution).values() for solution in solutions]
-    seconds, metres = map(math.fsum, zip(*totals, strict=True))
+def road_in_words(trips: list[Trip]) -> str:
+    """Their time and kilometres on roads, together."""
+    seconds, metres = map(math.fsum, zip(*(trip.on_roads.values() for trip in trips), strict=True))
     return f"{as_duration(seconds)}, {metres / 1000:.1f} km"
 
 
-def length_in_words(solution: Solution) -> str:
-    instance = solution.instance
+def length_in_words(trip: Trip, instance: Instance) -> str:
     if instance._roads:
-        return f"{road_in_words([solution])} {_BY[instance._roads.profile]}"
-    length = distance_in_words(solution.length * _METRES.get(instance.metric, 1), instance)
+        return f"{road_in_words([trip])} {_BY[instance._roads.profile]}"
+    length = distance_in_words(trip.length * _METRES.get(instance.metric, 1), instance)
     return f"{length} in straight lines" if has_metres(instance) else f"length {length}"
+
+
+def trip_in_words(trip: Trip, instance: Instance) -> str:
+    return f"{counted(trip.stops, 'stop')}, {length_in_words(trip, instance)}"
 
 
 def rules_in_words(instance: Instance) -> list[str]:
@@ -169,9 +187,11 @@ def rules_in_words(instance: Instance) -> list[str]:
 
 
 def route_in_words(solution: Solution) -> str:
-    """The stops, the length and the rules. It may hold the user's text."""
-    stops = counted(solution.instance._customers, "stop")
-    return ", ".join([stops, length_in_words(solution), *rules_in_words(solution.instance)])
+    """The vehicles, the stops, the length and the rules. It may hold the user's text."""
+    instance = solution.instance
+    fleet = [counted(len(solution.routes), "vehicle")] if is_fleet(instance) else []
+    trip = trip_in_words(whole_trip(solution), instance)
+    return ", ".join([*fleet, trip, *rules_in_words(instance)])
 
 
 def proof_in_words(solution: Solution) -> str:

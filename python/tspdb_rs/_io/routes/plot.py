@@ -1,4 +1,4 @@
-"""The route above its load, through matplotlib."""
+"""The routes above their loads, through matplotlib."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ import numpy as np
 from ..._model.arrays import Floats
 from ..._model.errors import import_extra
 from ..._model.solution import Solution
-from ..text import printable
-from .itinerary import length_in_words, proof_in_words
-from .visits import CREDIT, path_of, places, unwrapped
+from ..text import counted, printable
+from .colours import colour_of
+from .itinerary import length_in_words, proof_in_words, units_of
+from .visits import CREDIT, first_visits, paths_of, places, unwrapped, whole_trip
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +28,7 @@ _NAMED_UP_TO = 40
 #: Above this many stops markers are specks, so the line's colour shows the direction instead.
 _MARKED_UP_TO = 3000
 _ARROWS = 40
+_VEHICLES_LISTED_UP_TO = 12
 
 
 def figure_module() -> ModuleType:
@@ -60,38 +62,48 @@ def save(solution: Solution, file: BinaryIO, kind: str) -> None:
 
 
 def _fill(figure: Figure, solution: Solution) -> Figure:
-    coords = places(solution.instance)
+    instance, count = solution.instance, len(solution._visited.starts) - 1
+    coords, loads = places(instance), solution._hold_loads().astype(np.float64)
+    holds = loads.shape[1]
     figure.set_layout_engine("constrained")
-    if coords is None:
-        figure.set_size_inches(8, 3)
-        load = figure.subplots()
-    else:
-        figure.set_size_inches(8, 8.6)
-        route, load = figure.subplots(2, 1, height_ratios=(4, 1))
-        _draw_route(route, solution, coords)
-    _draw_load(load, solution)
+    figure.set_size_inches(8, (1.3 if coords is None else 6.9) + 1.7 * holds)
+    heights = [4] * (coords is not None) + [1] * holds
+    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    if coords is not None:
+        _draw_routes(panels[0], solution, coords)
+    for hold, axes in enumerate(panels[-holds:]):
+        _draw_load(axes, solution, loads[:, hold], hold)
+    if 1 < count <= _VEHICLES_LISTED_UP_TO:
+        named = panels[-1].get_legend_handles_labels()
+        figure.legend(
+            *(own[:count] for own in named), loc="outside lower center", ncols=6, frameon=False
+        )
     proof = "optimal" if solution.optimal else f"lower bound {solution.lower_bound:,.7g}"
     length = f"length {solution.length:,.7g}"
-    if solution.instance._roads:
-        length, proof = length_in_words(solution), proof_in_words(solution)
-    figure.suptitle(f"{solution.instance._customers:,} stops, {length}, {proof}")
+    if instance._roads:
+        length, proof = length_in_words(whole_trip(solution), instance), proof_in_words(solution)
+    fleet = f"{counted(count, 'vehicle')}, " * (count > 1)
+    figure.suptitle(f"{fleet}{instance._customers:,} stops, {length}, {proof}")
     return figure
 
 
-def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
-    instance, tour = solution.instance, solution.tour
-    at, path, aspect = coords[tour, :2], path_of(solution), 1.0
-    assert path is not None
+def _draw_routes(axes: Axes, solution: Solution, coords: Floats) -> None:
+    instance, tour = solution.instance, solution._visited.rows
+    at, paths, aspect = coords[tour, :2], paths_of(solution), 1.0
     if instance._latlon:
-        at, path = (unwrapped(line, at[0, 1])[:, ::-1] for line in (at, path))
-        aspect = 1 / max(math.cos(math.radians(path[:, 1].mean())), 0.05)
+        at, *paths = (unwrapped(line, at[0, 1])[:, ::-1] for line in (at, *paths))
+        aspect = 1 / max(math.cos(math.radians(np.concatenate(paths)[:, 1].mean())), 0.05)
         axes.set(xlabel="longitude", ylabel="latitude")
     axes.set_aspect(aspect, adjustable="datalim")
-    if len(tour) <= _MARKED_UP_TO:
-        axes.plot(*path.T, color=_ROUTE, linewidth=min(1.3, 20 / math.sqrt(len(tour))), zorder=1)
-        _draw_arrows(axes, path)
+    if len(tour) > _MARKED_UP_TO and len(paths) == 1:
+        _draw_shaded_line(axes, paths[0])
     else:
-        _draw_shaded_line(axes, path)
+        width = max(min(1.3, 20 / math.sqrt(len(tour))), 0.2)
+        for vehicle, path in enumerate(paths, 1):
+            colour = colour_of(vehicle) if len(paths) > 1 else _ROUTE
+            axes.plot(*path.T, color=colour, linewidth=width, zorder=1)
+            if len(tour) <= _MARKED_UP_TO and len(paths) <= _ARROWS:
+                _draw_arrows(axes, path, _ARROWS // len(paths), colour)
     _draw_stops(axes, solution, at)
     if instance._roads:
         on_road = unwrapped(instance._roads.snapped[tour], at[0, 0])[:, ::-1]
@@ -99,24 +111,25 @@ def _draw_route(axes: Axes, solution: Solution, coords: Floats) -> None:
         axes.plot(*walks.T, ":", color=_ROUTE, linewidth=0.7, zorder=1)
         axes.text(0.995, 0.005, CREDIT, size=7, ha="right", va="bottom", transform=axes.transAxes)
     if instance.names and len(instance) <= _NAMED_UP_TO:
-        for row, (x, y) in zip(tour[: len(instance)], at, strict=False):
-            name = printable(instance.names[row])[:24]
+        for k in first_visits(solution):
+            name, (x, y) = printable(instance.names[tour[k]])[:24], at[k]
             axes.annotate(
                 name, (x, y), (6, 6), textcoords="offset points", size=8, parse_math=False
             ).set_usetex(False)
+        path = np.concatenate(paths)
         room = 0.1 * np.ptp(path, axis=0)
         axes.update_datalim([path.min(axis=0) - 0.3 * room, path.max(axis=0) + room])
 
 
-def _draw_arrows(axes: Axes, path: Floats) -> None:
+def _draw_arrows(axes: Axes, path: Floats, count: int, colour: str) -> None:
     """On the longest leg of each stretch, where a head has room."""
     legs = np.diff(path, axis=0)
     lengths = np.hypot(*legs.T)
-    for stretch in np.array_split(np.arange(len(legs)), min(_ARROWS, len(legs))):
+    for stretch in np.array_split(np.arange(len(legs)), min(count, len(legs))):
         leg = stretch[lengths[stretch].argmax()]
         if lengths[leg] > 0:
             head, tail = (tuple(path[leg] + share * legs[leg]) for share in (0.6, 0.5))
-            style = {"arrowstyle": "-|>", "color": _ROUTE, "shrinkA": 0, "shrinkB": 0}
+            style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", head, tail, arrowprops=style)
 
 
@@ -133,8 +146,13 @@ def _draw_shaded_line(axes: Axes, path: Floats) -> None:
 
 
 def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
-    instance, customers = solution.instance, slice(1, solution.instance._customers + 1)
-    rows, at = solution.tour[customers], path[customers]
+    """Of several routes, a marker has the shape of its kind and the colour of its vehicle."""
+    instance, visited = solution.instance, solution._visited
+    customers = (visited.rows != instance.depot) & (
+        visited.rows != (instance.end if isinstance(instance.end, int) else -1)
+    )
+    rows, at, count = visited.rows[customers], path[customers], len(visited.starts) - 1
+    colours = np.array([colour_of(k + 1) for k in range(count)])[visited.vehicles[customers] - 1]
     gets, gives = (
         side.reshape(len(instance), -1)[rows].sum(axis=1) > 0
         for side in (instance.delivery, instance.backhaul)
@@ -148,31 +166,48 @@ def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
     ):
         if among.any():
             x, y = at[among].T
-            axes.scatter(x, y, area, colour, marker=marker, linewidths=0, rasterized=is_crowded)
-            axes.scatter([], [], 45, colour, marker=marker, linewidths=0, label=label)
+            own, shown = (colours[among].tolist(), _ROUTE) if count > 1 else (colour, colour)
+            axes.scatter(x, y, area, own, marker=marker, linewidths=0, rasterized=is_crowded)
+            axes.scatter([], [], 45, shown, marker=marker, linewidths=0, label=label)
     x, y = path[0]
     axes.scatter(x, y, 90, "black", marker="s", edgecolors="white", label="depot", zorder=4)
     if not solution._is_closed():
-        x, y = path[-1]
+        x, y = path[visited.starts[1:] - 1].T
         axes.scatter(x, y, 190, "none", edgecolors="black", linewidths=2, label="end", zorder=4)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, frameon=False)
 
 
-def _draw_load(axes: Axes, solution: Solution) -> None:
-    loads, capacity = solution._total_loads().astype(np.float64), solution.instance.capacity
-    loads, last, on_roads = loads[:-1], loads[-2:], solution._road_legs()
-    distance = np.r_[0, np.cumsum(on_roads[1] / 1000 if on_roads else solution._legs())]
+def _draw_load(axes: Axes, solution: Solution, loads: Floats, hold: int) -> None:
+    instance, routes, on_roads = solution.instance, solution._visited.routes, solution._road_legs()
+    distance = solution._visited.so_far(on_roads[1] / 1000 if on_roads else solution._legs())
+    for vehicle, route in enumerate(routes, 1):
+        style = (
+            (colour_of(vehicle), f"vehicle {vehicle}") if len(routes) > 1 else (_DELIVERY, "load")
+        )
+        _draw_steps(axes, loads[route], distance[route], *style)
+    if math.isfinite(capacity := instance._limits[hold]):
+        colour = _BACKHAUL if len(routes) == 1 else "black"
+        axes.axhline(capacity, color=colour, linestyle="--", linewidth=1, label="capacity")
+    axes.margins(x=0.01, y=0.15)
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
+    axes.set(xlabel=f"{'km' if on_roads else 'distance'} along the route")
+    units = units_of(instance)
+    name = f"load ({printable(units[hold]) or hold + 1})" if len(units) > 1 else "load"
+    axes.set_ylabel(name, parse_math=False).set_usetex(False)
+    handles = axes.get_legend_handles_labels()[0][len(routes) * (len(routes) > 1) :]
+    if handles:
+        axes.legend(
+            handles=handles, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False
+        )
+
+
+def _draw_steps(axes: Axes, loads: Floats, distance: Floats, colour: str, label: str) -> None:
+    loads, last = loads[:-1], loads[-2:]
     if len(loads) > _MARKED_UP_TO:
         # Each step shows the highest load of its stretch, so that no peak is lost.
         starts = np.arange(0, len(loads), len(loads) // 1000)
         loads, distance = np.maximum.reduceat(loads, starts), np.r_[distance[starts], distance[-1]]
-    axes.stairs(loads, distance, baseline=None, color=_DELIVERY, linewidth=1.3, label="load")
-    if math.isfinite(capacity):
-        axes.axhline(capacity, color=_BACKHAUL, linestyle="--", linewidth=1, label="capacity")
+    axes.stairs(loads, distance, baseline=None, color=colour, linewidth=1.3, label=label)
     if last[0] != last[1]:
         # An open route serves its last stop after its last leg.
-        axes.plot(distance[[-1, -1]], last, color=_DELIVERY, linewidth=1.3)
-    axes.margins(x=0.01, y=0.15)
-    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
-    axes.set(xlabel=f"{'km' if on_roads else 'distance'} along the route", ylabel="load")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)
+        axes.plot(distance[[-1, -1]], last, color=colour, linewidth=1.3)

@@ -13,6 +13,7 @@ from ..._model.solution import Solution
 from ..formats.workbook import MAX_LINES, cell_name
 from ..text import writable
 from . import version
+from .colours import colour_of
 from .itinerary import (
     Visit,
     has_metres,
@@ -20,14 +21,16 @@ from .itinerary import (
     other_columns,
     route_in_words,
     title_of,
-    unit_of,
+    trip_in_words,
+    units_of,
 )
-from .visits import CREDIT, labels
+from .visits import CREDIT, is_fleet, labels, trips
 
 _HEADER_LINE = 4
 #: Excel's limits.
 _MAX_LETTERS = 32_767
 _MAX_LINKS = 65_530
+_MAX_BREAKS = 1026
 #: `read_tour` goes by these, so a user's column must not share their name.
 _RESERVED = ("order", "row", "id", "name")
 _DAY = 86_400
@@ -48,22 +51,30 @@ def _openpyxl() -> Any:
 
 def check(instance: Instance, path: Path) -> None:
     _openpyxl()
-    if len(instance) + 1 + _HEADER_LINE > MAX_LINES:
+    # Each further vehicle takes a heading, a start and an end.
+    vehicles = min(instance.vehicles, instance._customers) if is_fleet(instance) else 0
+    if len(instance) + 1 + 3 * vehicles + _HEADER_LINE > MAX_LINES:
         raise InputError(f"{path}: a sheet has only {MAX_LINES:,} rows; use .csv")
 
 
 def _columns(instance: Instance) -> list[_Column]:
     def other(k: int, header: str) -> _Column:
-        is_reserved = header.strip().casefold() in _RESERVED
+        is_reserved = header.strip().casefold() in (*_RESERVED, *["vehicle"] * is_fleet(instance))
         return _Column(f"{header} (input)" if is_reserved else header, lambda v: v.others[k])
 
     def amount(header: str, side: str, good: int) -> _Column:
-        number = f" {good + 1}" if goods > 1 else ""
-        return _Column(header + number + unit, lambda v: getattr(v, side)[good] or None)
+        return _Column(titled(header, good, goods), lambda v: getattr(v, side)[good] or None)
+
+    def load(hold: int) -> _Column:
+        return _Column(titled("On board", hold, len(units)), lambda v: v.load[hold])
+
+    def titled(header: str, k: int, count: int) -> str:
+        unit = units[k % len(units)]
+        is_told_apart = count == 1 or (unit and len(set(units)) == count)
+        return header + ("" if is_told_apart else f" {k + 1}") + (unit and f" ({unit})")
 
     goods = instance.delivery.size // len(instance)
-    unit = f" ({unit_of(instance)})" if unit_of(instance) else ""
-    named = labels(instance)
+    units, named = units_of(instance), labels(instance)
     columns = [_Column("Order", lambda v: v.order)]
     if "id" in named:
         columns.append(_Column("Id", lambda v: v.id))
@@ -74,7 +85,7 @@ def _columns(instance: Instance) -> list[_Column]:
     columns += [other(k, header) for k, (header, _) in enumerate(other_columns(instance))]
     for header, side in (("Deliver", "delivery"), ("Collect", "backhaul")):
         columns += [amount(header, side, good) for good in range(goods)]
-    columns.append(_Column("On board" + unit, lambda v: v.load))
+    columns += map(load, range(len(units)))
     scale, km, shown = (1000, " (km)", "0.0") if has_metres(instance) else (1, "", "#,##0.00")
     columns.append(_Column("Leg" + km, lambda v: v.leg / scale, shown))
     columns.append(_Column("So far" + km, lambda v: v.distance / scale, shown))
@@ -84,7 +95,8 @@ def _columns(instance: Instance) -> list[_Column]:
     if instance._latlon:
         columns.append(_Column("Lat", lambda v: v.place and v.place[0], "0.00000"))
         columns.append(_Column("Lon", lambda v: v.place and v.place[1], "0.00000"))
-    return [*columns, _Column("Row", lambda v: v.row)]
+    columns.append(_Column("Row", lambda v: v.row))
+    return columns + [_Column("Vehicle", lambda v: v.vehicle)] * is_fleet(instance)
 
 
 def _as_stored(text: str) -> str:
@@ -113,7 +125,9 @@ def save(solution: Solution, file: BinaryIO) -> None:
             setattr(made, name, setting)
         return made
 
-    _lay_out(sheet, columns, visits)
+    headings = [trip_in_words(trip, instance) for trip in trips(solution)]
+    has_headings = len(headings) > 1
+    _lay_out(sheet, columns, visits, has_headings)
     if version.mark(solution):
         sheet.column_dimensions[cell_name(1, len(columns) + has_links)[:-1]].hidden = True
     sheet.append([cell(f"Route sheet: {title_of(instance)}", font=font(bold=True, size=14))])
@@ -127,6 +141,10 @@ def save(solution: Solution, file: BinaryIO) -> None:
     sheet.append(headers + [version.HEADER] * bool(mark))
     link = {"font": font(color="0563C1", underline="single"), "alignment": wrapped}
     for visit in visits:
+        if has_headings and visit.order == 0:
+            bold = font(bold=True, size=12, color=colour_of(visit.vehicle)[1:])
+            heading = cell(f"Vehicle {visit.vehicle}: {headings[visit.vehicle - 1]}", font=bold)
+            sheet.append([heading, *[None] * (len(headers) - 1), mark])
         row = [
             cell(column.value(visit), number_format=column.format, border=rule, alignment=own)
             for column, own in zip(columns, aligned, strict=True)
@@ -137,8 +155,13 @@ def save(solution: Solution, file: BinaryIO) -> None:
     book.save(file)
 
 
-def _lay_out(sheet: Any, columns: list[_Column], visits: list[Visit]) -> None:
-    """Cells that fit their text, and a header that stays in view and on every printed page."""
+def _lay_out(sheet: Any, columns: list[_Column], visits: list[Visit], has_headings: bool) -> None:
+    """Cells that fit their text, a header on every printed page, and a page per vehicle."""
+    numbers = [_HEADER_LINE + k + v.vehicle * has_headings for k, v in enumerate(visits, 1)]
+    for line in [line for line, v in zip(numbers, visits, strict=True) if not v.order][
+        1:_MAX_BREAKS
+    ]:
+        sheet.row_breaks.append(_openpyxl().worksheet.pagebreak.Break(line - 2))
     lines = [1] * len(visits)
     for k, column in enumerate(columns):
         texts = [text if isinstance(text, str) else "" for text in map(column.value, visits)]
@@ -147,14 +170,14 @@ def _lay_out(sheet: Any, columns: list[_Column], visits: list[Visit]) -> None:
         for at, text in enumerate(texts):
             needed = sum(math.ceil(len(line) / width) for line in text.splitlines())
             lines[at] = max(lines[at], min(needed, 20))
-    for line, count in enumerate([2, *lines], _HEADER_LINE):
+    for line, count in zip([_HEADER_LINE, *numbers], [2, *lines], strict=True):
         if count > 1:
             sheet.row_dimensions[line].height = count * _LINE_HEIGHT
     sheet.column_dimensions[cell_name(1, len(columns))[:-1]].width = 12
     sheet.freeze_panes = f"A{_HEADER_LINE + 1}"
     # Paper needs no coordinates, rows or links.
     last = max(k for k, column in enumerate(columns) if column.header.startswith("So far"))
-    sheet.print_area = f"A1:{cell_name(_HEADER_LINE + len(visits), last)}"
+    sheet.print_area = f"A1:{cell_name(numbers[-1], last)}"
     sheet.print_title_rows = f"{_HEADER_LINE}:{_HEADER_LINE}"
     sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0

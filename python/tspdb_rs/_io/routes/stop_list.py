@@ -11,6 +11,9 @@ from . import version
 from .names import check_name
 from .visits import labels, visits
 
+#: A route sheet's line above each vehicle's stops.
+_HEADING = re.compile(r"Vehicle [0-9]+: .*")
+
 
 def _as_text(name: str) -> str:
     """An apostrophe in front keeps a spreadsheet from running a name as a formula."""
@@ -28,7 +31,7 @@ def lines(solution: Solution) -> Iterator[str]:
     for key in named:
         columns[key] = list(map(_cell, columns[key]))
     if mark := version.mark(solution):
-        columns[version.HEADER] = [mark] * len(solution.tour)
+        columns[version.HEADER] = [mark] * len(columns["row"])
     # Excel takes a file for UTF-8 only if it has the mark.
     is_ascii = all(name.isascii() for names in named.values() for name in names)
     yield ("" if is_ascii else "\ufeff") + ",".join(columns) + "\n"
@@ -44,14 +47,16 @@ def score(row: Row) -> int:
     return len(row) if "row" in _keys(row) else 0
 
 
-def _read_mark(grid: Grid, row: int, keys: list[str], instance: Instance) -> None:
-    """Checks the column that gives the version, and takes it out of `keys`."""
+def _read_mark(grid: Grid, row: int, keys: list[str], instance: Instance) -> bool:
+    """Checks the column that gives the version and takes it out of `keys`, if there is one."""
     for k, cell in enumerate(grid.row(row)[: len(keys)]):
         mark = re.fullmatch(r"format_version ([0-9]{1,9})(?: end (\w+))?.*", cell)
         if mark and keys[k] == "row":
             keys[k] = ""
             version.check_version(int(mark[1]), grid.origin)
             version.warn_of_other_end(mark[2], instance, grid.origin)
+            return True
+    return False
 
 
 def read(grids: list[Grid], instance: Instance) -> list[int]:
@@ -62,19 +67,34 @@ def read(grids: list[Grid], instance: Instance) -> list[int]:
     (grid, at), named = found[0], labels(instance)
     if found[-1][0] is not grid:
         raise fault(grid.origin.path, "several sheets hold a tour; keep one")
-    keys, tour, orders = _keys(grid.row(at)), [], []
-    if keys.count("row") > 1 and at + 1 < len(grid):
-        _read_mark(grid, at + 1, keys, instance)
-    for row in range(at + 1, len(grid)):
-        visit = dict(zip(keys, grid.row(row), strict=False))
+    keys = _keys(grid.row(at))
+    is_marked = (
+        keys.count("row") > 1 and at + 1 < len(grid) and _read_mark(grid, at + 1, keys, instance)
+    )
+    tour: list[int] = []
+    orders, routes, vehicle = [], 0, ""
+    for line in range(at + 1, len(grid)):
+        visit = dict(zip(keys, grid.row(line), strict=False))
+        if is_marked and not visit.get("row") and _HEADING.fullmatch(visit.get("order", "")):
+            continue
         number = re.fullmatch(r"(-?[0-9]{1,12})([.,]0*)?", visit.get("row", ""))
         if not number:
             cell = quoted(visit.get("row", ""))
-            raise fault(grid.where(row, "row"), f"{cell} is not a row number")
-        tour.append(int(number[1]))
-        orders.append(visit.get("order", "").zfill(12))
-        for key in named.keys() & visit.keys() if 0 <= tour[-1] < len(instance) else ():
-            check_name(visit[key], named[key][tour[-1]], tour[-1], grid.where(row, key))
+            raise fault(grid.where(line, "row"), f"{cell} is not a row number")
+        row, own = int(number[1]), visit.get("vehicle", "") if is_marked else ""
+        for key in named.keys() & visit.keys() if 0 <= row < len(instance) else ():
+            check_name(visit[key], named[key][row], row, grid.where(line, key))
+        if row == instance.depot:
+            routes, vehicle = routes + (visit.get("order") == "0"), own
+        elif own and vehicle and own != vehicle:
+            raise fault(
+                grid.where(line, "vehicle"),
+                f"a stop of vehicle {quoted(own)} is among those of {quoted(vehicle)}; move its "
+                "line into that vehicle's route",
+            )
+        orders.append((routes, visit.get("order", "").zfill(12)))
+        if not (row == instance.depot and tour[-1:] == [row] and instance._customers):
+            tour.append(row)
     if orders != sorted(orders):
         warn(grid.origin, 'the stops were taken from top to bottom, against the "order" column')
     return tour

@@ -1,6 +1,6 @@
-"""The version of a stored route: 1 if it is closed, and 2 if it ends elsewhere.
+"""The version of a stored route: 1 for one closed route, and 2 for several or for another end.
 
-Releases that know only version 1 would add a leg home, so every format of version 2 has something
+Releases that know only version 1 would misread those, so every format of version 2 has something
 that they refuse.
 """
 
@@ -15,13 +15,13 @@ HEADER = "ROW"
 
 
 def version_of(solution: Solution) -> int:
-    return 1 if solution._is_closed() else 2
+    return 1 if solution._is_closed() and len(solution._visited.starts) == 2 else 2
 
 
 def mark(solution: Solution) -> str | None:
     """What that column holds, if the table has it."""
-    version = version_of(solution)
-    return None if version == 1 else f"format_version {version} end {solution.instance.end}"
+    version, end = version_of(solution), solution.instance.end
+    return None if version == 1 else f"format_version {version}" + f" end {end}" * (end is not None)
 
 
 def check_version(version: object, where: object) -> None:

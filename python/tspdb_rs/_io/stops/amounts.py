@@ -5,7 +5,8 @@ import numpy as np
 from ..._model.arrays import Amounts, Mask
 from ..text import fault, quoted, warn
 from . import headers
-from .layout import AMOUNTS, SIDES, Table
+from .headers import AMOUNTS, SIDES
+from .layout import Table
 from .stops import DEPOT_WORDS
 
 #: For depot, delivery and backhaul: whether each row's type says so.
@@ -51,12 +52,12 @@ def sides_of(
         if not sides or "amount" in chosen:
             for side in sides:
                 del table.columns[side]
-            return _by_type(table, values["amount"], kinds, "amount")
+            return by_type(table, values["amount"], kinds, "amount")
     table.columns.pop("amount", None)
     if len(sides) == 1 and is_typed:
         side, other = SIDES if sides[0] == SIDES[0] else SIDES[::-1]
         if "demand" in headers.words(table.title(side)):
-            return _by_type(table, values[side], kinds, side)
+            return by_type(table, values[side], kinds, side)
         for row in np.flatnonzero(kinds[other] & (values[side] != 0))[:1]:
             raise fault(
                 table.where(row, side),
@@ -102,7 +103,7 @@ def _warn_of_units(table: Table) -> None:
         )
 
 
-def _by_type(table: Table, amount: Amounts, kinds: Kinds, role: str) -> tuple[Amounts, Amounts]:
+def by_type(table: Table, amount: Amounts, kinds: Kinds, role: str) -> tuple[Amounts, Amounts]:
     if not kinds:
         title = quoted(table.title(role))
         raise fault(

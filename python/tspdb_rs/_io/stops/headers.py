@@ -50,7 +50,18 @@ _FILLERS = UNITS.union(
 _ADDRESS_WORDS = frozenset("address street place town city client shop store company".split())
 _PAIRS = (("x", "y"), ("lat", "lon"))
 
+SIDES = ("delivery", "backhaul")
+AMOUNTS = (*SIDES, "amount")
+#: Words that say what an amount measures.
+_MEASURES = {
+    **dict.fromkeys("weight mass kg kgs g t ton tons tonnes lb lbs".split(), "weight"),
+    **dict.fromkeys("volume vol m3 cbm cube cubic l litres liters".split(), "volume"),
+    **{word: word for word in "pallets boxes crates cases parcels packages ldm".split()},
+    "pallet": "pallets",
+}
+
 Columns = Mapping[str, str | int]
+Choices = Mapping[str, str | int | list[str | int] | tuple[str | int, ...]]
 
 
 def words(text: str) -> list[str]:
@@ -77,6 +88,20 @@ def _role_of(header: str) -> str | None:
     return "amount" if not essential and "amount" in map(_ROLE_OF.get, parts) else None
 
 
+def measure_of(header: str) -> str:
+    """Such as "weight" or "pallets"; empty if the header does not say."""
+    return next((_MEASURES[word] for word in all_words(header) if word in _MEASURES), "")
+
+
+def amount_role(header: str) -> str | None:
+    """The role of a header that names a measure, and beside it at most a side."""
+    rest = [w for w in words(header) if w not in _MEASURES and w not in _FILLERS and w != "metres"]
+    if not measure_of(header) or len(header.strip()) < 2:
+        return None
+    role = _ROLE_OF.get("".join(rest)) if rest else "amount"
+    return role if role in AMOUNTS else None
+
+
 def degrees_of(header: str) -> str | None:
     """lat or lon for a looser header than `role_of` takes, such as "lon W" or "address.lat"."""
     parts = [word for word in words(header) if word not in _FILLERS and word not in BEARINGS]
@@ -98,16 +123,21 @@ def addresses(header: Row) -> list[int]:
     return [k for k, cell in enumerate(header[:200]) if _ADDRESS_WORDS.intersection(words(cell))]
 
 
-def checked(columns: Columns | None) -> dict[str, str | int]:
-    """The caller's choices by role; any usual name of a role will do."""
+def checked(columns: Choices | None) -> list[dict[str, str | int]]:
+    """The caller's choices by role, then those of further amounts. Any name of a role will do."""
     if columns is not None and not isinstance(columns, Mapping):
         raise InputError('columns must map roles to headers, as in {"delivery": "Crates out"}')
-    chosen = {}
-    for name, header in (columns or {}).items():
+    chosen: list[dict[str, str | int]] = [{}]
+    for name, given in (columns or {}).items():
         role = _ROLE_OF.get(str(name).strip().casefold())
         if role is None:
             raise InputError(f"no column role is called {name!r}; choose from {', '.join(ROLES)}")
-        chosen[role] = header
+        each = given if isinstance(given, list | tuple) else [given]
+        if len(each) != 1 and (role not in AMOUNTS or not each):
+            raise InputError(f"{role} is given {len(each)} columns; give it one")
+        chosen += [{} for _ in each[len(chosen) :]]
+        for own, header in zip(chosen, each, strict=False):
+            own[role] = header
     return chosen
 
 
@@ -181,7 +211,22 @@ def find_columns(header: Row, chosen: Columns, where: str) -> dict[str, list[int
     _keep_one_place(found, chosen, where)
     if "delivery" in found and "backhaul" in found and "amount" not in chosen:
         found.pop("amount", None)
+    _keep_one_measure(found, header, chosen)
     return found
+
+
+def _keep_one_measure(found: dict[str, list[int]], header: Row, chosen: Columns) -> None:
+    """Of amounts in several measures, the first has the roles and the others are further."""
+    roles = [role for role in AMOUNTS if role in found]
+    measures = {k: measure_of(header[k]) for role in roles for k in found[role]}
+    if any(len({measures[k] for k in found[role]} - {""}) > 1 for role in roles):
+        first = measures[
+            min(measures, key=lambda k: (all(k not in found[r] for r in chosen.keys() & roles), k))
+        ]
+        for role in (role for role in roles if role not in chosen):
+            found[role] = [k for k in found[role] if measures[k] == first]
+            if not found[role]:
+                del found[role]
 
 
 def one_each(

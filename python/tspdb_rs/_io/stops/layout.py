@@ -12,10 +12,9 @@ from ..formats.grid import Grid, Row
 from ..formats.numbers import Block, is_number
 from ..text import fault, listed, quoted, warn
 from . import degrees, headers, spaced
+from .headers import AMOUNTS
 
 AXES = ("x", "y", "z", "lat", "lon")
-SIDES = ("delivery", "backhaul")
-AMOUNTS = (*SIDES, "amount")
 TOTALS = (["total"], ["totals"], ["sum"], ["grand", "total"])
 TOTALS_LEFT_OUT = "left out, as a row of totals"
 

@@ -23,7 +23,8 @@ _RULES = {
     "skills": r"\bskills?\b",
 }
 _REMEDIES = {
-    _VOLUME: "to load the vehicle by it instead, give --column delivery={}",
+    _VOLUME: "name it with --column delivery={}, after the other amounts "
+    "if --capacity has a limit for each",
     "a capacity": "give it as --capacity",
 }
 _CLOCK = re.compile(

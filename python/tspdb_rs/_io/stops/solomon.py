@@ -9,7 +9,7 @@ from ..._model.labels import Labels
 from ..formats.tsplib_syntax import Section
 from ..text import Origin, fault, place, warn
 from .stops import Stops
-from .tsplib import whole_if_possible
+from .tsplib import fleet_of, whole_if_possible
 
 _FLEET = re.compile(r"NUMBER[ \t]+CAPACITY\s+(\S+)[ \t]+(\S+)", re.IGNORECASE)
 _HEADER = re.compile(r"CUST\w*\s+NO\W*X\W?COORD\W*Y\W?COORD\W*DEMAND\s+READY[^\n]*", re.IGNORECASE)
@@ -42,6 +42,7 @@ def read_solomon(text: str, path: Path) -> Stops:
         at = text.count("\n", 0, fleet.start(2)) + 1
         capacity = Section(path, "CAPACITY", at, fleet[2]).stream()
         stops.capacity = whole_if_possible(capacity)[0].item()
+        stops.declared = fleet_of(fleet[1], place(path, at), "NUMBER")
     elif re.search(r"(?i)\bCAPACITY", text[: header.start()]):
         raise fault(path, "NUMBER and CAPACITY need a line with two numbers under them")
     for rule, columns in (("time windows (READY TIME, DUE DATE)", [4, 5]), ("service times", [6])):

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..._model import arrays
 from ..._model.arrays import Amounts, Counts, Floats
+from ..._model.capacity import Capacity
 from ..._model.errors import InfeasibleError, InputError
-from ..._model.instance import Capacity, Instance, Source
+from ..._model.instance import Instance, Source
 from ..._model.labels import Labels
 from ..._model.rules import End, Order, Rules
 from ..text import Origin, fault, quoted, warn
@@ -22,8 +23,9 @@ DEPOT_WORDS = frozenset(("depot", "dépôt", "warehouse"))
 class Declared(NamedTuple):
     """A rule that a file gives itself: its value, its place, and the rule in words."""
 
-    value: str
+    value: str | float
     where: str
+    #: Empty for a rule that goes without saying, and so without a warning.
     words: str
 
 
@@ -52,6 +54,8 @@ class Stops:
     #: The unit of the amounts, and the columns without a role, by their headers.
     unit: str = ""
     others: list[tuple[str, Labels]] = field(default_factory=list)
+    #: If the amounts have several columns: what each measures, and its headers.
+    measures: list[tuple[str, str]] = field(default_factory=list)
     #: By their keywords.
     declared: dict[str, Declared] = field(default_factory=dict)
 
@@ -75,8 +79,8 @@ class Stops:
         return replace(
             self,
             coords=np.vstack((self.coords, place)),
-            delivery=np.append(self.delivery, 0),
-            backhaul=np.append(self.backhaul, 0),
+            delivery=np.insert(self.delivery, len(self), 0, axis=0),
+            backhaul=np.insert(self.backhaul, len(self), 0, axis=0),
             lines=np.pad(self.lines, (0, 1)),
             amount_lines=np.pad(self.amount_lines, (0, 1)),
             ids=plus(self.ids),
@@ -87,13 +91,19 @@ class Stops:
             others=[(title, cells.plus("")) for title, cells in self.others],
         )
 
-    def rules(self, capacity: Capacity | None, end: int | str | None, order: Order | None) -> Rules:
-        """Those given, and else the file's. A capacity of the caller's sets the file's aside."""
-        given: dict[str, Any] = {"end": self._find_end(end), "order": order}
+    def rules(
+        self,
+        capacity: Capacity | None,
+        end: int | str | None,
+        order: Order | None,
+        vehicles: float | None,
+    ) -> Rules:
+        """Those given, and else the file's. A capacity without vehicles sets the file's aside."""
+        given: dict[str, Any] = {"end": self._find_end(end), "order": order, "vehicles": vehicles}
         for name, (value, where, rule) in self.declared.items():
-            if given[name] is None and capacity is None:
+            if given[name] is None and (capacity is None or vehicles is not None):
                 given[name] = value
-            elif given[name] is None:
+            elif given[name] is None and rule:
                 warn(where, f"not honoured: {rule}; beside --capacity, give --{name} {value}")
         return Rules(**{name: value for name, value in given.items() if value is not None})
 
@@ -132,7 +142,7 @@ class Stops:
         return [labels for labels in (self.ids, self.names) if labels is not None]
 
     def _is_unloaded(self, row: int) -> bool:
-        return not (self.delivery[row] or self.backhaul[row])
+        return not (self.delivery[row].any() or self.backhaul[row].any())
 
     def _labelled(self, wanted: Collection[str]) -> list[int]:
         whole = [f"\0{text}\0" for text in wanted]
@@ -192,6 +202,7 @@ class Stops:
         paths = tuple(path.absolute() for path in (self.origin.path, self.matrix_path) if path)
         ids = labels[0] if len(labels) == 2 else None
         title = self.origin.path.stem + (f", {group}" if group else "")
+        more = (tuple(others), tuple(measure for measure, _ in self.measures))
         try:
             return Instance._of(
                 self.metric if matrix is None else "matrix",
@@ -203,21 +214,22 @@ class Stops:
                 depot if rows is None else rows.index(depot),
                 labels[-1] if labels else None,
                 self.metric == "great_circle",
-                Source(
-                    paths, self.columns, self.describe(depot), ids, title, self.unit, (*others,)
-                ),
+                Source(paths, self.columns, self.describe(depot), ids, title, self.unit, *more),
                 rules=rules,
             )
         except InputError as error:
-            raise self._traced(error, rows) from None
+            raise self._traced(error, rows, rules.vehicles) from None
 
-    def _traced(self, error: InputError, rows: list[int] | None) -> InputError:
+    def _traced(self, error: InputError, rows: list[int] | None, vehicles: float) -> InputError:
         message, where = str(error), str(self.origin)
+        for column, (_, titles) in enumerate(self.measures):
+            message = message.replace(f" in column {column} ", f" in {titles} ")
+            message = message.replace(f" in column {column},", f" in {titles},")
         if error._subject == "matrix":
             where = str(self.matrix_path or self.origin)
         elif error.row is not None:
             lines = self.amount_lines if error._subject == "amounts" else self.lines
             where += ", " + self.describe(rows[error.row] if rows else error.row, lines)
-        elif error._subject == "capacity" and isinstance(error, InfeasibleError):
+        elif error._subject == "capacity" and isinstance(error, InfeasibleError) and vehicles == 1:
             message += " (one vehicle cannot carry it all; --capacity tight gives it just enough)"
         return type(error)(f"{where}: {message}", error.row)

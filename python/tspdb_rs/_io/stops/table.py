@@ -5,9 +5,10 @@ import numpy as np
 from ..._model.arrays import Amounts
 from ..formats import numbers, workbook
 from ..formats.grid import Grid
-from ..text import fault, quoted, warn
-from . import amounts, coordinates, headers, layout, mistakes, rules
-from .layout import AMOUNTS, AXES, Table
+from ..text import fault, listed, quoted, warn
+from . import amounts, coordinates, further, headers, layout, mistakes, rules
+from .headers import AMOUNTS
+from .layout import AXES, Table
 from .stops import Stops
 
 #: Columns beyond these are not passed on to the driver.
@@ -34,6 +35,7 @@ def choose_sheet(grids: list[Grid], chosen: headers.Columns, has_matrix: bool) -
 def read_stops(
     table: Table,
     chosen: headers.Columns,
+    limits: further.Limits,
     decimal: str | None,
     has_matrix: bool,
     group_by: str | None,
@@ -41,13 +43,22 @@ def read_stops(
     grid, columns = table.grid, table.columns
     group = None if group_by is None else layout.column_called(table, group_by, "--group-by")
     used = {*columns.values(), *([] if group is None else [group])}
+    others = further.find(table, limits, used)
+    of_others = {k for other in others for k in other.columns.values()}
+    if further.are_honoured(table, others, limits):
+        used |= of_others
+    else:
+        others = []
     reading = "an amount in them counts once, in their first row"
     workbook.warn_of_layout(grid, table.rows, used, reading)
-    values = _numbers(table, decimal)
+    values, *more = _numbers([table, *others], decimal)
     if _ends_in_totals(table, values):
         warn(grid.where(table.rows[-1]), layout.TOTALS_LEFT_OUT)
-        table.rows = table.rows[:-1]
-        values = {role: column[:-1] for role, column in values.items()}
+        for own in (table, *others):
+            own.rows = own.rows[:-1]
+        values, *more = (
+            {role: cells[:-1] for role, cells in own.items()} for own in (values, *more)
+        )
     is_latlon, coords = "lat" in values, None
     if axes := [role for role in AXES if role in values]:
         coords = np.column_stack([values.pop(role) for role in axes]).astype(np.float64, copy=False)
@@ -55,7 +66,12 @@ def read_stops(
         coords, is_latlon = coordinates.from_one_column(table, role)
     kinds = amounts.kinds_of(table)
     delivery, backhaul = amounts.sides_of(table, values, kinds, chosen)
-    rules.warn_of_rules(grid, table.header, table.rows, used, table.above)
+    measures: list[Table] = []
+    if others:
+        found = list(zip(others, more, strict=True))
+        stacked = further.stacked(table, (delivery, backhaul), found, kinds, limits)
+        delivery, backhaul, measures = stacked
+    rules.warn_of_rules(grid, table.header, table.rows, used | of_others, table.above)
     if coords is not None and "x" in columns and not has_matrix and not chosen.keys() & {"x", "y"}:
         mistakes.warn_of_degrees(
             coords, table.title("x"), table.title("y"), grid.where(table.rows[0])
@@ -69,7 +85,7 @@ def read_stops(
         backhaul,
         lines,
         lines,
-        ", ".join(_described(table, role) for role in columns),
+        ", ".join(_described(own, role) for own in (table, *others) for role in own.columns),
         ids=table.labels("id"),
         names=table.labels("name"),
         addresses=[
@@ -77,7 +93,8 @@ def read_stops(
         ],
         depots=np.flatnonzero(kinds["depot"]).tolist() if kinds else [],
         groups=None if group is None else grid.labels(table.rows, group),
-        unit=amounts.unit_of(table),
+        unit="" if measures else amounts.unit_of(table),
+        measures=[(further.name_of(own), listed(further.titles(own))) for own in measures],
         others=[
             (title, grid.labels(table.rows, k))
             for k, title in enumerate(table.header[:MAX_OTHERS])
@@ -91,18 +108,21 @@ def _described(table: Table, role: str) -> str:
     return role if title in (role, table.grid.axes.get(role)) else f"{role}={quoted(title)}"
 
 
-def _numbers(table: Table, decimal: str | None) -> dict[str, Amounts]:
+def _numbers(tables: list[Table], decimal: str | None) -> list[dict[str, Amounts]]:
+    """By role, for the table and for each of its further amounts. All share one decimal mark."""
+    table = tables[0]
     axes = {role: coordinates.Axis(table, role) for role in AXES if role in table.columns}
-    sides = {role: table.block(role) for role in AMOUNTS if role in table.columns}
-    for block in sides.values() if table.grid.merged else ():
+    blocks = [{role: own.block(role) for role in AMOUNTS if role in own.columns} for own in tables]
+    for block in [block for own in blocks for block in own.values()] if table.grid.merged else ():
         lines = table.grid.lines[table.rows]
         for span in workbook.merged_in(table.grid, table.rows, block.columns):
             below = slice(*np.searchsorted(lines, (span.top + 1, span.bottom + 1)))
             block.values[below], block.flags[below] = 0, numbers.BLANK
-    blocks = {role: axis.block for role, axis in axes.items()} | sides
-    values = dict(zip(blocks, numbers.parse(list(blocks.values()), decimal), strict=True))
+    blocks[0] = {role: axis.block for role, axis in axes.items()} | blocks[0]
+    parsed = iter(numbers.parse([block for own in blocks for block in own.values()], decimal))
+    values = [{role: next(parsed) for role in own} for own in blocks]
     for role, axis in axes.items():
-        values[role] = axis.signed(np.asarray(values[role], dtype=np.float64))
+        values[0][role] = axis.signed(np.asarray(values[0][role], dtype=np.float64))
     return values
 
 

@@ -1,5 +1,7 @@
 """Instances in the formats of TSPLIB, VRPLIB, LKH-3 and PyVRP."""
 
+import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,7 @@ from ..._model.arrays import Amounts, Counts, Floats
 from ..._model.errors import InputError
 from ..._model.labels import Labels
 from ..formats.tsplib_syntax import Document
-from ..text import Origin, fault, place, warn
+from ..text import Origin, fault, place, quoted, warn
 from .stops import Declared, Stops
 
 MAX_NODES = 100_000_000
@@ -47,6 +49,7 @@ _NOT_HONOURED = {
     "VEHICLES_MAX_DISTANCE": "a route limit",
     "VEHICLES_MAX_DURATION": "a route limit",
 }
+_NO_LIMIT = (0, 999_999)
 _NO_DEADLINE = 10_000_000
 _ANOTHER_PROBLEM = (
     "a different problem from deliveries and backhauls that all start or end at the depot"
@@ -97,10 +100,24 @@ def read_tsplib(text: str, path: Path) -> Stops:
 
 
 def _declared(document: Document) -> dict[str, Declared]:
-    if (kind := document.word("TYPE").removesuffix("TW")) not in _RULES:
-        return {}
-    name, value, words = _RULES[kind]
-    return {name: Declared(value, place(document.path, document.keys["TYPE"][1]), words)}
+    kind, declared = document.word("TYPE").removesuffix("TW"), {}
+    if kind in _RULES:
+        name, value, words = _RULES[kind]
+        declared[name] = Declared(value, place(document.path, document.keys["TYPE"][1]), words)
+    if "VEHICLES" in document.keys:
+        text, line = document.keys["VEHICLES"]
+        declared |= fleet_of(text, place(document.path, line), "VEHICLES")
+    elif "VRP" in kind and "CAPACITY" in document.keys:
+        declared["vehicles"] = Declared(math.inf, str(document.path), "")
+    return declared
+
+
+def fleet_of(text: str, where: str, key: str) -> dict[str, Declared]:
+    """The rule that a file's number of vehicles gives."""
+    if not (number := re.fullmatch(r"\+?0*([1-9][0-9]{0,14})(\.0*)?", text)):
+        raise fault(where, f"{key} {quoted(text)} is not a whole number of vehicles from 1 up")
+    count = int(number[1])
+    return {"vehicles": Declared(count, where, f"a fleet ({key} {count})")} if count > 1 else {}
 
 
 def _check_problem(document: Document) -> None:
@@ -111,7 +128,7 @@ def _check_problem(document: Document) -> None:
         other = "pairs pickups with deliveries" if "PD" in kind else "is not supported"
         raise document.fault("TYPE", f"{problem.get(kind, other)}: {_ANOTHER_PROBLEM}")
     for key in _NOT_HONOURED.keys() & document.keys.keys():
-        if document.number(key):
+        if document.number(key) not in _NO_LIMIT:
             _not_honoured(document, document.keys[key][1], f"{_NOT_HONOURED[key]} ({key})")
     for name, section in document.sections.items():
         if name != _LOAD_ROWS and name.removesuffix("_SECTION") not in _READ:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._model.arrays import Floats
 from ...._model.solution import Solution
-from ...roads.track import track_of
+from ...roads.track import tracks_of
 from ..visits import places, unwrapped
 
 #: Steps per degree, of about a decimetre.
@@ -20,18 +20,21 @@ def drawing(solution: Solution) -> dict[str, Any] | None:
     instance, coords = solution.instance, places(solution.instance)
     if coords is None:
         return None
-    stops = coords[solution.tour, :2]
+    stops = coords[solution._visited.rows, :2]
     if instance._latlon:
         stops = unwrapped(stops, 0)
     else:
         stops = (stops - stops.min(axis=0))[:, ::-1]
         stops = stops / (stops.max() or 1) * _PLANE
     found = {"isPlane": not instance._latlon, "scale": _PER_DEGREE, "stops": _steps(stops)}
-    if track := track_of(solution):
-        legs = zip(track.legs, stops[:, 1], strict=False)
+    if tracks := tracks_of(solution):
+        # From one route's end to the next one's start there is no leg.
+        lines = [leg for track in tracks for leg in (*track.legs, track.legs[-1][-1:])][:-1]
+        legs = zip(lines, stops[:, 1], strict=False)
+        side_streets = np.unique(np.concatenate([own.side_streets for own in tracks]), axis=0)
         found["legs"] = [_steps(unwrapped(leg, start)) for leg, start in legs]
-        found["junctions"] = _steps(unwrapped(track.side_streets, stops[0, 1]))
-        found["bearings"] = track.side_streets[:, 2].astype(int).tolist()
+        found["junctions"] = _steps(unwrapped(side_streets, stops[0, 1]))
+        found["bearings"] = side_streets[:, 2].astype(int).tolist()
     return found
 
 

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-import math
 import re
 from collections.abc import Iterator
 from html import escape
@@ -13,8 +12,9 @@ from ...._model.errors import import_extra
 from ...._model.instance import Instance
 from ...._model.solution import Solution
 from ...roads.table import FAR
-from ...roads.track import track_of
+from ...roads.track import tracks_of
 from ...text import as_distance, as_duration, writable
+from ..colours import colour_of
 from ..itinerary import (
     TERMINALS,
     Visit,
@@ -25,9 +25,11 @@ from ..itinerary import (
     route_in_words,
     tasks,
     title_of,
+    trip_in_words,
 )
-from ..visits import CREDIT, CREDIT_URL
+from ..visits import CREDIT, CREDIT_URL, trips
 from .drawing import drawing
+from .load import fullness, load_charts
 from .tiles import Tiles
 
 _HERE = Path(__file__).parent
@@ -65,12 +67,9 @@ def lines(solution: Solution, tiles: Tiles | None) -> Iterator[str]:
     yield f"</head><body>\n<header><h1>{title}</h1><p>"
     yield f"{_text(route_in_words(solution))}</p></header>\n"
     yield '<div id="map" aria-label="Map of the route" hidden></div>\n<main>\n'
-    yield _legend(visits) + _load_chart(visits, instance)
-    yield f"<table><thead><tr>{''.join(f'<th>{header}</th>' for header in _HEADERS)}</tr></thead>\n"
-    yield "<tbody>\n"
-    yield from _rows(solution, visits)
+    yield _legend(visits)
+    yield from _routes(solution, visits)
     credit = f'<a href="{CREDIT_URL}" {_OUTWARD}>{CREDIT}</a>' if instance._roads else ""
-    yield "</tbody></table>\n"
     if credit:
         yield f"<footer>Times are for travel alone, without traffic. Roads {credit}</footer>\n"
     yield "</main>\n"
@@ -98,51 +97,41 @@ def _legend(visits: list[Visit]) -> str:
     return f'<p class="legend">{"".join(entries)}</p>\n'
 
 
-def _ceiling(visits: list[Visit], instance: Instance) -> float:
-    """The load that fills a drawing."""
-    peak = max(visit.load for visit in visits)
-    return (instance.capacity if math.isfinite(instance.capacity) else peak) or 1
+def _routes(solution: Solution, visits: list[Visit]) -> Iterator[str]:
+    """A link to a vehicle shows its section alone, by the style sheet."""
+    instance, routes, tracks = solution.instance, solution._visited.routes, tracks_of(solution)
+    words = [trip_in_words(trip, instance) for trip in trips(solution)]
+    if len(routes) > 1:
+        yield '<nav aria-label="Vehicles"><a class="all" href="#">All vehicles</a>\n'
+        for vehicle, own in enumerate(words, 1):
+            link = f'href="#vehicle-{vehicle}" style="--route:{colour_of(vehicle)}"'
+            yield f"<a {link}><b>Vehicle {vehicle}</b> <small>{own}</small></a>\n"
+        yield "</nav>\n"
+    for k, route in enumerate(routes):
+        if len(routes) > 1:
+            yield f'<section id="vehicle-{k + 1}" style="--route:{colour_of(k + 1)}">\n'
+            yield f"<h2>Vehicle {k + 1} <small>{words[k]}</small></h2>\n"
+        else:
+            yield "<section>\n"
+        yield load_charts(visits[route], instance)
+        yield f"<table><thead><tr>{''.join(f'<th>{own}</th>' for own in _HEADERS)}</tr></thead>\n"
+        yield "<tbody>\n"
+        yield from _rows(visits[route], tracks[k].via if tracks else None, instance)
+        yield "</tbody></table></section>\n"
 
 
-def _load_chart(visits: list[Visit], instance: Instance) -> str:
-    """A step per leg, under the capacity."""
-    peak, top, legs = max(v.load for v in visits), _ceiling(visits, instance), len(visits) - 1
-    if not peak:
-        return ""
-    steps = "".join(f"V{100 - 100 * visit.load / top:.1f}h1" for visit in visits[:-1])
-    if visits[-1].load != visits[-2].load:
-        # An open route serves its last stop after its last leg.
-        steps += f"V{100 - 100 * visits[-1].load / top:.1f}"
-    capacity = line = ""
-    if math.isfinite(instance.capacity):
-        capacity = f"<span>Capacity {amount_in_words([instance.capacity], instance)}</span>"
-        line = f'<path class="capacity" d="M0 0H{legs}"/>'
-    return (
-        f"<figure><figcaption><span>On board, at most {amount_in_words([peak], instance)}</span>"
-        f'{capacity}</figcaption>\n<svg id="load" viewBox="0 0 {legs} 100" role="img" '
-        'aria-label="The load from stop to stop" preserveAspectRatio="none">'
-        f'<path class="load" d="M0 100{steps}V100"/>{line}<path id="cursor"/></svg>'
-        "<div><span>Start</span><span>End</span></div></figure>\n"
-    )
-
-
-def _rows(solution: Solution, visits: list[Visit]) -> Iterator[str]:
-    instance, track, top = (
-        solution.instance,
-        track_of(solution),
-        _ceiling(visits, solution.instance),
-    )
+def _rows(visits: list[Visit], vias: list[str] | None, instance: Instance) -> Iterator[str]:
     headers = [header for header, _ in other_columns(instance)]
-    for visit in visits:
-        via = track.via[visit.order - 1] if track and visit.order else ""
+    for visit, full in zip(visits, fullness(visits, instance).max(axis=1).tolist(), strict=True):
+        via = vias[visit.order - 1] if vias and visit.order else ""
         cells = [
             ("no", f'<b class="badge {visit.kind}">{_number(visit)}</b>'),
             ("stop", _stop(visit, headers, via, instance)),
         ]
         for side, (verb, amount) in zip(("off", "on"), tasks(visit, instance), strict=True):
-            cells.append((side, verb and f"<i>{verb} </i>{amount}"))
-        load = f"<i>On board </i>{amount_in_words([visit.load], instance)}"
-        gauge = f'<u style="--full:{visit.load / top:.0%}"></u>'
+            cells.append((side, verb and f"<i>{verb} </i>{_amount(amount)}"))
+        load = f"<i>On board </i>{_amount(amount_in_words(visit.load, instance))}"
+        gauge = f'<u style="--full:{full:.0%}"></u>'
         cells.append(("aboard", "" if visit.order and visit.kind in TERMINALS else load + gauge))
         leg = f"<i>Leg </i>{_way(visit.leg, visit.leg_seconds, instance)}"
         so_far = f"<i>So far </i>{_way(visit.distance, visit.seconds, instance)}"
@@ -152,6 +141,11 @@ def _rows(solution: Solution, visits: list[Visit]) -> Iterator[str]:
         )
         yield f'<tr class="{visit.kind}" tabindex="0">'
         yield "".join(f'<td class="{name}">{content}</td>' for name, content in cells) + "</tr>\n"
+
+
+def _amount(words: str) -> str:
+    """On paper, each hold has a line of its own."""
+    return _text(words).replace(" / ", "<em> / </em>")
 
 
 def _number(visit: Visit) -> str:
