@@ -1,4 +1,4 @@
-"""What the benchmarks share: timing, tables, and a tour checker of their own."""
+"""What the benchmarks share: timing, tables, and a route checker of their own."""
 
 import math
 import os
@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import tspdb_rs as tspdb
 
@@ -61,25 +61,44 @@ def peak_megabytes() -> float:
     return next((int(s.split()[1]) * 1024 / 1e6 for s in lines if s.startswith("VmHWM")), np.nan)
 
 
+def _routes(instance: tspdb.Instance, tour: ArrayLike) -> list[NDArray[np.int64]]:
+    """Of routes that are listed end to end."""
+    rows = np.asarray(tour, dtype=np.int64)
+    starts = np.flatnonzero(rows[1:-1] == instance.depot) + 1
+    ends = [*(starts + (instance.end is None)), len(rows)]
+    return [rows[start:end] for start, end in zip([0, *starts], ends, strict=True)]
+
+
 def is_feasible(instance: tspdb.Instance, tour: ArrayLike) -> bool:
-    """Whether a tour is complete and keeps its end, order and capacity, by numpy alone."""
-    rows, is_closed = np.asarray(tour), instance.end is None
-    is_complete = np.array_equal(np.sort(rows[is_closed:]), np.arange(len(instance)))
-    end = instance.depot if is_closed else instance.end
-    if not is_complete or rows[0] != instance.depot or end not in ("anywhere", int(rows[-1])):
+    """Whether routes are complete and keep every rule, by numpy alone."""
+    routes, is_open = _routes(instance, tour), instance.end == "anywhere"
+    end = instance.depot if instance.end is None else instance.end
+    served = np.concatenate([route[1 : None if is_open else -1] for route in routes])
+    customers = [row for row in range(len(instance)) if row not in (instance.depot, end)]
+    if len(routes) > instance.vehicles or not np.array_equal(np.sort(served), customers):
         return False
-    collects = instance.backhaul[rows if instance.end == "anywhere" else rows[:-1]] > 0
-    if instance.order != "mixed" and (collects[:-1] > collects[1:]).any():
-        return False
-    loads = instance.delivery.sum() + np.cumsum((instance.backhaul - instance.delivery)[rows])
-    return bool(loads.max() <= instance.capacity)
+    for rows in routes:
+        if rows[0] != instance.depot or end not in ("anywhere", int(rows[-1])):
+            return False
+        collects = instance.backhaul[rows if is_open else rows[:-1]] > 0
+        if instance.order != "mixed" and (collects[:-1] > collects[1:]).any():
+            return False
+        if instance.order == "vrpb" and collects[1:2].any():
+            return False
+        out, back = instance.delivery[rows], instance.backhaul[rows]
+        if not np.max(out.sum() + np.cumsum(back - out)) <= instance.capacity:
+            return False
+    return True
 
 
 def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
-    """The length of a tour by numpy alone; NaN if it is not feasible."""
-    rows = np.asarray(tour)
-    if not is_feasible(instance, rows):
+    """The length of routes by numpy alone; NaN if they are not feasible."""
+    if not is_feasible(instance, tour):
         return np.nan
+    return math.fsum(_length(instance, route) for route in _routes(instance, tour))
+
+
+def _length(instance: tspdb.Instance, rows: NDArray[np.int64]) -> float:
     if instance.matrix is not None:
         return math.fsum(instance.matrix[rows[:-1], rows[1:]])
     assert instance.coords is not None

@@ -4,7 +4,7 @@ import argparse
 import multiprocessing
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -74,6 +74,17 @@ def attempt(case: cases.Case, solver: str, share: float) -> tuple[float, float]:
         child.join()
 
 
+def compare(chosen: list[cases.Case], solvers: Sequence[str], jobs: int) -> tuple[Results, Results]:
+    runs = [(case, solver, share) for case in chosen for solver in solvers for share in SHARES]
+    # A process that starts beside a run of a few milliseconds would take its core.
+    short = {k: attempt(*run) for k, run in enumerate(runs) if run[2] <= SHARES[HUNDREDTH]}
+    with ThreadPoolExecutor(jobs) as pool:
+        found = pool.map(lambda k: short.get(k) or attempt(*runs[k]), range(len(runs)))
+        results = np.array(list(found))
+    lengths, seconds = results.T.reshape(2, len(chosen), len(solvers), len(SHARES))
+    return lengths, seconds
+
+
 def _rows(chosen: list[cases.Case], excess: Results, best: Results) -> Iterator[list[str]]:
     for case, by_solver, length in zip(chosen, excess, best, strict=True):
         lkh = min(case.known.get(key, np.inf) for key in ("lkh3", "lkh_tsp_attach"))
@@ -82,7 +93,9 @@ def _rows(chosen: list[cases.Case], excess: Results, best: Results) -> Iterator[
         yield [case.name, f"{len(case.instance) - 1:,}", f"{case.budget:g} s", *cells]
 
 
-def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Path) -> None:
+def draw(
+    chosen: list[cases.Case], solvers: Sequence[str], excess: Results, seconds: Results, path: Path
+) -> None:
     """Each line is the mean over the cases of a size, where the solver finished all of them."""
     from matplotlib.figure import Figure
 
@@ -91,12 +104,14 @@ def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Pat
     figure = Figure(figsize=(3.4 * len(classes), 3.6), layout="constrained")
     panels = figure.subplots(1, len(classes), sharey=True, squeeze=False)[0]
     for axes, among in zip(panels, classes, strict=True):
-        for k, solver in enumerate(SOLVERS):
+        for k, solver in enumerate(solvers):
             done = among & np.isfinite(excess[:, k, -1])
             means = [
                 values[done, k].sum(axis=0) / max(done.sum(), 1) for values in (seconds, excess)
             ]
-            axes.plot(*(means if done.any() else ([], [])), marker="osD^"[k], ms=4, label=solver)
+            own = SOLVERS.index(solver)
+            points = means if done.any() else ([], [])
+            axes.plot(*points, marker="osD^"[own], ms=4, color=f"C{own}", label=solver)
             if 0 < done.sum() < among.sum():
                 note = f"{done.sum()} of {among.sum()}"
                 axes.annotate(
@@ -105,7 +120,7 @@ def _draw(chosen: list[cases.Case], excess: Results, seconds: Results, path: Pat
                     (-28, -13),
                     textcoords="offset points",
                     size=8,
-                    color=f"C{k}",
+                    color=f"C{own}",
                 )
         axes.set(
             xscale="log",
@@ -134,13 +149,7 @@ def main() -> None:
         for customers in (100, 250, 1000)
         for kind, loads in zip((*cases.MAPS, "uniform"), cases.LOADS, strict=True)
     ]
-    runs = [(case, solver, share) for case in chosen for solver in SOLVERS for share in SHARES]
-    # A process that starts beside a run of a few milliseconds would take its core.
-    short = {k: attempt(*run) for k, run in enumerate(runs) if run[2] <= SHARES[HUNDREDTH]}
-    with ThreadPoolExecutor(arguments.jobs) as pool:
-        found = pool.map(lambda k: short.get(k) or attempt(*runs[k]), range(len(runs)))
-        results = np.array(list(found))
-    lengths, seconds = results.T.reshape(2, len(chosen), len(SOLVERS), len(SHARES))
+    lengths, seconds = compare(chosen, SOLVERS, arguments.jobs)
     shortest = np.nanmin(lengths, axis=(1, 2))
     best = np.array(
         [c.known.get("best_known", own) for c, own in zip(chosen, shortest, strict=True)]
@@ -159,7 +168,7 @@ def main() -> None:
             f"In {name} of the budget: no longer than the best peer on {wins} of {len(chosen)}; "
             f"{own.mean():+.3f}% on average and {own.max():+.3f}% at worst."
         )
-    _draw(chosen, excess, seconds, arguments.picture)
+    draw(chosen, SOLVERS, excess, seconds, arguments.picture)
 
 
 if __name__ == "__main__":

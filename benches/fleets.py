@@ -1,0 +1,127 @@
+"""Fleets: length against time beside PyVRP and VROOM, the bound's gaps, and large instances."""
+
+import argparse
+import math
+import multiprocessing
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+import cases
+import peers
+import tspdb_rs as tspdb
+from measure import checked_length, duration, machine, peak_megabytes, print_table
+
+SOLVERS = ("tspdb-rs", "PyVRP", "VROOM")
+#: Cases of more rows are beyond the peers, and get all cores.
+MAX_ROWS = 2001
+
+
+def generated(customers: int, per_route: int) -> cases.Case:
+    """Both amounts at every stop."""
+    instance = cases.generated("uniform", "both", customers).instance
+    fleet = instance.replace(capacity=26 * per_route, vehicles=math.inf)
+    return cases.Case(f"{customers:,} random", fleet, max(2, min(customers / 20, 120)))
+
+
+def _percent(excess: float) -> str:
+    return f"{round(excess, 2) + 0:.2f}" if np.isfinite(excess) else ""
+
+
+def beside_peers(chosen: list[cases.Case], jobs: int, picture: Path) -> None:
+    lengths, seconds = peers.compare(chosen, SOLVERS, jobs)
+    shortest = np.nanmin(lengths, axis=(1, 2))
+    best = np.array(
+        [c.known.get("best_known", own) for c, own in zip(chosen, shortest, strict=True)]
+    )
+    excess = 100 * (lengths / best[:, None, None] - 1)
+    defaults = [tspdb.solve(case.instance) for case in chosen]
+    by_default = [
+        (checked_length(found.instance, found.tour), found.lower_bound) for found in defaults
+    ]
+    figures = np.column_stack(
+        (
+            excess[:, 0, [peers.HUNDREDTH, peers.TENTH]],
+            excess[:, :, -1],
+            100 * (by_default / best[:, None] - 1),
+        )
+    )
+    print("\nPercent above the best known length.")
+    rows = [
+        [
+            case.name,
+            f"{len(case.instance) - 1:,}",
+            f"{case.budget:g} s",
+            *map(_percent, own),
+            duration(found.seconds),
+        ]
+        for case, own, found in zip(chosen, figures, defaults, strict=True)
+    ]
+    means = ["mean", "", "", *map(_percent, np.nanmean(figures, axis=0)), ""]
+    header = ["case", "customers", "budget", "a hundredth", "a tenth", *SOLVERS]
+    print_table([*header, "default", "its bound", "its time"], [*rows, means])
+    print()
+    for name, share in (("a hundredth", peers.HUNDREDTH), ("a tenth", peers.TENTH), ("all", -1)):
+        wins = (~(lengths[:, 0, share, None] > lengths[:, 1:, -1] * (1 + 1e-9))).sum(axis=0)
+        print(
+            f"In {name} of the budget: no longer than PyVRP on {wins[0]} of {len(chosen)}, "
+            f"and than VROOM on {wins[1]}."
+        )
+    peers.draw(chosen, SOLVERS, excess, seconds, picture)
+
+
+def _large_row(case: cases.Case, seconds: float | None) -> list[str]:
+    solution = tspdb.solve(case.instance, time_limit=seconds)
+    memory, length = peak_megabytes(), checked_length(case.instance, solution.tour)
+    assert np.isclose(length, solution.length)
+    excess = _percent(100 * (length / case.known.get("best_known", np.nan) - 1))
+    return [
+        *(
+            case.name,
+            f"{len(case.instance) - 1:,}",
+            duration(solution.seconds) + " (default)" * (not seconds),
+        ),
+        *(f"{length:,.0f}", excess and f"{excess}%", f"{solution.gap:.1%}", f"{memory:.0f} MB"),
+    ]
+
+
+def large(chosen: list[cases.Case]) -> Iterator[list[str]]:
+    """Each run has a process of its own, whose memory it reports."""
+    largest = generated(100_000, 50)
+    runs = [*((case, case.budget) for case in chosen), (largest, 1), (largest, None)]
+    for run in runs:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as own:
+            yield own.submit(_large_row, *run).result()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=("peers", "large"))
+    parser.add_argument("paths", nargs="*", type=Path, help="cases; default: generated ones")
+    parser.add_argument("--picture", type=Path, default=Path("fleets.png"))
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time, up to the cores")
+    arguments = parser.parse_args()
+    given = [case for path in arguments.paths for case in cases.from_path(path)]
+    chosen = [case for case in given if case.is_whole]
+    chosen = chosen or [generated(100, 10), generated(200, 40), generated(500, 20)]
+    print(machine())
+    if arguments.part == "peers":
+        small = [case for case in chosen if len(case.instance) <= MAX_ROWS]
+        beside_peers(small, arguments.jobs, arguments.picture)
+    else:
+        header = [
+            "case",
+            "customers",
+            "time",
+            "length",
+            "above best known",
+            "proven gap",
+            "peak memory",
+        ]
+        print_table(header, large([case for case in chosen if len(case.instance) > MAX_ROWS]))
+
+
+if __name__ == "__main__":
+    main()
