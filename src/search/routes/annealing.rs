@@ -113,7 +113,12 @@ impl<'a, const K: usize> Annealing<'a, K> {
     }
 
     pub fn work(&self) -> u64 {
-        self.recreate.scanned / SCANNED_PER_WORK
+        Self::work_of(self.recreate.scanned)
+    }
+
+    /// Each further hold adds about a quarter.
+    fn work_of(scanned: u64) -> u64 {
+        scanned * (K as u64 + 3) / (4 * SCANNED_PER_WORK)
     }
 
     /// Inserts the customers that the first routes lacked, at any price.
@@ -157,6 +162,9 @@ impl<'a, const K: usize> Annealing<'a, K> {
         self.relieve(work / 16, RELIEVING, control);
         self.pack(work / 2, control);
         self.relieve(work / 8, ROAMING, control);
+        // The weights may take too long to outgrow the legs that mending a slight overload costs.
+        self.penalty.forbid();
+        self.relieve(work / 16, RELIEVING, control);
         std::mem::take(&mut self.best)
     }
 
@@ -176,7 +184,7 @@ impl<'a, const K: usize> Annealing<'a, K> {
         }
         let mut packing = Packing::new(self.data, &self.solution);
         let mut is_over = true;
-        while is_over && packing.scanned / SCANNED_PER_WORK < work && control.proceed().is_ok() {
+        while is_over && Self::work_of(packing.scanned) < work && control.proceed().is_ok() {
             is_over = packing.step(&mut self.solution, &mut self.rng);
             self.remember();
         }

@@ -21,9 +21,10 @@ use crate::spatial::near_pairs;
 
 /// The default effort, in that of one vehicle.
 const EFFORT: u64 = 2;
-/// Routes that break a rule get this much work per customer before any limit counts, and without
-/// limits this many times the default effort after it.
+/// Routes that break a rule get this much work per customer whatever the limits, but no more than
+/// so many seconds beyond them. Without limits they then get this many times the default effort.
 const FIRST_REPAIR: u64 = 1000;
+const GRACE: f64 = 0.25;
 const PATIENCE: u64 = 10;
 /// The bound's share of the time, and its steps per unit of work per customer. More steps than the
 /// most gain next to nothing.
@@ -98,11 +99,8 @@ impl Search<'_> {
         let is_enumerated =
             self.customers <= self.options.by_partition.min(partition::MAX_CUSTOMERS);
         let quietly = control.inner(control.threads);
-        self.repair(&mut Budget::new(
-            FIRST_REPAIR * self.customers as u64,
-            f64::INFINITY,
-            &quietly,
-        ))?;
+        let seconds = (self.deadline - control.seconds()).max(GRACE);
+        self.repair(&mut Budget::new(FIRST_REPAIR * self.customers as u64, seconds, &quietly))?;
         control.end_by(self.deadline);
         if is_enumerated {
             return exactly(problem, control).map(Some);

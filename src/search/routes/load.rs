@@ -33,13 +33,13 @@ impl<const K: usize> Load<K> {
 
     /// The totals without one load and with another.
     #[inline(always)]
-    pub fn exchanging(self, out: Self, back: Self) -> Self {
+    pub fn exchanging(&self, out: &Self, back: &Self) -> Self {
         let total = |limit| self.total(limit) - out.total(limit) + back.total(limit);
         Self(from_fn(|hold| Cargo::stop(total((hold, 0)), total((hold, 1)))))
     }
 
     #[inline(always)]
-    pub fn total(self, (hold, side): Limit) -> i64 {
+    pub fn total(&self, (hold, side): Limit) -> i64 {
         [self.0[hold].delivery, self.0[hold].backhaul][side]
     }
 }

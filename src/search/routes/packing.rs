@@ -159,8 +159,8 @@ impl<'a, const K: usize> Packing<'a, K> {
                 {
                     (j, scanned) = (j.wrapping_add(stride), scanned + 4);
                     let after = [
-                        own.load.exchanging(out.load, back.load),
-                        theirs.load.exchanging(back.load, out.load),
+                        own.load.exchanging(&out.load, &back.load),
+                        theirs.load.exchanging(&back.load, &out.load),
                     ];
                     let fine: f64 = (0..2)
                         .map(|side| {
