@@ -64,11 +64,9 @@ def beside_peers(chosen: list[cases.Case], jobs: int, picture: Path) -> None:
     print_table([*header, "default", "its bound", "its time"], [*rows, means])
     print()
     for name, share in (("a hundredth", peers.HUNDREDTH), ("a tenth", peers.TENTH), ("all", -1)):
-        wins = (~(lengths[:, 0, share, None] > lengths[:, 1:, -1] * (1 + 1e-9))).sum(axis=0)
-        print(
-            f"In {name} of the budget: no longer than PyVRP on {wins[0]} of {len(chosen)}, "
-            f"and than VROOM on {wins[1]}."
-        )
+        # A run without feasible routes loses.
+        wins = lengths[:, 0, share] <= np.nan_to_num(lengths[:, 1, -1], nan=np.inf) * (1 + 1e-9)
+        print(f"In {name} of the budget: no longer than PyVRP on {wins.sum()} of {len(chosen)}.")
     peers.draw(chosen, SOLVERS, excess, seconds, picture)
 
 

@@ -61,7 +61,9 @@ def tours(instance, path):
     return [route.tour.tolist() for route in found.routes]
 
 
-@pytest.mark.parametrize(("line", "vehicles"), [("", math.inf), ("VEHICLES : 2\n", 2)])
+@pytest.mark.parametrize(
+    ("line", "vehicles"), [("", math.inf), ("VEHICLES : 0\n", math.inf), ("VEHICLES : 2\n", 2)]
+)
 def test_a_benchmark_file_has_its_own_fleet(file, line, vehicles):
     path = file(VRP.format(line), "a.vrp")
     assert (tspdb.read(path).vehicles, tspdb.solve(tspdb.read(path)).length) == (vehicles, 18)
@@ -77,8 +79,10 @@ def test_given_a_capacity_alone_it_is_one_vehicle(file):
 
 @pytest.mark.parametrize("value", ["1.5", "-2", "many"])
 def test_a_bad_number_of_vehicles_is_placed(file, value):
+    path = file(VRP.format(f"VEHICLES : {value}\n"), "a.vrp")
     with pytest.raises(InputError, match="line 4: VEHICLES"):
-        tspdb.read(file(VRP.format(f"VEHICLES : {value}\n"), "a.vrp"))
+        tspdb.read(path)
+    assert tspdb.read(path, capacity="tight").vehicles == 1
 
 
 def test_weight_and_volume_each_get_a_limit(instance, file):

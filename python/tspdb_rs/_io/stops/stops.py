@@ -23,7 +23,8 @@ DEPOT_WORDS = frozenset(("depot", "dépôt", "warehouse"))
 class Declared(NamedTuple):
     """A rule that a file gives itself: its value, its place, and the rule in words."""
 
-    value: str | float
+    #: A fault counts only if the rule is to be honoured.
+    value: str | float | InputError
     where: str
     #: Empty for a rule that goes without saying, and so without a warning.
     words: str
@@ -102,6 +103,8 @@ class Stops:
         given: dict[str, Any] = {"end": self._find_end(end), "order": order, "vehicles": vehicles}
         for name, (value, where, rule) in self.declared.items():
             if given[name] is None and (capacity is None or vehicles is not None):
+                if isinstance(value, InputError):
+                    raise value
                 given[name] = value
             elif given[name] is None and rule:
                 warn(where, f"not honoured: {rule}; beside --capacity, give --{name} {value}")

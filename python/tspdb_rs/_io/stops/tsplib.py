@@ -104,7 +104,7 @@ def _declared(document: Document) -> dict[str, Declared]:
     if kind in _RULES:
         name, value, words = _RULES[kind]
         declared[name] = Declared(value, place(document.path, document.keys["TYPE"][1]), words)
-    if "VEHICLES" in document.keys:
+    if document.word("VEHICLES") not in ("", "0"):
         text, line = document.keys["VEHICLES"]
         declared |= fleet_of(text, place(document.path, line), "VEHICLES")
     elif "VRP" in kind and "CAPACITY" in document.keys:
@@ -115,7 +115,8 @@ def _declared(document: Document) -> dict[str, Declared]:
 def fleet_of(text: str, where: str, key: str) -> dict[str, Declared]:
     """The rule that a file's number of vehicles gives."""
     if not (number := re.fullmatch(r"\+?0*([1-9][0-9]{0,14})(\.0*)?", text)):
-        raise fault(where, f"{key} {quoted(text)} is not a whole number of vehicles from 1 up")
+        message = f"{key} {quoted(text)} is not a whole number of vehicles from 1 up"
+        return {"vehicles": Declared(fault(where, message), where, "")}
     count = int(number[1])
     return {"vehicles": Declared(count, where, f"a fleet ({key} {count})")} if count > 1 else {}
 
