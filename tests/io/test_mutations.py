@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import test_fleet_files as fleet
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_matrix import CELLS, PLACES, STOPS, npy
@@ -110,3 +111,18 @@ def test_tours(folder, data):
         np.eye(4, 2), [0] * 4, [0] * 4, names=["1+1", "x", "a b c", "2 stra e frac"]
     )
     assert_clean(lambda: tspdb.evaluate(instance, tspdb.read_tour(instance, folder / "a")))
+
+
+@many
+@given(
+    stops=mutated([fleet.STOPS]),
+    routes=mutated(TOURS),
+    benchmark=mutated([fleet.VRP.format("VEHICLES : 2\n")]),
+)
+def test_fleets(folder, stops, routes, benchmark):
+    for name, data in (("a", stops), ("b", routes), ("c", benchmark), ("d", fleet.STOPS.encode())):
+        (folder / name).write_bytes(data)
+    assert_clean(lambda: tspdb.solve(tspdb.read(folder / "a", **fleet.RULES)))
+    assert_clean(lambda: tspdb.solve(tspdb.read(folder / "c")))
+    instance = tspdb.read(folder / "d", **fleet.RULES)
+    assert_clean(lambda: tspdb.evaluate(instance, tspdb.read_tour(instance, folder / "b")))

@@ -19,7 +19,7 @@ Checked = float | tuple[float | None, ...] | None
 
 def count_limits(given: object) -> int | None:
     """None for one hold that all goods share."""
-    is_listed = isinstance(given, Sequence) and not isinstance(given, str | bytes)
+    is_listed = not isinstance(given, (str, bytes)) and isinstance(given, Sequence)
     return len(given) if is_listed or getattr(given, "ndim", 0) else None  # type: ignore[arg-type]
 
 

@@ -304,13 +304,17 @@ class Instance:
         return self._limits if isinstance(self._capacity, tuple) else self._limits[0]
 
     def _limit_of_each_hold(self) -> tuple[float, ...]:
-        def limit(given: float | None, units: int, scale: float) -> float:
-            needed = units if self._delivery.dtype.kind == "i" else units / scale
+        asked = self._capacity if isinstance(self._capacity, tuple) else (self._capacity,)
+        limits, is_whole = [], self._delivery.dtype.kind == "i"
+        for given, units, scale in zip(
+            asked, self._problem.needed, self._problem.scales, strict=True
+        ):
+            needed = units if is_whole else units / scale
             # The core forgives one vehicle's capacity the rounding of a sum.
-            return needed if given is None or (self.vehicles == 1 and needed > given) else given
-
-        given = self._capacity if isinstance(self._capacity, tuple) else (self._capacity,)
-        return tuple(map(limit, given, self._problem.needed, self._problem.scales))
+            limits.append(
+                needed if given is None or (self.vehicles == 1 and needed > given) else given
+            )
+        return tuple(limits)
 
     @property
     def depot(self) -> int:

@@ -34,7 +34,7 @@ class Rules(NamedTuple):
 
 
 def _vehicles(given: Any) -> float:
-    is_number = isinstance(given, numbers.Real) and not isinstance(given, bool)
+    is_number = isinstance(given, (int, numbers.Real)) and not isinstance(given, bool)
     if not (is_number and given >= 1 and (given == math.inf or given == int(given))):
         raise InputError(
             f"vehicles is {given!r:.60}; give a whole number from 1 up, or math.inf for any number"
