@@ -23,6 +23,8 @@ pub enum Subject {
     Amounts,
     Matrix,
     Capacity,
+    /// A window or a service.
+    Times,
 }
 
 #[derive(Clone, Debug)]

@@ -13,6 +13,7 @@ pub mod exact;
 mod float;
 mod gather;
 mod parallel;
+mod paths;
 pub mod problem;
 #[cfg(feature = "python")]
 mod python;

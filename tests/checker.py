@@ -33,6 +33,7 @@ def distance(instance, a, b):
         "rounded": int(math.sqrt(squared) + 0.5),
         "ceiling": math.ceil(math.sqrt(squared)),
         "floor": int(math.sqrt(squared)),
+        "dimacs": int(math.sqrt(100 * squared)) / 10,
         "att": math.ceil(math.sqrt(squared / 10)),
         "manhattan": int(sum(sides) + 0.5),
         "maximum": int(max(sides) + 0.5),
@@ -135,19 +136,86 @@ def _by_hold(instance):
     return list(zip(zip(*out, strict=True), zip(*back, strict=True), limits, strict=True))
 
 
+def travel(instance, a, b):
+    if instance.durations is not None:
+        return float(instance.durations[a, b]) if a != b else 0
+    return distance(instance, a, b) / (instance.speed or 1)
+
+
+def _has_times(instance):
+    rules = ("windows", "service", "speed", "max_duration")
+    is_on_roads = instance.distances is not None
+    return any(getattr(instance, rule) is not None for rule in rules) or (
+        instance.durations is not None and not is_on_roads
+    )
+
+
+def _calls(instance, tour):
+    """The travel to each row of a route, its window and its service. The return has no service."""
+    for k, row in enumerate(tour):
+        window = (-math.inf, math.inf) if instance.windows is None else instance.windows[row]
+        is_served = instance.service is not None and not (k and row == instance.depot)
+        way = travel(instance, tour[k - 1], row) if k else 0
+        yield way, *map(float, window), float(instance.service[row]) if is_served else 0
+
+
+def day(instance, tour, start):
+    """The arrivals and the departures of a vehicle that sets out then; None if it is ever late."""
+    now, arrivals, departures = start, [], []
+    for way, opens, closes, service in _calls(instance, tour):
+        arrivals.append(now + way)
+        if math.isinf(way) or arrivals[-1] > closes + 1e-12 * abs(closes):
+            return None
+        departures.append(now := max(arrivals[-1], opens) + service)
+    return arrivals, departures
+
+
+def _is_in_time(instance, tour):
+    """No start gives a shorter day than the latest one. Any after the last opening is as good."""
+    if not _has_times(instance):
+        return True
+    calls = list(_calls(instance, tour))
+    latest = math.inf
+    for way, _, closes, service in reversed(calls):
+        latest = min(latest - service, closes) - (way if math.isfinite(way) else 0)
+    start = max(min(latest, max(0, *(call[1] for call in calls))), calls[0][1])
+    times, limit = day(instance, tour, start), instance.max_duration
+    if times is None or limit is None:
+        return times is not None
+    return times[1][-1] - start <= limit + 1e-12 * (limit + abs(start))
+
+
+def _check_times(instance, route):
+    """It leaves as late as it can without ending later."""
+    if not _has_times(instance):
+        assert route.arrivals is route.departures is None
+        return
+    tour, start, end = route.tour.tolist(), route.arrivals[0], route.departures[-1]
+    margin = 1e-9 * (abs(start) + abs(end)) + 1e-300
+    expected = np.array(day(instance, tour, start - margin / 100))
+    assert np.allclose([route.arrivals, route.departures], expected, rtol=0, atol=margin)
+    assert end - start <= (instance.max_duration or math.inf) + margin
+    later = day(instance, tour, start + 10 * margin)
+    assert later is None or later[1][-1] > end + margin
+    if instance.windows is not None and math.isfinite(opens := instance.windows[tour[0], 0]):
+        assert start >= opens
+        assert end <= day(instance, tour, opens)[1][-1] + margin
+
+
 def _route_length(instance, holds, customers):
     """Of one of several routes; infinite if it breaks a rule."""
     for out, back, limit in holds:
         load = sum(out[row] for row in customers)
         if max(load, *(load := load + back[row] - out[row] for row in customers)) > limit:
             return math.inf
-    if not _is_in_order(instance, customers):
+    tour = routed(instance, customers)
+    if not _is_in_order(instance, customers) or not _is_in_time(instance, tour):
         return math.inf
-    return math.fsum(distance(instance, a, b) for a, b in pairwise(routed(instance, customers)))
+    return math.fsum(distance(instance, a, b) for a, b in pairwise(tour))
 
 
 def check_routes(instance, solution):
-    """As `check`, for any number of vehicles and holds."""
+    """As `check`, for any number of vehicles and holds, and with times."""
     tours, holds = [route.tour.tolist() for route in solution.routes], _by_hold(instance)
     served = [_customers(instance, tour) for tour in tours]
     assert len(tours) <= instance.vehicles
@@ -159,6 +227,7 @@ def check_routes(instance, solution):
         assert tour == routed(instance, customers)
         assert math.isfinite(route.length)
         assert route.length == close(_route_length(instance, holds, customers))
+        _check_times(instance, route)
         out, back = instance.delivery[tour], instance.backhaul[tour]
         assert np.allclose(route.loads, (out.sum(axis=0) + np.cumsum(back - out, axis=0))[:-1])
     shared = instance.end is None

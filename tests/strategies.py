@@ -7,9 +7,10 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import tspdb_rs as tspdb
+from checker import distance
 
 TRIANGULAR = ("euclidean", "great_circle", "ceiling", "att")
-RULES = (*TRIANGULAR, "rounded", "floor", "manhattan", "maximum", "geo")
+RULES = (*TRIANGULAR, "rounded", "floor", "dimacs", "manhattan", "maximum", "geo")
 MATRICES = ("symmetric", "asymmetric", "addresses")
 COMPLETE = (*RULES, *MATRICES)
 EVERY_METRIC = (*COMPLETE, *MATRICES, "missing", "missing")
@@ -122,3 +123,28 @@ def fleets(draw, single):
     limits = (np.ceil(least * draw(st.sampled_from([100, 100, 130]))) / 100).tolist()
     vehicles = draw(st.sampled_from([routes, routes + 1, math.inf]))
     return instance, {"capacity": limits if is_by_column else limits[0], "vehicles": vehicles}
+
+
+@st.composite
+def times(draw, instance):
+    """Rules under which a leg takes about 5, in whole numbers or in tenths, with close calls."""
+    rng, size = draw(generators), len(instance)
+    horizon, unit = draw(st.sampled_from([4, 7, 12])) * size, draw(st.sampled_from([1, 0.1]))
+    opens = rng.integers(horizon, size=size)
+    widths = 5 + rng.integers(draw(st.sampled_from([3, horizon])), size=size)
+    windows = np.column_stack((opens, opens + widths)).astype(float)
+    windows[instance.depot] = rng.integers(3), horizon + 20
+    is_open = rng.random((size, 2)) < draw(st.sampled_from([0.5, 0, 0.8]))
+    windows = np.where(is_open, [-math.inf, math.inf], windows + draw(st.sampled_from([0, -30])))
+    rules = {
+        "windows": draw(st.sampled_from([windows, windows, windows, None])),
+        "service": draw(st.sampled_from([rng.integers(3, size=size), 1, None])),
+        "max_duration": draw(st.sampled_from([None, None, 25, horizon])),
+    }
+    legs = [distance(instance, instance.depot, row) for row in range(size)]
+    if (longest := max(filter(math.isfinite, legs))) and draw(st.booleans()):
+        rules["speed"] = longest / 7 / unit**2
+    else:
+        gaps = rng.random((size, size)) < draw(st.sampled_from([0, 0, 0.2]))
+        rules["durations"] = np.where(gaps, math.inf, rng.integers(10, size=(size, size)))
+    return {name: None if own is None else own * unit for name, own in rules.items()}

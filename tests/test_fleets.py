@@ -3,7 +3,6 @@
 import csv
 import math
 import pickle
-import warnings
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +12,7 @@ from hypothesis import strategies as st
 
 import tspdb_rs as tspdb
 from checker import check_routes, close, optimum_of_routes
-from strategies import EVERY_METRIC, fleets, instances, with_rules
+from strategies import EVERY_METRIC, fleets, instances, times, with_rules
 from tspdb_rs import InfeasibleError, InputError, Instance, NoTourError, TourError, evaluate, solve
 
 RECTANGLE = [(0, 0), (0, 3), (4, 3), (4, 0)]
@@ -61,10 +60,16 @@ def test_known_answers(stops, rules, best):
         assert (solution.length, solution.optimal) == (best, True)
 
 
+@pytest.mark.parametrize("has_times", [False, True])
 @settings(max_examples=4 * settings.default.max_examples)
-@given(fleets(with_rules(instances(7, EVERY_METRIC, 2))), st.sampled_from(["search", "exact"]))
-def test_small_instances_are_solved_and_proven(drawn, method):
+@given(
+    fleets(with_rules(instances(7, EVERY_METRIC, 2))),
+    st.sampled_from(["search", "exact"]),
+    st.data(),
+)
+def test_small_instances_are_solved_and_proven(has_times, drawn, method, data):
     single, changes = drawn
+    changes |= data.draw(times(single)) if has_times else {}
     try:
         solution = solve(instance := single.replace(**changes), method=method)
     except InfeasibleError as error:
@@ -75,7 +80,10 @@ def test_small_instances_are_solved_and_proven(drawn, method):
         assert evaluate(instance, solution.routes).tour.tolist() == solution.tour.tolist()
         return
     names = ("metric", "coords", "matrix", "delivery", "backhaul", "depot", "end", "order")
+    names += ("windows", "service", "durations", "distances", "speed", "max_duration")
     own = {name: getattr(single, name) for name in names} | changes
+    if np.isscalar(own["service"]):
+        own["service"] = single.replace(service=own["service"], speed=1).service
     own["capacity"] = tuple(limit) if isinstance(limit := own["capacity"], list) else limit
     refused = type("Refused", (SimpleNamespace,), {"__len__": lambda _: len(single)})(**own)
     assert (type(refusal), optimum_of_routes(refused)) == (InfeasibleError, math.inf)
@@ -229,12 +237,11 @@ def test_decimal_amounts_fill_a_vehicle_exactly():
 def test_no_bound_or_route_is_better_than_published(fleet_cases):
     solved = 0
     for case in csv.DictReader((fleet_cases / "reference.csv").read_text().splitlines()):
-        with warnings.catch_warnings(record=True) as heard:
-            warnings.simplefilter("always")
-            instance = tspdb.read(fleet_cases / case["file"])
-        if not heard and len(instance) < 5000:
+        rounding = "dimacs" if "_10_1" in case["file"] else None
+        instance = tspdb.read(fleet_cases / case["file"], rounding=rounding)
+        if len(instance) < 5000:
             solution, solved = solve(instance, iterations=2000), solved + 1
             check_routes(instance, solution)
             # Published lengths have two decimals.
             assert solution.lower_bound <= float(case["best_known"]) <= solution.length + 0.005
-    assert solved >= 20
+    assert solved >= 29

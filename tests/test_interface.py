@@ -11,6 +11,7 @@ import tspdb_rs as tspdb
 
 LOADS = "delivery, backhaul, *, capacity='tight', depot=0, names=None"
 RULES = "end=None, order='mixed', vehicles=1"
+RULES += ", windows=None, service=None, durations=None, speed=None, max_duration=None"
 STEPS = {
     "distance_matrix": "(coords)",
     "minimum_spanning_tree": "(coords, *, root=0, algorithm='auto')",
@@ -24,7 +25,8 @@ FUNCTIONS = {
     "random_instance": "(customers, max_amount, *, seed=0)",
     "read": "(path, *, capacity=None, depot=None, matrix=None, columns=None, decimal=None, "
     "encoding=None, sheet=None, cost=None, depot_at=None, matrix_sheet=None, no_road=None, "
-    "roads=None, profile=None, progress=None, end=None, order=None, vehicles=None)",
+    "roads=None, profile=None, progress=None, end=None, order=None, vehicles=None, windows=None, "
+    "service=None, durations=None, speed=None, max_duration=None, time_unit=None, rounding=None)",
     "read_tour": "(instance, path)",
     "solve": "(instance, *, method='search', time_limit=None, iterations=None, seed=0, "
     "threads=None, initial=None, progress=False, callback=None)",
@@ -82,7 +84,7 @@ def test_the_classes():
     assert signatures(tspdb.Instance, methods) == methods
     data = (
         "backhaul capacity coords delivery depot distances durations end matrix metric names order"
-        " vehicles"
+        " vehicles windows service speed max_duration"
     )
     assert public(tspdb.Instance) == {*methods, *data.split()}
     methods = {"write": "(self, path, *, tiles=None, attribution=None)", "plot": "(self)"}

@@ -8,7 +8,7 @@ SOURCE = Path(__file__).parent.parent / "src"
 #: A module may use only those on earlier lines, as docs/architecture.md shows them.
 LAYERS = [
     ["error", "bits", "float", "parallel", "gather", "disjoint_sets", "table"],
-    ["control", "distance", "segment"],
+    ["control", "distance", "segment", "paths"],
     ["problem", "spatial"],
     ["tree"],
     ["construct", "bound"],

@@ -191,7 +191,7 @@ def test_a_broken_rule_is_named_with_its_stop(rules, tour, message, row):
             "only b",
             None,
         ),
-        ({"speed": 3}, "replace cannot change speed", None),
+        ({"colour": 3}, "replace cannot change colour", None),
         ({"matrix": np.ones((5, 5))}, "replace cannot change matrix", None),
     ],
 )

@@ -25,6 +25,12 @@ Church,52.002,5.0,0,4,1 Ring,01632 960001,77
 Mill,52.002,5.01,2,1,2 Ring,,5
 Bakery,52.0,5.007,5,0,3 One Way,,
 """
+DAY = """name,lat,lon,delivery,pickup,hours,service
+Yard,52.0,5.003,0,0,08:00-17:00,
+Church,52.002,5.0,4,0,,5 min
+Mill,52.002,5.01,2,0,10:00-11:00,5 min
+Bakery,52.0,5.007,5,0,by 08:30,10 min
+"""
 HOSTILE = ["=1+1", "</script><script>alert(1)</script>", "<img src=x> & \"'", "_x000D_ ]]> é🚚"]
 
 

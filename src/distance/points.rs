@@ -13,13 +13,15 @@ const TSPLIB_PI: f64 = 3.141_592;
 /// Squares of coordinate differences, and their sums, stay finite below this.
 const LARGEST_COORDINATE: f64 = 1e150;
 
-/// How two points give a distance. All but `Euclidean` and `GreatCircle` are TSPLIB's.
+/// How two points give a distance. All but `Euclidean`, `Dimacs` and `GreatCircle` are TSPLIB's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Metric {
     Euclidean,
     Rounded,
     Ceiling,
     Floor,
+    /// Cut to a tenth, as in the DIMACS challenge.
+    Dimacs,
     Att,
     Manhattan,
     Maximum,
@@ -56,7 +58,7 @@ fn next_whole(value: f64) -> f64 {
 
 impl Metric {
     pub fn is_whole(self) -> bool {
-        !matches!(self, Self::Euclidean | Self::GreatCircle)
+        !matches!(self, Self::Euclidean | Self::Dimacs | Self::GreatCircle)
     }
 
     /// Whether the distance never falls as the straight line grows, so one index serves it.
@@ -74,6 +76,7 @@ impl Metric {
             Self::Rounded => whole_part(line + 0.5),
             Self::Ceiling => next_whole(line),
             Self::Floor | Self::Manhattan => whole_part(line),
+            Self::Dimacs => whole_part((100.0 * squared).sqrt()) / 10.0,
             Self::Maximum => whole_part(0.577 * line),
             Self::Att => next_whole((squared / 10.0).sqrt()),
             Self::GreatCircle => EARTH_RADIUS_METRES * angle(),
@@ -86,7 +89,7 @@ impl Metric {
         let (sides, line) =
             (a.iter().zip(b).map(|(a, b)| (a - b).abs()), Self::Euclidean.between(a, b));
         match self {
-            Self::Euclidean | Self::Rounded | Self::Ceiling | Self::Floor => line,
+            Self::Euclidean | Self::Rounded | Self::Ceiling | Self::Floor | Self::Dimacs => line,
             Self::Att => line / 10_f64.sqrt(),
             Self::Manhattan => sides.sum(),
             Self::Maximum => sides.fold(0.0, f64::max),
@@ -101,6 +104,7 @@ impl Metric {
     pub fn most_rounded_off(self) -> f64 {
         match self {
             Self::Floor => 1.0,
+            Self::Dimacs => 0.1,
             Self::Rounded | Self::Manhattan | Self::Maximum => 0.5,
             _ => 1e-150,
         }

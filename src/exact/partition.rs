@@ -2,14 +2,15 @@
 //! partition into such sets.
 //!
 //! A path's peak load depends on its order and on what the route has yet to deliver, so each set and
-//! last customer keeps every path that no other beats in both length and peaks.
+//! last customer keeps every path that no other beats in length, peaks and times at once.
 
 use crate::bits::members;
 use crate::control::Control;
-use crate::error::{Fault, Result};
+use crate::error::{Error, Fault, Result};
 use crate::float::unit_of;
 use crate::problem::Problem;
-use crate::segment::Cargo;
+use crate::problem::times::Times;
+use crate::segment::{Cargo, TimeSegment};
 
 /// This many customers take seconds, and tens of megabytes for each hold.
 pub const MAX_CUSTOMERS: usize = 16;
@@ -37,7 +38,7 @@ pub fn shortest_routes(problem: &Problem, control: &Control) -> Result<Vec<Vec<u
         let paths = Paths::new(problem, &rows, &units, control)?;
         let (lengths, lasts): (Vec<u64>, Vec<u32>) =
             (0..1 << count).map(|set| paths.best_route(set)).unzip();
-        let sets = partition(&lengths, problem.rules.vehicles, control)?;
+        let sets = partition(&lengths, problem, control)?;
         let routes: Vec<_> = sets.iter().map(|&set| paths.customers(lasts[set])).collect();
         let length = problem.accept_routes(&routes)?.length;
         if 4.0 * length >= known || (problem.distances.is_whole() && unit <= 1.0) {
@@ -63,18 +64,23 @@ struct Paths<'a> {
     labels: Vec<Label>,
     /// The paths through a set, whose bit k is `rows[k]`, are `labels[starts[set]..starts[set + 1]]`.
     starts: Vec<u32>,
+    times: Option<&'a Times>,
+    /// For each label, if there are times.
+    days: Vec<TimeSegment>,
 }
 
 impl<'a> Paths<'a> {
     fn new(
-        problem: &Problem,
+        problem: &'a Problem,
         rows: &'a [usize],
         legs: &'a [u64],
         control: &Control,
     ) -> Result<Self> {
         let (size, holds) = (rows.len(), &problem.holds);
         let empty = Label { length: 0, last: size as u32 - 1, before: 0 };
-        let mut own = Self { rows, legs, labels: vec![empty], starts: vec![0, 1] };
+        let times = problem.binding_times();
+        let days = times.iter().map(|times| times.stop(problem.depot)).collect();
+        let mut own = Self { rows, legs, labels: vec![empty], starts: vec![0, 1], times, days };
         // For each label and hold, as far as it may yet matter; and for each set and hold.
         let (mut peaks, mut totals) = (vec![0; holds.len()], vec![Cargo::EMPTY; holds.len()]);
         let mut tried = vec![];
@@ -113,7 +119,22 @@ impl<'a> Paths<'a> {
                     let (shorter, new) =
                         peaks[kept * holds.len()..].split_at(start - kept * holds.len());
                     let beats = |old: &[i64]| old.iter().zip(new).all(|(old, new)| old <= new);
-                    if fits && !shorter.chunks_exact(holds.len()).any(beats) {
+                    let mut shorter = shorter.chunks_exact(holds.len());
+                    let is_kept = match times {
+                        None => fits && !shorter.any(beats),
+                        Some(times) => {
+                            let from = rows[own.labels[label as usize].last as usize];
+                            let day = times.extended(own.days[label as usize], from, rows[last]);
+                            let is_kept = fits
+                                && day.lateness(times.max_duration) == 0.0
+                                && !shorter.zip(&own.days[kept..]).any(|(old, &other)| {
+                                    beats(old) && is_as_good(other, day, times)
+                                });
+                            own.days.extend(is_kept.then_some(day));
+                            is_kept
+                        }
+                    };
+                    if is_kept {
                         own.labels.push(Label { length, last: last as u32, before: label });
                     } else {
                         peaks.truncate(start);
@@ -132,7 +153,16 @@ impl<'a> Paths<'a> {
             let Label { length, last, .. } = self.labels[label as usize];
             (length + self.legs[last as usize * size + size - 1], label)
         };
-        (self.starts[set]..self.starts[set + 1]).map(ended).fold((FAR, 0), Ord::min)
+        let is_on_time = |&label: &u32| {
+            let last = self.rows[self.labels[label as usize].last as usize];
+            self.times.is_none_or(|times| {
+                times.ended(self.days[label as usize], last).lateness(times.max_duration) == 0.0
+            })
+        };
+        (self.starts[set]..self.starts[set + 1])
+            .filter(is_on_time)
+            .map(ended)
+            .fold((FAR, 0), Ord::min)
     }
 
     fn customers(&self, label: u32) -> Vec<u32> {
@@ -146,9 +176,16 @@ impl<'a> Paths<'a> {
     }
 }
 
+/// Whether one path from the depot can go on in every way that another can, for all the times say.
+fn is_as_good(one: TimeSegment, other: TimeSegment, times: &Times) -> bool {
+    one.earliest_end <= other.earliest_end
+        && (times.max_duration.is_infinite()
+            || (one.latest_start >= other.latest_start && one.busy <= other.busy))
+}
+
 /// The sets of the shortest routes that serve all; of equally short ones, the fewest.
-fn partition(lengths: &[u64], vehicles: usize, control: &Control) -> Result<Vec<usize>> {
-    let all = lengths.len() - 1;
+fn partition(lengths: &[u64], problem: &Problem, control: &Control) -> Result<Vec<usize>> {
+    let (all, vehicles) = (lengths.len() - 1, problem.rules.vehicles);
     // The route of a set's first customer, with any of the others.
     let routes_in = |set: usize| {
         let rest = set & (set - 1);
@@ -173,18 +210,9 @@ fn partition(lengths: &[u64], vehicles: usize, control: &Control) -> Result<Vec<
         }
         shortest.push(more);
     }
-    if shortest[shortest.len() - 1][all] >= FAR {
-        return Err(Fault::Infeasible.because(
-            "no routes exist, with any number of vehicles: each way to serve the stops needs a \
-             missing link, breaks the order or overloads a vehicle",
-        ));
-    }
-    if shortest.len() > vehicles {
-        let needed = shortest.len();
-        return Err(Fault::Infeasible.because(format!(
-            "no routes exist: these stops need {needed} vehicles, not {vehicles}, as with fewer every \
-             way to serve them breaks a rule; give --vehicles {needed} or more capacity"
-        )));
+    let is_served = shortest[shortest.len() - 1][all] < FAR;
+    if !is_served || shortest.len() > vehicles {
+        return Err(no_routes_exist(problem, lengths, is_served.then_some(shortest.len())));
     }
     let (mut left, mut sets) = (all, vec![]);
     for layers in shortest.windows(2).rev() {
@@ -198,4 +226,25 @@ fn partition(lengths: &[u64], vehicles: usize, control: &Control) -> Result<Vec<
     }
     sets.push(left);
     Ok(sets)
+}
+
+/// With the vehicles that would do, if any would.
+fn no_routes_exist(problem: &Problem, lengths: &[u64], needed: Option<usize>) -> Error {
+    let rules = problem.rules_at_stake();
+    if let Some(needed) = needed {
+        let vehicles = problem.rules.vehicles;
+        return Fault::Infeasible.because(format!(
+            "no routes exist: these stops need {needed} vehicles, not {vehicles}, as with fewer no \
+             way to serve them keeps {rules}; give --vehicles {needed}, or loosen a rule"
+        ));
+    }
+    let served = (0..lengths.len()).filter(|&set| lengths[set] < FAR).fold(0, |all, set| all | set);
+    let start = "no routes exist, with any number of vehicles";
+    match problem.customers().nth((!served).trailing_zeros() as usize) {
+        Some(row) => Fault::Infeasible
+            .at(row as usize, format!("{start}: no route with row {row} keeps {rules}")),
+        None => {
+            Fault::Infeasible.because(format!("{start}: no way to serve the stops keeps {rules}"))
+        }
+    }
 }

@@ -118,6 +118,7 @@ impl Problem {
                 _ => Error { message: format!("route {}: {}", k + 1, error.message), ..error },
             };
             self.check_legs(&tour, length.is_infinite()).map_err(named)?;
+            self.binding_times().map_or(Ok(()), |times| times.check(&tour[1..])).map_err(named)?;
             Ok(Route::of(tour, self.target(), length))
         };
         let routes = tours.into_iter().enumerate().map(route).collect::<Result<_>>()?;

@@ -4,6 +4,7 @@ use super::loads::Loads;
 use super::measure::Measure;
 use super::nodes::Nodes;
 use super::rules::{End, Order, Rules};
+use super::times::{TimeRules, Times};
 use crate::distance::{Distances, Matrix};
 use crate::error::{Fault, Result};
 
@@ -14,6 +15,7 @@ pub struct Problem {
     pub holds: Vec<Loads>,
     pub depot: usize,
     pub rules: Rules,
+    pub times: Option<Times>,
 }
 
 impl Problem {
@@ -27,7 +29,7 @@ impl Problem {
         if distances.size() == 1 {
             rules.end = End::Depot;
         }
-        let problem = Self { distances, holds, depot, rules };
+        let problem = Self { distances, holds, depot, rules, times: None };
         problem
             .rules
             .order
@@ -39,15 +41,39 @@ impl Problem {
         Ok(problem)
     }
 
+    pub fn with_times(mut self, given: TimeRules) -> Result<Self> {
+        if let Some(durations) = &given.durations {
+            check_reachable(durations, self.depot, self.target())?;
+        }
+        let times = Times::new(given, &self.distances, self.depot, self.target())?;
+        times.check_each_stop()?;
+        times.check_total(0.0, self.rules.vehicles)?;
+        self.times = Some(times);
+        Ok(self)
+    }
+
+    /// The times, if they may rule out a route.
+    #[inline(always)]
+    pub fn binding_times(&self) -> Option<&Times> {
+        self.times.as_ref().filter(|times| times.can_bind)
+    }
+
+    /// Whether customers have windows that may decide their order.
+    pub fn has_windows(&self) -> bool {
+        self.binding_times().is_some_and(|times| times.has_windows)
+    }
+
     /// The number of rows.
     pub fn size(&self) -> usize {
         self.distances.size()
     }
 
-    /// Whether this is the paper's kind of problem: one vehicle with one hold. It always has a tour
-    /// within its capacity, and `Nodes` and all that works on them serve this kind alone.
+    /// Whether this is the paper's kind of problem: one vehicle with one hold and all the time it
+    /// needs. It always has a tour within its capacity, and `Nodes` and all that works on them serve
+    /// this kind alone.
     pub fn is_one_tour(&self) -> bool {
-        (self.rules.vehicles == 1 && self.holds.len() == 1) || self.customers().next().is_none()
+        (self.rules.vehicles == 1 && self.holds.len() == 1 && self.binding_times().is_none())
+            || self.customers().next().is_none()
     }
 
     /// The hold of such a problem.
@@ -65,11 +91,26 @@ impl Problem {
                 "a capacity that takes several vehicles".to_owned()
             }
             _ if self.holds.len() > 1 => "a capacity per column".to_owned(),
-            _ => return Ok(()),
+            _ => match self.binding_times() {
+                Some(times) => times.binding_rules().next().expect("one binds").to_owned(),
+                None => return Ok(()),
+            },
         };
         Err(Fault::Input.because(format!(
             "{construction} cannot keep {rule}; use method=\"search\" or \"exact\""
         )))
+    }
+
+    /// In words, the rules that may rule out a route.
+    pub fn rules_at_stake(&self) -> String {
+        let is_incomplete = matches!(&self.distances, Distances::Matrix(own) if !own.is_complete());
+        let may_overload = |hold: &Loads| hold.totals[0] + hold.totals[1] > hold.capacity;
+        let mut rules: Vec<_> =
+            self.binding_times().into_iter().flat_map(Times::binding_rules).collect();
+        rules.extend(self.holds.iter().any(may_overload).then_some("the capacity"));
+        rules.extend((self.rules.order != Order::Mixed).then_some("the order"));
+        rules.extend(is_incomplete.then_some("clear of the missing links"));
+        rules.join(" and ")
     }
 
     /// A row's net amount in the first hold in which it has one, which gives its place in the order.
@@ -97,6 +138,8 @@ impl Problem {
     pub fn leg(&self, from: usize, to: usize) -> f64 {
         if from == to {
             0.0
+        } else if self.times.as_ref().is_some_and(|times| times.lack(from, to)) {
+            f64::INFINITY
         } else if to == self.depot {
             self.distances.length_at(self.home(from))
         } else if self.allows(from, to) {
@@ -125,7 +168,7 @@ impl Problem {
     }
 
     /// One vehicle's problem for some customers, whose rows follow the depot's. Of several holds it
-    /// keeps the one that these fill most, so its tours may overload another.
+    /// keeps the one that these fill most, so its tours may overload another. It has no times.
     pub fn of_route(&self, customers: &[u32]) -> Result<Self> {
         let end = self.rules.end.row().map(|row| row as u32);
         let rows = [&[self.depot as u32], customers, end.as_slice()].concat();

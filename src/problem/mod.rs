@@ -8,6 +8,7 @@ mod measure;
 mod nodes;
 pub mod rules;
 mod solution;
+pub mod times;
 
 pub use instance::Problem;
 pub use measure::Measure;

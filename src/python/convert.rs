@@ -2,16 +2,19 @@
 
 use numpy::ndarray::Dimension;
 use numpy::prelude::*;
-use numpy::{Element, PyArray1, PyReadonlyArray, PyReadonlyArrayDyn};
+use numpy::{
+    Element, PyArray1, PyReadonlyArray, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArrayDyn,
+};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::distance::Metric;
+use crate::distance::{Matrix, Metric};
 use crate::error::{Error, Fault, Subject};
 use crate::problem::Solution;
 use crate::problem::loads::{Amounts, Capacity, Limits, Loads};
 use crate::problem::rules::{End, Order, Rules};
+use crate::problem::times::{Clock, TimeRules};
 
 pub type Rows<'py> = Bound<'py, PyArray1<i64>>;
 
@@ -29,6 +32,7 @@ impl From<Error> for PyErr {
             Subject::Amounts => "amounts",
             Subject::Matrix => "matrix",
             Subject::Capacity => "capacity",
+            Subject::Times => "times",
         };
         let raised = Python::attach(|py| {
             let errors = py.import("tspdb_rs._model.errors")?;
@@ -69,6 +73,7 @@ pub fn metric(name: &str) -> PyResult<Option<Metric>> {
         "rounded" => Metric::Rounded,
         "ceiling" => Metric::Ceiling,
         "floor" => Metric::Floor,
+        "dimacs" => Metric::Dimacs,
         "att" => Metric::Att,
         "manhattan" => Metric::Manhattan,
         "maximum" => Metric::Maximum,
@@ -105,6 +110,34 @@ pub fn rules(given: &Bound<PyAny>) -> PyResult<Rules> {
     let unknown = || PyValueError::new_err(format!("no order is called {order}"));
     let order = Order::ALL.into_iter().find(|own| own.name() == order).ok_or_else(unknown)?;
     Ok(Rules { end, order, vehicles: vehicles as usize })
+}
+
+/// `tspdb_rs._model.times.Native`, field by field.
+#[derive(FromPyObject)]
+pub struct GivenTimes<'py> {
+    windows: PyReadonlyArray2<'py, f64>,
+    service: PyReadonlyArray1<'py, f64>,
+    durations: Option<PyReadonlyArray2<'py, f64>>,
+    speed: f64,
+    max_duration: f64,
+    in_seconds: bool,
+}
+
+pub fn times(given: &GivenTimes) -> PyResult<TimeRules> {
+    let matrix = |table: &PyReadonlyArray2<f64>| -> PyResult<Matrix> {
+        let (cells, side) = (cells(table)?, table.shape()[1]);
+        let named =
+            |error: Error| Error { message: format!("durations: {}", error.message), ..error };
+        Ok(table.py().detach(|| Matrix::new(cells.to_vec(), side)).map_err(named)?)
+    };
+    Ok(TimeRules {
+        windows: cells(&given.windows)?.as_chunks().0.to_vec(),
+        service: cells(&given.service)?.to_vec(),
+        durations: given.durations.as_ref().map(matrix).transpose()?,
+        speed: given.speed,
+        max_duration: given.max_duration,
+        clock: if given.in_seconds { Clock::Seconds } else { Clock::Numbers },
+    })
 }
 
 /// From two arrays of one shape, both int64 or both float64.

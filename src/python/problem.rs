@@ -60,6 +60,7 @@ pub fn check_coordinates(coords: PyReadonlyArray2<f64>, metric: &str) -> PyResul
 impl PyProblem {
     /// `table` has coordinates, or the matrix if that is the `metric`. No capacity means tight.
     #[new]
+    #[allow(clippy::too_many_arguments, reason = "they are the parts of an instance")]
     fn new(
         table: PyReadonlyArray2<f64>,
         metric: &str,
@@ -68,13 +69,20 @@ impl PyProblem {
         capacity: &Bound<PyAny>,
         depot: usize,
         rules: &Bound<PyAny>,
+        times: Option<convert::GivenTimes>,
     ) -> PyResult<Self> {
         let (py, metric) = (table.py(), convert::metric(metric)?);
         let (cells, columns) = (cells(&table)?, table.shape()[1]);
         let distances = py.detach(|| Distances::new(cells, columns, metric))?;
         let (limits, rules) = (convert::limits(capacity)?, convert::rules(rules)?);
         let holds = convert::holds([delivery, backhaul], &limits, depot, rules)?;
-        Ok(Self(py.detach(|| Problem::new(distances, holds, depot, rules))?))
+        let times = times.as_ref().map(convert::times).transpose()?;
+        let problem = py.detach(|| {
+            times
+                .into_iter()
+                .try_fold(Problem::new(distances, holds, depot, rules)?, Problem::with_times)
+        });
+        Ok(Self(problem?))
     }
 
     /// A read-only view of the points or the matrix.
@@ -107,7 +115,7 @@ impl PyProblem {
         self.0.holds.iter().map(Loads::needed).collect()
     }
 
-    /// Whether there is one vehicle with one hold.
+    /// Whether there is one vehicle with one hold, and no times that bind.
     #[getter]
     fn is_one_tour(&self) -> bool {
         self.0.is_one_tour()
@@ -151,6 +159,22 @@ impl PyProblem {
         };
         let holds: Vec<_> = py.detach(|| self.0.holds.iter().map(along).collect());
         Ok(holds.into_iter().map(|loads| PyArray1::from_vec(py, loads)).collect())
+    }
+
+    /// The arrival, the start of service and the departure at each of such rows; None without times.
+    fn schedule<'py>(
+        &self,
+        rows: PyReadonlyArray1<'py, i64>,
+        starts: PyReadonlyArray1<i64>,
+    ) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+        let Some(times) = &self.0.times else { return Ok(None) };
+        let (py, rows, starts) = (rows.py(), cells(&rows)?, cells(&starts)?);
+        let (rows, mut all): (Vec<usize>, _) =
+            (rows.iter().map(|&row| row as usize).collect(), vec![]);
+        for ends in starts.windows(2) {
+            times.schedule(&rows[ends[0] as usize..ends[1] as usize], &mut all);
+        }
+        Ok(Some(PyArray1::from_vec(py, all.into_flattened())))
     }
 
     fn evaluate<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {

@@ -60,7 +60,13 @@ fn scattered(size: usize) -> Problem {
     let loads = std::iter::repeat_with(|| testing::loads(size, &mut rng))
         .find(|loads| loads.slack() == 0 && loads.needed() > 0);
     let distances = Distances::Plane(Points { at, metric: Metric::Euclidean });
-    Problem { distances, holds: vec![loads.unwrap()], depot: 0, rules: Rules::default() }
+    Problem {
+        distances,
+        holds: vec![loads.unwrap()],
+        depot: 0,
+        rules: Rules::default(),
+        times: None,
+    }
 }
 
 fn data(size: usize) -> ProblemData {

@@ -3,6 +3,8 @@
 
 mod cargo;
 mod load;
+mod time;
 
 pub use cargo::Cargo;
 pub use load::LoadSegment;
+pub use time::TimeSegment;

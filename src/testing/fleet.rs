@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::day::{any_times, is_in_time};
 use super::{matrix, pick, points};
 use crate::distance::Distances;
 use crate::error::Result;
@@ -9,28 +10,31 @@ use crate::float::accurate_sum;
 use crate::problem::Problem;
 use crate::problem::loads::{Amounts, Capacity, Limits};
 use crate::problem::rules::{End, Order, Rules};
+use crate::problem::times::TimeRules;
 
 /// The depot is row 0, the customers follow, and an end row comes last.
 pub struct Fleet {
     pub distances: Distances,
     pub rules: Rules,
     pub customers: u32,
+    pub times: Option<TimeRules>,
     /// The deliveries and the backhauls, row by row, with a cell for each hold.
     amounts: [Vec<i64>; 2],
     capacities: Vec<i64>,
 }
 
 impl Fleet {
-    /// Tight or slack, with one hold or several. It may have no routes.
+    /// Tight or slack, with one hold or several, with times or without. It may have no routes.
     pub fn any(customers: usize, rng: &mut Rng) -> Self {
         let end = pick(&[End::Depot, End::Depot, End::Row(customers + 1), End::Anywhere], rng);
         let order = pick(&[Order::Mixed, Order::Mixed, Order::DeliveriesFirst, Order::Vrpb], rng);
         let size = customers + 1 + usize::from(end.row().is_some());
         let distances = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
         let (goods, routes) = (pick(&[1, 1, 2, 3], rng), rng.usize(1..=4));
-        let fewest = if goods == 1 { 2 } else { 1 };
+        let times = rng.bool().then(|| any_times(&distances, rng));
+        let fewest = if goods == 1 && times.is_none() { 2 } else { 1 };
         let vehicles = pick(&[routes.max(fewest), routes + 1, usize::MAX], rng);
-        Self::new(distances, Rules { end, order, vehicles }, goods, routes, rng)
+        Self { times, ..Self::new(distances, Rules { end, order, vehicles }, goods, routes, rng) }
     }
 
     /// With capacities for about so many routes.
@@ -60,7 +64,7 @@ impl Fleet {
             amounts.iter().map(of_side).max().unwrap() + pick(&[0, 0, 1, most], rng)
         };
         let capacities = (0..goods).map(capacity).collect();
-        Self { distances, rules, customers: customers as u32, amounts, capacities }
+        Self { distances, rules, customers: customers as u32, times: None, amounts, capacities }
     }
 
     pub fn problem(&self) -> Result<Problem> {
@@ -68,7 +72,14 @@ impl Fleet {
             Limits::PerGood(self.capacities.iter().map(|&own| Capacity::Whole(own)).collect());
         let amounts = Amounts::Whole(self.amounts.each_ref().map(Vec::as_slice));
         let holds = limits.holds(amounts, self.capacities.len(), 0, self.rules.vehicles)?;
-        Problem::new(self.distances.clone(), holds, 0, self.rules)
+        let problem = Problem::new(self.distances.clone(), holds, 0, self.rules)?;
+        self.times.iter().cloned().try_fold(problem, Problem::with_times)
+    }
+
+    /// With the depot and the end.
+    fn rows(&self, route: &[u32]) -> Vec<u32> {
+        let end = self.rules.end.target(0).map(|row| row as u32);
+        [&[0], route, end.as_slice()].concat()
     }
 
     fn keeps_rules(&self, route: &[u32]) -> bool {
@@ -89,7 +100,9 @@ impl Fleet {
             Order::DeliveriesFirst => route.iter().map(collects).is_sorted(),
             Order::Vrpb => route.iter().map(collects).is_sorted() && !collects(&route[0]),
         };
-        is_in_order && (0..goods).all(fits)
+        is_in_order
+            && (0..goods).all(fits)
+            && self.times.iter().all(|times| is_in_time(times, &self.distances, &self.rows(route)))
     }
 
     /// Of routes that keep all rules and serve each customer once.
@@ -100,8 +113,7 @@ impl Fleet {
             && routes.len() <= self.rules.vehicles
             && routes.iter().all(|route| !route.is_empty() && self.keeps_rules(route));
         let legs = |route: &Vec<u32>| {
-            let end = self.rules.end.target(0).map(|row| row as u32);
-            let rows = [&[0], route.as_slice(), end.as_slice()].concat();
+            let rows = self.rows(route);
             (1..rows.len())
                 .map(move |k| self.distances.distance(rows[k - 1] as usize, rows[k] as usize))
         };

@@ -1,5 +1,6 @@
 //! What the unit tests share: seeds, awkward instances, and enumeration.
 
+mod day;
 pub mod fleet;
 
 use fastrand::Rng;
@@ -28,9 +29,22 @@ fn addresses(size: usize, rng: &mut Rng) -> Vec<usize> {
 
 /// Under any metric: scattered, on a grid or on a line, at any scale, perhaps with a far depot.
 pub fn points(size: usize, rng: &mut Rng) -> Distances {
-    use Metric::{Att, Ceiling, Euclidean, Floor, Geo, GreatCircle, Manhattan, Maximum, Rounded};
-    let metrics =
-        [Euclidean, Euclidean, GreatCircle, Rounded, Ceiling, Floor, Att, Manhattan, Maximum, Geo];
+    use Metric::{
+        Att, Ceiling, Dimacs, Euclidean, Floor, Geo, GreatCircle, Manhattan, Maximum, Rounded,
+    };
+    let metrics = [
+        Euclidean,
+        Euclidean,
+        GreatCircle,
+        Rounded,
+        Ceiling,
+        Floor,
+        Att,
+        Manhattan,
+        Maximum,
+        Geo,
+        Dimacs,
+    ];
     let (metric, width, is_line) =
         (pick(&metrics, rng), pick(&[4, 12, 1000], rng), rng.u32(..4) == 0);
     let (scale, far) = if matches!(metric, GreatCircle | Geo) {
@@ -86,7 +100,13 @@ pub fn loads(size: usize, rng: &mut Rng) -> Loads {
 /// Any of the above as a closed tour in any order, with the depot at row 0. It may have no tour.
 pub fn closed(size: usize, rng: &mut Rng) -> Problem {
     let distances = if rng.bool() { points(size, rng) } else { matrix(size, rng) };
-    Problem { distances, holds: vec![loads(size, rng)], depot: 0, rules: Rules::default() }
+    Problem {
+        distances,
+        holds: vec![loads(size, rng)],
+        depot: 0,
+        times: None,
+        rules: Rules::default(),
+    }
 }
 
 /// The same under any rules. An end row comes after the `size` others.
@@ -100,7 +120,7 @@ pub fn problem(size: usize, rng: &mut Rng) -> Problem {
     let distances = closed(size + usize::from(end.row().is_some()), rng).distances;
     let mut loads = loads(size, rng);
     loads.net.resize(distances.size(), 0);
-    Problem { distances, holds: vec![loads], depot: 0, rules }
+    Problem { distances, holds: vec![loads], depot: 0, rules, times: None }
 }
 
 /// Of such a problem, whose rows are in a feasible order as they are.

@@ -25,7 +25,8 @@ def _among_the_inputs(run, monkeypatch):
     ("arguments", "length", "warnings"),
     [
         ("spaced-header.txt", 16, []),
-        ("solomon.txt", 14, ["line 8: not honoured: time windows", "service times"]),
+        ("solomon.txt", 14, []),
+        ("solomon.txt --capacity 80", 14, ["line 8: not honoured: time windows", "service times"]),
         ("stops4-unnamed.csv --matrix columns-in-another-order.csv", 16, []),
         (FOUR + "lower-triangle-zeros.csv", 16, ["mirrored"]),
         ("degrees-as-xy.csv", None, ["line 2: .* --column lon=X --column lat=Y"]),
@@ -36,6 +37,7 @@ def _among_the_inputs(run, monkeypatch):
         (FOUR + "sentinel.csv", None, ['line 2: the leg from "Depot" to "B" .* "no road"']),
         ("same-address.csv", 6, []),
         ("time-windows.csv", 14, ['line 1: not honoured: time windows .*"window_end"']),
+        ("time-windows.csv --speed 30km/h", 16, ["taken to be in km"]),
         ("scale.tsp", 287, []),
         (OSRM + "osrm-fallback.json", 1850, ['6 legs of "B" .*fallback_speed_cells']),
         (OSRM + "osrm-destinations-permuted.json", 1850, []),

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import test_fleet_files as fleet
+import test_time_files as timed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_matrix import CELLS, PLACES, STOPS, npy
@@ -21,6 +22,7 @@ INPUTS = STORED.parent / "inputs"
 SCRAPS = (
     *',;\t\n" -.0[]:#\0²é',
     *("", "-1", "1e999", "nan", "null", "{}", "depot", "x", "type", "EOF", "true", "1,234"),
+    *("24:00", "pm", "+1d", "2026-02-30 ", "9999-12-31 ", "min", "h", "inf", "1e99", "before "),
     *("9" * 25, "9" * 5000, "DIMENSION: 3\n", "DEPOT_SECTION\n", "sep=\n"),
 )
 INSTANCES = [
@@ -126,3 +128,26 @@ def test_fleets(folder, stops, routes, benchmark):
     assert_clean(lambda: tspdb.solve(tspdb.read(folder / "c")))
     instance = tspdb.read(folder / "d", **fleet.RULES)
     assert_clean(lambda: tspdb.evaluate(instance, tspdb.read_tour(instance, folder / "b")))
+
+
+@many
+@given(
+    stops=mutated([timed.DAY, timed.DATED]),
+    benchmark=mutated([timed.VRPTW]),
+    options=mutated(["30km/h|5min|8h|08:00-18:00"]),
+)
+def test_times(folder, stops, benchmark, options):
+    for name, data in (("a", stops), ("b", benchmark), ("c", timed.DAY.encode())):
+        (folder / name).write_bytes(data)
+
+    def written(name, **rules):
+        solution = tspdb.solve(tspdb.read(folder / name, **rules))
+        for kind in ("csv", "json", "html"):
+            solution.write(folder / f"route.{kind}")
+        return solution
+
+    assert_clean(lambda: written("a", speed="1m/s"))
+    assert_clean(lambda: written("b"))
+    texts = options.decode("latin-1").split("|")
+    rules = dict(zip(("speed", "service", "max_duration", "windows"), texts, strict=False))
+    assert_clean(lambda: written("c", **rules))

@@ -126,7 +126,7 @@ def test_another_depot(file):
 )
 def test_a_constraint_that_is_not_honoured_is_named(file, text, constraint):
     with pytest.warns(InputWarning, match=constraint):
-        assert np.array_equal(read(file(text)).coords[2], [4, 3])
+        assert np.array_equal(read(file(text), capacity=9).coords[2], [4, 3])
 
 
 @pytest.mark.parametrize(
@@ -208,13 +208,12 @@ SOLOMON = """CUST NO.  XCOORD. YCOORD.  DEMAND READY TIME DUE DATE SERVICE TIME
 
 
 def test_solomons_format(file):
-    with pytest.warns(InputWarning, match="time windows"):
-        dumas = read(file("!! n1w9\n" + SOLOMON + "999 0.00 0.00 0 0 0 0\n"))
+    dumas = read(file("!! n1w9\n" + SOLOMON + "999 0.00 0.00 0 0 0 0\n"))
     assert (dumas.names, dumas.capacity, tspdb.solve(dumas).length) == (("1", "2"), 7, 8**0.5)
+    assert dumas.windows.tolist() == [[0, 9], [0, 9]]
     fleet = "R1\nVEHICLE\nNUMBER CAPACITY\n 25 5\nCUSTOMER\n" + SOLOMON
-    with pytest.raises(tspdb.InfeasibleError, match="delivery of 7"), pytest.warns(InputWarning):
+    with pytest.raises(tspdb.InfeasibleError, match="delivery of 7"):
         read(file(fleet))
-    with pytest.warns(InputWarning, match="time windows"):
-        assert read(file(fleet.replace("25 5", "25 7"))).vehicles == 25
+    assert read(file(fleet.replace("25 5", "25 7"))).vehicles == 25
     with pytest.raises(InputError, match="line 10: .* needs 7 numbers in a row, not 6"):
         read(file(fleet + "3 1 1 0 9 0\n"))

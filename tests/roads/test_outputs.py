@@ -12,7 +12,8 @@ import pytest
 from matplotlib import pyplot
 
 import tspdb_rs as tspdb
-from village import HOSTILE, LOOP, MAP, STOPS, hostile_stops, metres
+from checker import check_routes
+from village import DAY, HOSTILE, LOOP, MAP, STOPS, hostile_stops, metres
 
 NAMES = ["Yard", "Bakery", "Mill", "Church", "Yard"]
 
@@ -113,3 +114,19 @@ def test_letters_that_xml_cannot_hold(tmp_path):
         solution.write(tmp_path / f"a.{kind}")
     assert gpxpy.parse((tmp_path / "a.gpx").read_text("utf-8")).routes[0].points[0].name == "a b   "
     assert len(openpyxl.load_workbook(tmp_path / "a.xlsx").active["B6"].value) == 32_767
+
+
+@pytest.mark.parametrize("cost", ["durations", "distances"])
+def test_the_roads_durations_are_the_travel_times(file, tmp_path, cost):
+    solution = tspdb.solve(instance := tspdb.read(file(DAY), roads=MAP, cost=cost))
+    check_routes(instance, solution)
+    (route,) = solution.routes
+    assert (route.tour.tolist(), route.arrivals[1]) == ([0, 3, 2, 1, 0], 8.5 * 3600)
+    legs = instance.durations[route.tour[:-1], route.tour[1:]]
+    assert route.arrivals[1:] - route.departures[:-1] == pytest.approx(legs)
+    assert (instance.durations != instance.distances).any()
+    solution.write(tmp_path / "a.gpx")
+    said = gpxpy.parse((tmp_path / "a.gpx").read_text("utf-8")).waypoints[1].description
+    assert "Arrive 08:30, Window by 08:30, Service 10 min, Leave 08:40" in said
+    with pytest.raises(tspdb.InputError, match="the roads give the travel times"):
+        instance.replace(speed=3)

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import tspdb_rs as tspdb
-from village import HOSTILE, MAP, STOPS, hostile_stops
+from village import DAY, HOSTILE, MAP, STOPS, hostile_stops
 
 PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1300, "height": 800}
 PIXEL = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
@@ -269,3 +269,21 @@ def test_one_driver_prints_alone_also_without_scripts(show, fleet):
     assert b"/Count 1" in page.pdf()
     page.emulate_media(media="print")
     assert page.locator("tr strong:visible").all_inner_texts() == ["Yard", "Bakery", "Yard"]
+
+
+def test_a_stops_window_is_beside_its_arrival(show, file):
+    page = show(tspdb.solve(tspdb.read(file(DAY), roads=MAP)), PHONE)
+    mill = page.locator("tbody tr").nth(2)
+    for fact in (
+        "Arrive 08:4",
+        "Window 10:00\u201311:00",
+        "Wait 1 h",
+        "Service 5 min",
+        "Leave 10:05",
+    ):
+        expect(mill).to_contain_text(fact)
+    assert abs(middle(mill.locator(".arrive")) - middle(mill.locator(".window")))[1] < 4
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    page.emulate_media(media="print")
+    assert page.locator("th:visible").count() == mill.locator("td:visible").count()
+    expect(mill.locator(".window")).to_be_visible()

@@ -11,9 +11,12 @@ from .. import _core
 from .._io.matrices.matrix import COSTS
 from .._io.output import SUFFIXES
 from .._io.stops.headers import AMOUNTS, ROLES, role_of
+from .._io.stops.rounding import ROUNDINGS
+from .._io.stops.timing import UNITS_OF_TIME
 from .._model.capacity import Capacity, Limit
 from .._model.roads import PROFILES
 from .._model.rules import ORDERS
+from .._model.times import Times
 from .._solving.solve import METHODS
 
 _EXIT_CODES = (
@@ -77,7 +80,8 @@ def _parser() -> argparse.ArgumentParser:
     add(*short, dest="progress", action="store_false", default=None, help=argparse.SUPPRESS)
     short = ("--p", "--pr", "--pro")
     add(*short, dest="progress", action="store_true", default=None, help=argparse.SUPPRESS)
-    add("--ti", dest="time_limit", type=float, help=argparse.SUPPRESS)
+    add("--ti", "--tim", "--time", "--time-", dest="time_limit", type=float, help=argparse.SUPPRESS)
+    add("--se", dest="seed", type=int, default=0, help=argparse.SUPPRESS)
     add("--o", dest="output", action="append", default=[], help=argparse.SUPPRESS)
     _add_reading(solve)
 
@@ -87,6 +91,7 @@ def _parser() -> argparse.ArgumentParser:
         "tour", metavar="TOUR", help="our CSV, JSON or route sheet, a TSPLIB tour or a VRPLIB .sol"
     )
     check.add_argument("--m", dest="matrix", help=argparse.SUPPRESS)
+    check.add_argument("--s", dest="sheet", help=argparse.SUPPRESS)
     check.set_defaults(progress=None)
     _add_reading(check)
 
@@ -110,6 +115,13 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--vehicles", type=_vehicles, metavar="N", help="the most routes, or inf; default: 1")
     add("--end", metavar="NAME", help="a stop's id or name, or anywhere; default: the depot")
     add("--order", choices=ORDERS, help="whether backhauls may precede deliveries; default: mixed")
+    add = command.add_argument_group("times").add_argument
+    add("--speed", help="such as 30km/h, for travel times without --roads or --durations")
+    add("--durations", metavar="FILE", help="travel times, in any format of --matrix")
+    add("--windows", metavar="FROM-TO", help="such as 08:00-18:00, for each row that has none")
+    add("--service", metavar="TIME", help="at every customer, such as 5min")
+    add("--max-duration", metavar="TIME", help="of a route, such as 8h")
+    add("--time-unit", choices=UNITS_OF_TIME, help="of times that are bare numbers")
     add = command.add_argument_group("reading").add_argument
     add("--depot", metavar="NAME", help="the depot's id or name, or its row counted from 0")
     add("--depot-at", metavar="LAT,LON", help="or X,Y: a depot that the file lacks")
@@ -121,6 +133,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--roads", metavar="MAP", help="an OpenStreetMap file, or the URL of an OSRM server")
     add("--profile", choices=PROFILES, help="for --roads; default: car")
     add("--cost", choices=COSTS, help="default: durations on --roads, and else distances")
+    add("--rounding", choices=ROUNDINGS, help="of distances; dimacs cuts them to a tenth")
     add("--no-road", type=float, metavar="NUMBER", help="what the matrix has for a missing link")
     add(
         "--column",
@@ -172,8 +185,9 @@ def _column(text: str) -> tuple[str, str]:
 def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
     names: tuple[str, ...] = ("capacity", "depot", "matrix", "cost", "decimal", "encoding", "sheet")
     names += ("depot_at", "matrix_sheet", "no_road", "roads", "profile", "progress", "end", "order")
+    names += ("vehicles", *Times._fields, "time_unit", "rounding")
     columns: dict[str, Any] = dict(arguments.column)
     if isinstance(arguments.capacity, list):
         for role in (role for role in columns if role_of(role) in AMOUNTS):
             columns[role] = [header for own, header in arguments.column if own == role]
-    return {name: getattr(arguments, name) for name in (*names, "vehicles")} | {"columns": columns}
+    return {name: getattr(arguments, name) for name in names} | {"columns": columns}

@@ -8,12 +8,14 @@ from contextlib import contextmanager
 
 from .._io.routes.itinerary import (
     amount_in_words,
+    itinerary,
     length_in_words,
     number_in_words,
     proof_in_words,
     road_in_words,
     rules_in_words,
 )
+from .._io.routes.timetable import Shift, shift_in_words, span_in_words
 from .._io.routes.visits import is_fleet, trips, whole_trip
 from .._io.text import counted, printable
 from .._model.arrays import Ints
@@ -73,26 +75,60 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
     unit = {"great_circle": " m", "geo": " km"}.get(instance.metric, "")
     if roads := instance._roads:
         unit = " s" if roads.cost == "durations" else " m"
+    is_short, is_timed = len(instance) <= _ROUTE_SHOWN_UP_TO, bool(instance._times.given)
+    shows_routes = is_short and verdict is None and not is_timed
     others = ", the depot and the end" if isinstance(instance.end, int) else " and the depot"
     facts = {"tour": verdict, "stops": f"{instance._customers}{others}"}
     if source := instance._source:
         facts |= {"columns": source.columns, "depot": source.depot}
     facts["rules"] = ", ".join(rules_in_words(instance)) or None
     if is_fleet(instance):
-        facts |= _vehicles(solution, unit, verdict is None)
+        facts |= _vehicles(solution, unit, shows_routes)
     facts |= {"length": _number(solution.length) + unit}
     if verdict is None:
         facts["bound"] = f"{_number(solution.lower_bound)}{unit} ({proof_in_words(solution)})"
     if roads:
         facts["on roads"] = length_in_words(whole_trip(solution), instance)
     facts["peak load"] = _peak(solution)
+    if not is_fleet(instance) and (shift := whole_trip(solution).shift):
+        facts["shift"] = _shift(shift, instance)
     if verdict is None:
         facts["time"] = f"{solution.seconds:.3f} s ({solution.method})"
-        if len(instance) <= _ROUTE_SHOWN_UP_TO and not is_fleet(instance):
+        if shows_routes and not is_fleet(instance):
             facts["route"] = _route(solution.tour, instance)
     for label, fact in facts.items():
         if fact is not None:
             _say(f"{label:<10} {fact}")
+    if is_short and is_timed:
+        _timetable(solution)
+
+
+def _shift(shift: Shift, instance: Instance) -> str:
+    clock = instance._clock
+    parts = {"in all": shift.duration, "waiting": shift.waiting, "service": shift.service}
+    spans = ", ".join(
+        f"{span_in_words(time, clock)} {part}" for part, time in parts.items() if time
+    )
+    return shift_in_words(shift, clock) + f" ({spans})" * bool(spans)
+
+
+def _timetable(solution: Solution) -> None:
+    instance, visits = solution.instance, itinerary(solution)
+    head = ("arrival", "window", "waiting", "service", "departure")
+    rows = [(visit.when[0], visit.window, *visit.when[1:]) for visit in visits]
+    widths = [
+        any(own) and max(map(len, (key, *own))) for key, *own in zip(head, *rows, strict=True)
+    ]
+
+    def say(cells: Sequence[str], stop: str) -> None:
+        shown = (cell.rjust(width) for cell, width in zip(cells, widths, strict=True) if width)
+        _say("  ".join((*shown, stop)))
+
+    for visit, cells in zip(visits, rows, strict=True):
+        if not visit.order:
+            _say("")
+            say(head, f"stops of vehicle {visit.vehicle}" if is_fleet(instance) else "stop")
+        say(cells, visit.name if instance.names else str(visit.row))
 
 
 def _route(tour: Ints, instance: Instance) -> str:
@@ -109,7 +145,9 @@ def _vehicles(solution: Solution, unit: str, shows_routes: bool) -> dict[str, st
             road_in_words([trip]) if instance._roads else f"length {_number(trip.length)}{unit}"
         )
         fact = f"{counted(trip.stops, 'stop')}, {length}, peak load {_amounts(trip.peak, instance)}"
-        if shows_routes and len(instance) <= _ROUTE_SHOWN_UP_TO:
+        if trip.shift:
+            fact += f", {_shift(trip.shift, instance)}"
+        if shows_routes:
             fact += f": {_route(route.tour, instance)}"
         facts[f"vehicle {vehicle}"] = fact
     return facts
@@ -117,9 +155,11 @@ def _vehicles(solution: Solution, unit: str, shows_routes: bool) -> dict[str, st
 
 def line(route: str, solution: Solution) -> None:
     fleet = f"{counted(len(solution.routes), 'vehicle')}, " if is_fleet(solution.instance) else ""
+    shift = whole_trip(solution).shift
+    times = f", {shift_in_words(shift, solution.instance._clock)}" if shift else ""
     _say(
         f"{route}: {fleet}{solution.instance._customers} stops, {_length([solution])} "
-        f"({proof_in_words(solution)}), peak load {_peak(solution)}"
+        f"({proof_in_words(solution)}), peak load {_peak(solution)}{times}"
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._model import arrays
 from .._model.arrays import Floats
@@ -15,16 +16,19 @@ from .._model.capacity import Capacity, count_limits
 from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.rules import Order
+from .._model.times import UNTIMED, Times
 from .files import as_path
 from .formats.detect import File, load
 from .formats.grid import Row
 from .formats.tables import tables
 from .matrices import reading as matrices
-from .matrices.matrix import COSTS, check_size
+from .matrices.matrix import COSTS
+from .matrices.travel import read_distances, read_durations
 from .roads.network import Network
 from .roads.table import on_roads
-from .stops import degrees, headers, layout, mistakes, table
+from .stops import degrees, headers, layout, mistakes, rounding, table, timing
 from .stops.further import Limits
+from .stops.rounding import ROUNDINGS
 from .stops.solomon import read_solomon
 from .stops.stops import Stops
 from .stops.tsplib import read_tsplib
@@ -53,9 +57,19 @@ class _Options:
     group_by: str | None = None
     #: The number of limits in the capacity.
     limits: int = 1
+    rounding: str | None = None
+    times: Times = UNTIMED
+    time_unit: str | None = None
+    #: Whether a benchmark file's own rules count.
+    are_honoured: bool = True
 
     def __post_init__(self) -> None:
-        for name, choices in (("decimal", (".", ",")), ("cost", COSTS)):
+        for name, choices in (
+            ("decimal", (".", ",")),
+            ("cost", COSTS),
+            ("rounding", ROUNDINGS),
+            ("time_unit", timing.UNITS_OF_TIME),
+        ):
             if getattr(self, name) is not None:
                 arrays.check_choice(name, getattr(self, name), choices)
         for name in ("encoding", "sheet", "matrix_sheet"):
@@ -67,6 +81,9 @@ class _Options:
             raise InputError("--depot names a row and --depot-at adds one; give only one of them")
         if self.roads is not None and self.matrix is not None:
             raise InputError("--roads and --matrix each give the distances; give only one of them")
+        if self.roads is not None and self.rounding not in (None, "none"):
+            raise InputError("--rounding does not apply to --roads; leave it out")
+        self.times.check_travel(has_roads=self.roads is not None)
         if self.roads is None and self.profile is not None:
             raise InputError("--profile chooses among the roads of a map; give --roads too")
 
@@ -94,6 +111,13 @@ def read(
     end: int | str | None = None,
     order: Order | None = None,
     vehicles: float | None = None,
+    windows: ArrayLike | str | None = None,
+    service: ArrayLike | str | None = None,
+    durations: ArrayLike | FilePath | None = None,
+    speed: float | str | None = None,
+    max_duration: float | str | None = None,
+    time_unit: str | None = None,
+    rounding: str | None = None,
 ) -> Instance:
     """Read stops: a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon. None: as it says.
 
@@ -111,14 +135,21 @@ def read(
     capacity: with several limits, a table's further amounts count too, from left to right.
     end, order, vehicles: as for `Instance`; the end may be an id or a name too. A benchmark file's
         own rules count unless `capacity` is given without `vehicles`.
+    windows, service, durations, speed, max_duration: as for `Instance`, or as the command takes
+        them: "08:00-18:00" for the rows without a window, "5min", a file, "30km/h", "8h". Times
+        that have a unit become seconds, since midnight if they are times of day.
+    time_unit: "s", "min" or "h", for the numbers in files and texts that have no unit.
+    rounding: of the distances: "none", "nearest", or "dimacs" to cut them to a tenth.
     """
     of_files = (columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road)
-    options = _Options(depot, matrix, *of_files, roads, profile, progress, None, _limits(capacity))
+    times = Times(windows, service, durations, speed, max_duration)
+    of_rules = (_limits(capacity), rounding, times, time_unit, _are_honoured(capacity, vehicles))
+    options = _Options(depot, matrix, *of_files, roads, profile, progress, None, *of_rules)
     stops = _read_stops(path, options)
-    rules = stops.rules(capacity, end, order, vehicles)
+    rules = stops.rules(end, order, vehicles, options.are_honoured)
     instance = stops.instance(stops.find_depot(depot, rules.end), capacity, rules)
     with _network(stops, options) as network:
-        return _on_roads(instance, network, stops, range(len(stops)), options)
+        return stops.with_times(_on_roads(instance, network, stops, range(len(stops)), options))
 
 
 def read_groups(
@@ -135,9 +166,10 @@ def read_groups(
 
     Groups without a depot share one, and all share the end.
     """
-    options = _Options(group_by=group_by, limits=_limits(capacity), **given)
+    times = Times(*(given.pop(name, None) for name in Times._fields))
+    options = _Options(group_by=group_by, limits=_limits(capacity), times=times, **given)
     stops, depot = _read_stops(path, options), options.depot
-    rules = stops.rules(capacity, end, order, vehicles)
+    rules = stops.rules(end, order, vehicles, options.are_honoured)
     depots = (stops.marked_depots() if depot is None else []) or [
         stops.find_depot(depot, rules.end)
     ]
@@ -165,17 +197,27 @@ def read_groups(
                 instances[group] = error
                 continue
             try:
-                instances[group] = _on_roads(instance, network, stops, rows, options)
+                instance = _on_roads(instance, network, stops, rows, options)
             except InputError as error:
                 # A fault of the map or the server would only repeat for every group.
                 if error.row is None:
                     raise
+                instances[group] = error
+                continue
+            try:
+                instances[group] = stops.with_times(instance, rows)
+            except InputError as error:
                 instances[group] = error
     return instances
 
 
 def _limits(capacity: Capacity | None) -> int:
     return count_limits(capacity) or 1
+
+
+def _are_honoured(capacity: Capacity | None, vehicles: float | None) -> bool:
+    """A capacity without vehicles sets a benchmark file's own rules aside."""
+    return capacity is None or vehicles is not None
 
 
 def _network(stops: Stops, options: _Options) -> AbstractContextManager[Network | None]:
@@ -207,10 +249,11 @@ def _on_roads(
 
 def _read_stops(given: FilePath, options: _Options) -> Stops:
     chosen, *further = headers.checked(options.columns)
+    of_times = {role: chosen.pop(role) for role in headers.TIME_ROLES if role in chosen}
     depot_at = None if options.depot_at is None else _point(options.depot_at)
     file = load(as_path(given), options.encoding)
     if file.kind in _BENCHMARKS:
-        if chosen or options.group_by or depot_at is not None:
+        if chosen or of_times or options.group_by or depot_at is not None:
             raise fault(
                 file.path,
                 "a TSPLIB or Solomon file has no columns to choose or to group by, and a depot of "
@@ -218,20 +261,41 @@ def _read_stops(given: FilePath, options: _Options) -> Stops:
             )
         stops = _BENCHMARKS[file.kind](file.data.decode(), file.path)
     else:
-        stops = _from_table(file, chosen, Limits(options.limits, further), options)
+        stops = _from_table(file, chosen, of_times, Limits(options.limits, further), options)
         stops = stops if depot_at is None else stops.with_depot_at(depot_at)
         mistakes.warn_of_strays(stops)
-    if options.matrix is not None:
-        stops.matrix_path = as_path(options.matrix)
-        check_size(len(stops), stops.origin)
-        file = load(stops.matrix_path, options.encoding)
-        matrix = matrices.read_matrix(file, stops, options.of_matrix())
-        stops.matrix = matrix.cells
-        stops.columns += f", matrix={matrix.cost}" if matrix.cost else ""
+    _add_distances_and_times(stops, options)
     return stops
 
 
-def _from_table(file: File, chosen: headers.Columns, limits: Limits, options: _Options) -> Stops:
+def _add_distances_and_times(stops: Stops, options: _Options) -> None:
+    given, of_files = options.times, (options.of_matrix(), options.encoding)
+    travel = None if options.roads is None else timing.Travel(None, 1, "--roads")
+    if options.matrix is not None:
+        has_travel = given.speed is not None or given.durations is not None
+        wants_times = bool(stops.time_columns or given.given) and not has_travel
+        travel = read_distances(as_path(options.matrix), stops, *of_files, wants_times)
+    if isinstance(given.durations, str | os.PathLike):
+        travel = read_durations(as_path(given.durations), stops, *of_files)
+    elif given.durations is not None:
+        travel = None
+    if options.rounding is not None:
+        rounding.apply(stops, options.rounding)
+    # A text is only for the rows that have no window in the file.
+    wanted = {*Times._fields} - {*given.given} | (
+        {"windows"} if isinstance(given.windows, str) else set()
+    )
+    of_file = stops.of_file(wanted, options.are_honoured)
+    timing.settle(stops, given, of_file, travel, options.time_unit, options.decimal)
+
+
+def _from_table(
+    file: File,
+    chosen: headers.Columns,
+    of_times: headers.Columns,
+    limits: Limits,
+    options: _Options,
+) -> Stops:
     """A file that has no stops may be a matrix."""
     has_matrix = options.matrix is not None
     may_be_matrix = not (has_matrix or chosen or options.group_by)
@@ -252,7 +316,9 @@ def _from_table(file: File, chosen: headers.Columns, limits: Limits, options: _O
     if may_be_matrix and (alone := matrices.table_alone(grid, options.of_matrix())):
         return matrices.as_stops(alone, options.of_matrix())
     found = layout.find_table(grid, chosen, needs_coordinates=not has_matrix)
-    return table.read_stops(found, chosen, limits, options.decimal, has_matrix, options.group_by)
+    return table.read_stops(
+        found, chosen, of_times, limits, options.decimal, has_matrix, options.group_by
+    )
 
 
 def _point(given: Sequence[float] | str) -> Floats:

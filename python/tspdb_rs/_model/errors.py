@@ -10,7 +10,7 @@ class InputError(ValueError):
 
     __module__ = "tspdb_rs"
     #: The part of the instance at fault, as the core names it. A reader finds the place from it.
-    _subject: Literal["stop", "amounts", "matrix", "capacity"] = "stop"
+    _subject: Literal["stop", "amounts", "matrix", "capacity", "times"] = "stop"
 
     def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(message)

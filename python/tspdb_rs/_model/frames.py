@@ -13,6 +13,7 @@ import numpy as np
 from .errors import InputError
 
 _SAME = slice(None)
+_SQUARE = ("matrix", "durations")
 _REMEDY = "give both the same labels, or give .to_numpy() to go by position"
 
 
@@ -23,17 +24,20 @@ def aligned(names: Any, **arrays: Any) -> tuple[Any, ...]:
     given = {**arrays, "names": names}
     kinds = (pandas.DataFrame, pandas.Series)
     pending = {key: value for key, value in given.items() if isinstance(value, kinds)}
-    is_shuffled = False
-    if isinstance(matrix := pending.pop("matrix", None), pandas.DataFrame):
-        given["matrix"], is_shuffled = _square(matrix)
-        # A frame that was made from an array has no labels of its own.
-        if not _is_default(given["matrix"].index):
-            pending = {"matrix": given["matrix"], **pending}
+    shuffled = []
+    for key in _SQUARE:
+        if isinstance(matrix := pending.pop(key, None), pandas.DataFrame):
+            given[key], is_shuffled = _square(matrix)
+            shuffled += [key] * is_shuffled
+            # A frame that was made from an array has no labels of its own.
+            if not _is_default(given[key].index):
+                own = {key: given[key]}
+                pending = own | pending if key == "matrix" else pending | own
     reference = None
     if pending and isinstance(names, Iterable) and not isinstance(names, str | bytes):
         given["names"] = names if "names" in pending else list(names)
         reference = _follow_names(given, pending, pandas.Index(list(map(str, given["names"]))))
-        if is_shuffled and "matrix" in pending:
+        if pending.keys() & shuffled:
             raise InputError(
                 "the matrix has its rows and its columns in different orders, and they are not "
                 f"the names; {_REMEDY}"
@@ -71,7 +75,7 @@ def _is_default(labels: Any) -> bool:
 def _taken(value: Any, key: str, order: slice | list[int] | None) -> Any:
     if not isinstance(order, list):
         return value
-    return value.iloc[order, order] if key == "matrix" else value.iloc[order]
+    return value.iloc[order, order] if key in _SQUARE else value.iloc[order]
 
 
 def _square(matrix: Any) -> tuple[Any, bool]:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,25 +18,10 @@ from .frames import aligned
 from .labels import Labels
 from .roads import Roads
 from .rules import CLOSED, End, Order, Rules
+from .source import Source
+from .times import UNTIMED, Clock, Times
 
 Names = Iterable[object] | None
-
-
-class Source(NamedTuple):
-    """Where an instance was read from."""
-
-    paths: tuple[Path, ...]
-    #: For the summary.
-    columns: str
-    depot: str
-    #: The ids of a table that has names too.
-    ids: Labels | None
-    #: For the driver: the route's name, the unit of the amounts, and the table's other columns.
-    title: str = ""
-    unit: str = ""
-    others: tuple[tuple[str, Labels], ...] = ()
-    #: What each column of the amounts measures, if there are several.
-    measures: tuple[str, ...] = ()
 
 
 class Instance:
@@ -52,6 +36,12 @@ class Instance:
     end: None to return to the depot, a row without amounts, or "anywhere" for the last customer.
     order: "mixed"; "deliveries_first", so that no delivery follows a backhaul; or "vrpb", which
         also refuses a route of backhauls alone.
+    windows: (n, 2), the earliest and the latest start of service; infinity leaves a side open. A
+        vehicle that is early waits. The depot's says when routes may leave and must be back.
+    service: the time spent at each row, or one number for every customer.
+    durations, speed: travel times as a matrix, or as distance per unit of time. With neither,
+        travel time is the distance.
+    max_duration: the longest that a route may take. It may leave as late as suits it.
     """
 
     __module__ = "tspdb_rs"
@@ -69,6 +59,7 @@ class Instance:
         "_roads",
         "_rules",
         "_source",
+        "_times",
     )
 
     #: The package's `__init__` supplies it.
@@ -86,11 +77,19 @@ class Instance:
         end: End = None,
         order: Order = "mixed",
         vehicles: float = 1,
+        windows: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        speed: float | None = None,
+        max_duration: float | None = None,
     ) -> None:
-        given = aligned(names, coords=coords, delivery=delivery, backhaul=backhaul)
-        names, coords, delivery, backhaul = given
+        times = Times(windows, service, durations, speed, max_duration)
+        given = _aligned(names, times, coords=coords, delivery=delivery, backhaul=backhaul)
+        names, times, coords, delivery, backhaul = given
         stops = (delivery, backhaul, capacity, depot, names)
-        self._fill("euclidean", coords, None, *stops, False, Rules(end, order, vehicles))
+        self._fill(
+            "euclidean", coords, None, *stops, False, None, None, Rules(end, order, vehicles), times
+        )
 
     @classmethod
     def from_latlon(
@@ -106,10 +105,16 @@ class Instance:
         end: End = None,
         order: Order = "mixed",
         vehicles: float = 1,
+        windows: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        speed: float | None = None,
+        max_duration: float | None = None,
     ) -> Instance:
         """Places in degrees; distances are metres along great circles."""
-        given = aligned(names, lat=lat, lon=lon, delivery=delivery, backhaul=backhaul)
-        names, lat, lon, delivery, backhaul = given
+        times = Times(windows, service, durations, speed, max_duration)
+        given = _aligned(names, times, lat=lat, lon=lon, delivery=delivery, backhaul=backhaul)
+        names, times, lat, lon, delivery, backhaul = given
         north, east = arrays.floats("lat", lat), arrays.floats("lon", lon)
         if north.ndim != 1 or north.shape != east.shape or len(north) == 0:
             raise InputError(
@@ -118,7 +123,9 @@ class Instance:
             )
         coords = np.column_stack((north, east))
         stops = (delivery, backhaul, capacity, depot, names)
-        return cls._of("great_circle", coords, None, *stops, rules=Rules(end, order, vehicles))
+        return cls._of(
+            "great_circle", coords, None, *stops, rules=Rules(end, order, vehicles), times=times
+        )
 
     @classmethod
     def from_matrix(
@@ -134,15 +141,25 @@ class Instance:
         end: End = None,
         order: Order = "mixed",
         vehicles: float = 1,
+        windows: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        speed: float | None = None,
+        max_duration: float | None = None,
     ) -> Instance:
         """`matrix[a, b]` is the distance from a to b; None, NaN and infinity are missing links.
 
         The diagonal is ignored. `coords` only serves pictures and output files.
         """
-        given = aligned(names, matrix=matrix, delivery=delivery, backhaul=backhaul, coords=coords)
-        names, matrix, delivery, backhaul, coords = given
+        times = Times(windows, service, durations, speed, max_duration)
+        given = _aligned(
+            names, times, matrix=matrix, delivery=delivery, backhaul=backhaul, coords=coords
+        )
+        names, times, matrix, delivery, backhaul, coords = given
         stops = (delivery, backhaul, capacity, depot, names)
-        return cls._of("matrix", coords, matrix, *stops, rules=Rules(end, order, vehicles))
+        return cls._of(
+            "matrix", coords, matrix, *stops, rules=Rules(end, order, vehicles), times=times
+        )
 
     @classmethod
     def from_roads(
@@ -162,17 +179,28 @@ class Instance:
         end: End = None,
         order: Order = "mixed",
         vehicles: float = 1,
+        windows: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        speed: float | None = None,
+        max_duration: float | None = None,
     ) -> Instance:
         """Places in degrees, on the roads of an OpenStreetMap file or of an OSRM server's URL.
 
         profile: "car", "bicycle" or "foot". A server has the one that it was set up with.
         cost: "durations" in seconds, or "distances" in metres.
+        windows, service, max_duration: in seconds. The roads' durations are the travel times.
         progress: by default a line when a map must be prepared, and a bar on a terminal.
         """
+        times = Times(windows, service, durations, speed, max_duration)
+        given = _aligned(names, times, lat=lat, lon=lon, delivery=delivery, backhaul=backhaul)
+        names, times, lat, lon, delivery, backhaul = given
         rules: dict[str, Any] = {"capacity": capacity, "depot": depot, "names": names}
         rules |= Rules(end, order, vehicles)._asdict()
         straight = cls.from_latlon(lat, lon, delivery, backhaul, **rules)
-        return straight._from_roads(roads, profile, cost, progress)
+        times = times.checked(len(straight))
+        times.check_travel(has_roads=True)
+        return straight._from_roads(roads, profile, cost, progress)._with_times(times)
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with other rules, `capacity`, `depot`, `names`, `delivery` or `backhaul`.
@@ -180,16 +208,17 @@ class Instance:
         Unless it is on roads it may also get other `coords`, or another `matrix` if it has one.
         """
         own, rules = self._arguments(), self._rules._asdict()
-        allowed = ["capacity", *rules, "depot", "names", "delivery", "backhaul"]
+        allowed = ["capacity", *rules, *Times._fields, "depot", "names", "delivery", "backhaul"]
         if self._roads is None:
             allowed += ["coords", "matrix"] if self._metric == "matrix" else ["coords"]
         for name in (name for name in changes if name not in allowed):
             raise InputError(f"replace cannot change {name} here; it takes {', '.join(allowed)}")
         own["rules"] = Rules(**{name: changes.pop(name, old) for name, old in rules.items()})
+        times = self._times._replace(**{n: changes.pop(n) for n in Times._fields if n in changes})
         own |= changes
         keys = ("matrix", "coords", "delivery", "backhaul")
-        in_order = aligned(own["names"], **{key: own[key] for key in keys})
-        own |= zip(("names", *keys), in_order, strict=True)
+        in_order = _aligned(own["names"], times, **{key: own[key] for key in keys})
+        own |= zip(("names", "times", *keys), in_order, strict=True)
         if self._source and own["depot"] != self._depot:
             own["source"] = self._source._replace(depot=f"row {own['depot']}")
         changed = self._of(**own)
@@ -201,6 +230,11 @@ class Instance:
         own = self._arguments()
         own.update(metric="matrix", matrix=matrix, roads=roads)
         return self._of(**own)
+
+    def _with_times(self, times: Times) -> Instance:
+        own = self._arguments()
+        own["times"] = times
+        return self._of(**own) if times.given else self
 
     @classmethod
     def _of(
@@ -217,12 +251,12 @@ class Instance:
         source: Source | None = None,
         roads: Roads | None = None,
         rules: Rules = CLOSED,
+        times: Times = UNTIMED,
     ) -> Instance:
         """Any metric of the core. `latlon` says that the `coords` beside a matrix are degrees."""
         self = cls.__new__(cls)
         stops = (delivery, backhaul, capacity, depot, names)
-        self._fill(metric, coords, matrix, *stops, latlon, rules)
-        self._source, self._roads = source, roads
+        self._fill(metric, coords, matrix, *stops, latlon, source, roads, rules, times)
         if roads is not None:
             arrays.frozen(roads.other_table)
         return self
@@ -238,7 +272,10 @@ class Instance:
         depot: int,
         names: Names,
         latlon: bool,
+        source: Source | None,
+        roads: Roads | None,
         rules: Rules,
+        times: Times,
     ) -> None:
         table = arrays.square_matrix(matrix) if metric == "matrix" else arrays.coordinates(coords)
         size = len(table)
@@ -248,12 +285,14 @@ class Instance:
         self._depot = arrays.whole("depot", depot, 0, size - 1)
         self._rules = rules.checked(size, self._depot)
         self._names = None if names is None else _names(names, size)
-        self._problem = _core.Problem(
-            table, metric, self._delivery, self._backhaul, self._capacity, self._depot, self._rules
-        )
+        self._source, self._roads, self._times = source, roads, times.checked(size)
+        native = None
+        if self._times is not UNTIMED:
+            self._times.check_travel(roads is not None, needs_it=metric == "great_circle")
+            native = self._times.native(size, self._terminals, roads, self._clock)
+        amounts = (self._delivery, self._backhaul, self._capacity)
+        self._problem = _core.Problem(table, metric, *amounts, self._depot, self._rules, native)
         self._limits = self._limit_of_each_hold()
-        self._source: Source | None = None
-        self._roads: Roads | None = None
         self._coords: Floats | None
         if metric == "matrix":
             self._coords = None if coords is None else _drawing_coords(coords, size, latlon)
@@ -272,8 +311,9 @@ class Instance:
 
     @property
     def durations(self) -> Floats | None:
-        """Seconds along the roads, from row to column; None without roads."""
-        return self._road_table("durations")
+        """Travel times from row to column: as given, or in seconds along the roads; else None."""
+        given: Floats | None = self._times.durations
+        return self._road_table("durations") if given is None else given
 
     @property
     def distances(self) -> Floats | None:
@@ -335,6 +375,37 @@ class Instance:
         return self._rules.vehicles
 
     @property
+    def windows(self) -> Floats | None:
+        """The earliest and the latest start of service at each row."""
+        windows: Floats | None = self._times.windows
+        return windows
+
+    @property
+    def service(self) -> Floats | None:
+        """The time spent at each row."""
+        return self._times.service_by_row(len(self), self._terminals)
+
+    @property
+    def speed(self) -> float | None:
+        speed: float | None = self._times.speed
+        return speed
+
+    @property
+    def max_duration(self) -> float | None:
+        limit: float | None = self._times.max_duration
+        return limit
+
+    @property
+    def _clock(self) -> Clock:
+        clock = self._source.clock if self._source else Clock()
+        return clock._replace(in_seconds=True) if self._roads else clock
+
+    @property
+    def _terminals(self) -> list[int]:
+        """The rows that are no customers."""
+        return [self._depot, self.end] if isinstance(self.end, int) else [self._depot]
+
+    @property
     def _customers(self) -> int:
         """How many there are."""
         return len(self) - 1 - isinstance(self.end, int)
@@ -350,6 +421,9 @@ class Instance:
     def __repr__(self) -> str:
         rules = zip(Rules._fields, self._rules, CLOSED, strict=True)
         unusual = "".join(f", {name}={own!r}" for name, own, usual in rules if own != usual)
+        for name in self._times.given:
+            own = getattr(self._times, name)
+            unusual += f", {name}={own:g}" if isinstance(own, float) else f", {name}"
         return (
             f"Instance({self._customers} customers, {self._metric}, "
             f"capacity={self.capacity}, depot={self._depot}{unusual})"
@@ -370,10 +444,19 @@ class Instance:
             "source": self._source,
             "roads": self._roads,
             "rules": self._rules,
+            "times": self._times,
         }
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self)._of, tuple(self._arguments().values())
+
+
+def _aligned(names: Names, times: Times, **given: Any) -> tuple[Any, ...]:
+    """The names, the times, and then the arrays."""
+    by_row = {key: getattr(times, key) for key in ("windows", "service", "durations")}
+    names, *ordered = aligned(names, **given, **by_row)
+    times = times._replace(**dict(zip(by_row, ordered[len(given) :], strict=True)))
+    return names, times, *ordered[: len(given)]
 
 
 def _names(given: Iterable[object], size: int) -> tuple[str, ...] | Labels:

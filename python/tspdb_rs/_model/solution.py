@@ -16,6 +16,7 @@ from .arrays import Amounts, Floats, Ints
 from .errors import bug
 from .instance import Instance
 from .roads import Track
+from .times import Schedule
 from .visited import Visited
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Route:
     length: float
     #: On each leg, with a column per good if amounts have.
     loads: Amounts
-    #: One per row of the tour; None without times.
+    #: One per row of the tour; None without times. Between the two it waits and then serves.
     arrivals: Floats | None = None
     departures: Floats | None = None
 
@@ -113,13 +114,18 @@ class Solution:
         return self._routes
 
     def _each_route(self) -> Iterator[Route]:
+        schedule = self._schedule()
+
+        def times(own: slice) -> tuple[Floats, ...]:
+            return () if schedule is None else (schedule.arrivals[own], schedule.departures[own])
+
         if len(self._visited.starts) > 2:
             rows, legs = arrays.frozen(self._visited.rows), self._legs()
             loads = arrays.frozen(self._loads_after())
             for own in self._visited.routes:
-                yield Route(rows[own], math.fsum(legs[own]), loads[own][:-1])
+                yield Route(rows[own], math.fsum(legs[own]), loads[own][:-1], *times(own))
         elif len(self._instance) > 1:
-            yield Route(self._tour, self._length, self.loads)
+            yield Route(self._tour, self._length, self.loads, *times(slice(None)))
 
     @property
     def length(self) -> float:
@@ -198,6 +204,11 @@ class Solution:
             return None
         legs = visited.rows[:-1], visited.rows[1:]
         return visited.legs(seconds[legs]), visited.legs(metres[legs])
+
+    def _schedule(self) -> Schedule | None:
+        """None without times."""
+        times = self._instance._problem.schedule(*self._visited)
+        return None if times is None else Schedule(*arrays.frozen(times.reshape(-1, 3).T.copy()))
 
     def _is_closed(self) -> bool:
         return bool(self._tour[0] == self._tour[-1])

@@ -80,7 +80,7 @@ def prove(problem: _core.Problem, size: int, options: Options) -> tuple[Ints, fl
         most = _core.MAX_BY_PARTITION
         if customers > most and time_limit is None:
             raise _hopeless(
-                f"{customers:,} customers (for several vehicles or limits, the limit is {most})"
+                f"{customers:,} customers (with a fleet, limits or times, the limit is {most})"
             )
         return problem.search(options._replace(by_partition=most))
     proof = _Proof(problem, time_limit, options.watcher)

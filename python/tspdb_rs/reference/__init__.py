@@ -62,6 +62,8 @@ def solve(instance: Instance, *, method: str = "2mst") -> Solution:
     for name, own, papers in zip(CLOSED._fields, instance._rules, CLOSED, strict=True):
         if own != papers:
             raise InputError(f"reference.solve cannot keep {name}={own!r}; use tspdb_rs.solve")
+    for name in instance._times.given:
+        raise InputError(f"reference.solve cannot keep {name}; use tspdb_rs.solve")
     capacity, *further = instance._limits
     if further:
         raise InputError("reference.solve cannot keep a capacity per column; use tspdb_rs.solve")

@@ -37,6 +37,7 @@ _RULES: dict[str, Callable[[Point, Point], float]] = {
     "rounded": lambda a, b: math.floor(math.sqrt(squared(a, b)) + 0.5),
     "ceiling": lambda a, b: math.ceil(math.sqrt(squared(a, b))),
     "floor": lambda a, b: math.floor(math.sqrt(squared(a, b))),
+    "dimacs": lambda a, b: math.floor(math.sqrt(100 * squared(a, b))) / 10,
     "att": lambda a, b: math.ceil(math.sqrt(squared(a, b) / 10)),
     "manhattan": lambda a, b: math.floor(sum(_sides(a, b)) + 0.5),
     "maximum": lambda a, b: math.floor(max(_sides(a, b)) + 0.5),

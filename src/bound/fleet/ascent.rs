@@ -125,7 +125,9 @@ impl<'a> Motion<'a> {
         Self {
             reach,
             is_new: true,
-            is_symmetric: problem.distances.is_symmetric() && problem.rules.are_reversible(),
+            is_symmetric: problem.distances.is_symmetric()
+                && problem.rules.are_reversible()
+                && !problem.has_windows(),
             spacing: spacing(legs, reach.len(), usual),
             velocity: vec![[0.0; 3]; reach.len()],
         }

@@ -3,7 +3,12 @@
 use crate::distance::Distances;
 use crate::float::lesser;
 use crate::problem::Problem;
+use crate::problem::times::Times;
 
+/// In the longest route to one customer.
+const UNTIMELY: f64 = 2.0;
+
+#[derive(Clone)]
 pub struct Customers<'a> {
     pub problem: &'a Problem,
     pub rows: Vec<u32>,
@@ -12,6 +17,8 @@ pub struct Customers<'a> {
     pub out: Vec<f64>,
     pub home: Vec<f64>,
     is_late: Vec<bool>,
+    /// What a leg that windows rule out costs more. Any price is valid, since no route has one.
+    untimely: Option<(&'a Times, f64)>,
     /// The fewest and the most routes.
     pub routes: [usize; 2],
 }
@@ -29,6 +36,7 @@ impl<'a> Customers<'a> {
         };
         Self {
             problem,
+            untimely: None,
             distances: problem.distances.subset(&rows),
             out: each().map(out).collect(),
             home: each().map(|row| problem.home(row)).collect(),
@@ -38,6 +46,15 @@ impl<'a> Customers<'a> {
         }
     }
 
+    /// With a price on the legs that windows rule out. Only `costs` knows of it, so a tree that is
+    /// found by the distances is no longer the lightest.
+    pub fn heeding_windows(&self) -> Self {
+        let times = self.problem.binding_times().filter(|times| times.has_windows);
+        let alone = |node: usize| self.distances.cost(0, node) + self.home[node];
+        let price = UNTIMELY * (1..self.size()).map(alone).fold(0.0, f64::max);
+        Self { untimely: times.map(|times| (times, price)), ..self.clone() }
+    }
+
     pub fn size(&self) -> usize {
         self.rows.len()
     }
@@ -45,10 +62,15 @@ impl<'a> Customers<'a> {
     /// The cost from one customer to another and back; infinite the way that the order forbids.
     #[inline(always)]
     pub fn costs(&self, a: usize, b: usize) -> [f64; 2] {
-        let [there, back] = match &self.distances {
+        let [mut there, mut back] = match &self.distances {
             Distances::Matrix(matrix) => matrix.costs(a, b),
             points => [points.cost(a, b); 2],
         };
+        if let Some((times, untimely)) = self.untimely {
+            let (a, b) = (self.rows[a] as usize, self.rows[b] as usize);
+            there += if times.may_follow(a, b) { 0.0 } else { untimely };
+            back += if times.may_follow(b, a) { 0.0 } else { untimely };
+        }
         let allowed = |cost, is_allowed| if is_allowed { cost } else { f64::INFINITY };
         let (a, b) = (self.is_late[a], self.is_late[b]);
         [allowed(there, a <= b), allowed(back, b <= a)]

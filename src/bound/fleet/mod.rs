@@ -50,7 +50,13 @@ impl<'a> FleetBound<'a> {
             return Ok(());
         }
         if ascent::is_affordable(customers.size(), effort) {
-            return ascent::ascend(customers, &self.reach, effort, &mut self.best, control);
+            return ascent::ascend(
+                &customers.heeding_windows(),
+                &self.reach,
+                effort,
+                &mut self.best,
+                control,
+            );
         }
         if GAIN_BY_PENALTIES * self.by_forest > self.best {
             // Few routes are much like one tour, whose penalties need no pass over all pairs.

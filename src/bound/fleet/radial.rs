@@ -6,7 +6,8 @@ use super::customers::Customers;
 use crate::control::Control;
 use crate::distance::{Distances, Matrix, Points};
 use crate::error::Result;
-use crate::float::{accurate_sum, lesser};
+use crate::float::accurate_sum;
+use crate::paths::least_labels;
 
 /// The share by which floats may break the triangle inequality. The arcsine loses half its digits
 /// between opposite ends of the earth.
@@ -68,19 +69,12 @@ fn by_paths(
     Ok((reach, bound))
 }
 
-/// Dijkstra's algorithm among the customers, from the costs of reaching each directly.
+/// Among the customers, from the costs of reaching each directly.
 fn shortest_paths(
-    mut lengths: Vec<f64>,
+    lengths: Vec<f64>,
     cost: impl Fn(usize, usize) -> f64,
     control: &Control,
 ) -> Result<Vec<f64>> {
-    let mut open: Vec<usize> = (1..lengths.len()).collect();
-    while let Some(k) = (0..open.len()).min_by_key(|&k| lengths[open[k]].to_bits()) {
-        control.proceed()?;
-        let settled = open.remove(k);
-        for &other in &open {
-            lengths[other] = lesser(lengths[settled] + cost(settled, other), lengths[other]);
-        }
-    }
-    Ok(lengths)
+    let customers = (1..lengths.len()).collect();
+    least_labels(lengths, customers, |length, a, b| length + cost(a, b), || control.proceed())
 }

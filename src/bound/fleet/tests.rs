@@ -39,7 +39,7 @@ proptest! {
         let fleet = Fleet::any(customers, &mut rng);
         if let Some(shortest) = fleet.shortest() {
             let problem = fleet.problem().unwrap();
-            let own = Customers::new(&problem, &problem.customers().collect::<Vec<_>>());
+            let own = Customers::new(&problem, &problem.customers().collect::<Vec<_>>()).heeding_windows();
             let scale = shortest * pick(&[0.01, 0.2, 1e6], &mut rng);
             let mut any = |least: f64| (0..=customers).map(|_| (least + rng.f64()) * scale).collect();
             let at = Multipliers { penalties: Penalties { leaving: any(-0.5), arriving: any(-0.5) }, heights: any(0.0) };

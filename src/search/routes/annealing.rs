@@ -2,13 +2,14 @@
 
 use fastrand::Rng;
 
+use super::node::Node;
 use super::packing::Packing;
-use super::penalty::Penalty;
+use super::penalty::{Levels, Penalty};
 use super::reconnect::Reconnect;
 use super::recreate::{Reach, Recreate};
 use super::ruin::remove_strings;
 use super::solution::{Score, Solution};
-use super::subproblem::{Node, Subproblem};
+use super::subproblem::Subproblem;
 use crate::control::Control;
 
 /// Moves between two looks at the clock and the temperature.
@@ -75,17 +76,19 @@ pub struct Annealing<'a, const K: usize> {
 }
 
 impl<'a, const K: usize> Annealing<'a, K> {
-    /// `level_at` gives a node's part in its route's penalty weight, as `levels` does.
+    /// `level_at` gives a node's part in its route's penalty weights, as `levels` does.
     pub fn new(
         data: &'a Subproblem<'a, K>,
         routes: &[Vec<Node>],
-        level_at: impl Fn(Node) -> f32,
+        level_at: impl Fn(Node) -> Levels,
         seed: u64,
     ) -> Self {
         let solution = Solution::new(data, routes);
         let levels = solution.routes.iter().map(|route| {
             let free = || route.nodes().filter(|&node| data.is_free[node]);
-            free().map(&level_at).sum::<f32>() / free().count().max(1) as f32
+            [0, 1].map(|k| {
+                free().map(|node| level_at(node)[k]).sum::<f32>() / free().count().max(1) as f32
+            })
         });
         Self {
             best: routes.to_vec(),
@@ -100,10 +103,10 @@ impl<'a, const K: usize> Annealing<'a, K> {
         }
     }
 
-    /// For each node, the level of its route's penalty weight.
-    pub fn levels(&self) -> impl Iterator<Item = (Node, f32)> {
+    /// For each node, the levels of its route's penalty weights.
+    pub fn levels(&self) -> impl Iterator<Item = (Node, Levels)> {
         self.solution.routes.iter().enumerate().flat_map(|(number, route)| {
-            let level = self.penalty.level(number);
+            let level = self.penalty.levels(number);
             route.nodes().map(move |node| (node, level))
         })
     }
@@ -179,7 +182,7 @@ impl<'a, const K: usize> Annealing<'a, K> {
 
     /// Exchanges customers until the totals fit, and then mends the routes that that has changed.
     fn pack(&mut self, work: u64, control: &Control) {
-        if self.solution.overloaded == 0 {
+        if self.solution.exceeding == 0 {
             return;
         }
         let mut packing = Packing::new(self.data, &self.solution);
@@ -223,7 +226,7 @@ impl<'a, const K: usize> Annealing<'a, K> {
             remove_strings(data, solution, anywhere, rng);
         }
         for &route in &solution.touched {
-            self.penalty.adapt(route, solution.saved[route].overload > 0.0);
+            self.penalty.adapt(route, solution.saved[route].excesses());
         }
         let allowed = -temperature * f64::from((1.0 - rng.f32()).ln());
         self.recreate.scanned += PER_MOVE;
@@ -237,7 +240,7 @@ impl<'a, const K: usize> Annealing<'a, K> {
     /// Keeps the accepted routes if they are the best.
     #[inline(always)]
     fn remember(&mut self) {
-        if self.solution.overloaded == 0 || !self.best_score.is_feasible() {
+        if self.solution.exceeding == 0 || !self.best_score.is_feasible() {
             let score = self.solution.score();
             if score < self.best_score {
                 self.keep(score);

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use super::subproblem::{ByNode, Node};
+use super::node::{ByNode, Node};
 
 /// One parent's routes, and which are chosen.
 struct Side<'a> {

@@ -7,6 +7,7 @@ use super::annealing::{Annealing, Schedule};
 use super::incumbent::Incumbent;
 use super::load::for_holds;
 use super::parts::{Adjacency, Part, Parts};
+use super::penalty::Levels;
 use super::plan::{Plan, Standing};
 use super::room::Room;
 use super::subproblem::Subproblem;
@@ -44,8 +45,8 @@ pub struct Decomposition<'a> {
     problem: &'a Problem,
     near: &'a Adjacency,
     pub plan: Plan,
-    /// By row: the level of its route's penalty weight.
-    levels: Vec<f32>,
+    /// By row: the levels of its route's penalty weights.
+    levels: Vec<Levels>,
     rng: Rng,
 }
 
@@ -66,13 +67,19 @@ struct Job {
 
 struct Outcome {
     routes: Plan,
-    levels: Vec<(u32, f32)>,
+    levels: Vec<(u32, Levels)>,
     work: u64,
 }
 
 impl<'a> Decomposition<'a> {
     pub fn new(problem: &'a Problem, near: &'a Adjacency, plan: Plan, seed: u64) -> Self {
-        Self { problem, near, plan, levels: vec![0.0; problem.size()], rng: Rng::with_seed(seed) }
+        Self {
+            problem,
+            near,
+            plan,
+            levels: vec![[0.0; 2]; problem.size()],
+            rng: Rng::with_seed(seed),
+        }
     }
 
     /// Searches round the routes that break a rule, until none does, the budget is spent, or so
@@ -94,8 +101,7 @@ impl<'a> Decomposition<'a> {
             self.run(jobs, Task::Repair, budget)?;
             best.offer(&self.plan);
             let before = std::mem::replace(&mut standing, Standing::of(self.problem, &self.plan));
-            vain +=
-                u32::from((standing.barred, standing.overload) >= (before.barred, before.overload));
+            vain += u32::from((standing.barred, standing.excess) >= (before.barred, before.excess));
         }
         Ok(())
     }

@@ -3,9 +3,10 @@
 use fastrand::Rng;
 
 use super::decompose::Decomposition;
-use super::fleet_size::{no_routes_found, within_fleet};
+use super::fleet_size::within_fleet;
 use super::incumbent::Incumbent;
 use super::load::for_holds;
+use super::misfits::no_routes_found;
 use super::parts::Adjacency;
 use super::polish::{LONG_FROM, as_one_tour, polish};
 use super::population;
@@ -33,6 +34,8 @@ const BOUND_STEPS_PER_WORK: f64 = 0.03;
 const MAX_BOUND_STEPS: f64 = 2000.0;
 /// The share of the limits that goes to one tour of all customers, where a vehicle can carry all.
 const ONE_TOUR_SHARE: f64 = 0.3;
+/// Times often rule that tour out, so it first gets only this share.
+const GLANCE_SHARE: f64 = 0.02;
 /// Those that go to polishing before and after the search, if all routes are very long.
 const POLISH_SHARES: [f64; 2] = [0.1, 0.25];
 const VERY_LONG: f64 = 150.0;
@@ -51,6 +54,9 @@ pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result
     drop(pairs);
     let mut bound = FleetBound::new(problem, &best.plan.concat(), control)?;
     best.bound = bound.value();
+    if let Some(times) = problem.binding_times() {
+        times.check_total(best.bound, problem.rules.vehicles)?;
+    }
     let is_warm = options.initial.as_ref().is_some_and(|tours| {
         let routes = tours.iter().map(|tour| tour[1..].to_vec()).collect();
         best.offer(&within_fleet(problem, &near, routes))
@@ -105,8 +111,10 @@ impl Search<'_> {
         if is_enumerated {
             return exactly(problem, control).map(Some);
         }
-        if problem.fewest_routes() == 1 {
-            self.try_one_tour()?;
+        if problem.fewest_routes() == 1
+            && (problem.binding_times().is_none() || self.try_one_tour(GLANCE_SHARE)?)
+        {
+            self.try_one_tour(ONE_TOUR_SHARE)?;
         }
         let is_unlimited = self.options.iterations.is_none() && self.options.time_limit.is_none();
         let patience = self.work.saturating_mul(if is_unlimited { PATIENCE } else { 1 });
@@ -157,19 +165,26 @@ impl Search<'_> {
         }
     }
 
-    /// For one vehicle, a tour under one of its holds has a bound for all, and may keep them all.
-    fn try_one_tour(&mut self) -> Result<()> {
+    /// For one vehicle, a tour under one of its holds has a bound for all rules, and may keep them
+    /// all. Says whether it was the best so far.
+    fn try_one_tour(&mut self, share: f64) -> Result<bool> {
         let (problem, control) = (self.problem, self.control);
-        let (options, customers) = (self.take(ONE_TOUR_SHARE), self.best.plan.concat());
-        if let Some((tour, bound)) =
+        let (options, customers) = (self.take(share), self.best.plan.concat());
+        let Some((mut tour, bound)) =
             as_one_tour(problem, &customers, options, &control.inner(control.threads))?
-        {
-            if problem.rules.vehicles == 1 {
-                self.best.bound = self.best.bound.max(bound);
-            }
-            self.is_warm |= self.best.offer(&vec![tour]);
+        else {
+            return Ok(false);
+        };
+        if problem.rules.vehicles == 1 {
+            self.best.bound = self.best.bound.max(bound);
         }
-        Ok(())
+        let mut is_best = self.best.offer(&vec![tour.clone()]);
+        if problem.has_windows() {
+            tour.reverse();
+            is_best |= self.best.offer(&vec![tour]);
+        }
+        self.is_warm |= is_best;
+        Ok(is_best)
     }
 
     fn shorten(&mut self) -> Result<()> {
@@ -178,6 +193,8 @@ impl Search<'_> {
         // From 0 without long routes to 1 if all are very long.
         let weight = lengths.map(|len| len as f64 * (len as f64 / VERY_LONG).min(1.0)).sum::<f64>()
             / self.customers as f64;
+        // The tour search knows no times, and so would break any windows.
+        let weight = if problem.has_windows() { 0.0 } else { weight };
         self.polish(weight * POLISH_SHARES[0])?;
         let own = self.take(1.0 - weight * POLISH_SHARES[1]);
         let ends = own.time_limit.map_or(f64::INFINITY, |seconds| control.seconds() + seconds);

@@ -1,14 +1,8 @@
-//! Fewer routes, whatever that overloads, and the words for when the rest of the search could not
-//! mend it.
+//! Fewer routes, whatever rule that breaks.
 
 use super::parts::Adjacency;
 use super::plan::{Plan, fullness};
-use crate::error::{Error, Fault};
 use crate::problem::Problem;
-use crate::segment::Cargo;
-
-/// An error names no more stops than this.
-const MAX_NAMED: usize = 10;
 
 /// Shares the emptiest routes out among the others until there is a vehicle for each, and puts each
 /// in order. A customer goes after its nearest neighbour, and the rest of its string with it.
@@ -42,50 +36,15 @@ pub fn within_fleet(problem: &Problem, near: &Adjacency, mut plan: Plan) -> Plan
     }
     for route in &mut plan {
         problem.put_in_order(route);
-    }
-    plan
-}
-
-/// Names the stops without which the routes of the best attempt would keep the rules.
-pub fn no_routes_found(problem: &Problem, plan: &Plan) -> Error {
-    let (mut left_out, mut is_by_load) = (vec![], false);
-    for route in plan {
-        let (mut kept, mut cargo) = (vec![problem.depot], vec![Cargo::EMPTY; problem.holds.len()]);
-        for row in route.iter().map(|&row| row as usize) {
-            let with = || {
-                problem
-                    .holds
-                    .iter()
-                    .zip(&cargo)
-                    .map(|(hold, own)| (hold, own.join(hold.cargo(row))))
-            };
-            let fits = with().all(|(hold, cargo)| cargo.fits(hold.capacity));
-            if fits && problem.leg(kept[kept.len() - 1], row).is_finite() {
-                cargo = with().map(|(_, cargo)| cargo).collect();
-                kept.push(row);
-            } else {
-                is_by_load |= !fits;
-                left_out.push(row);
+        if let Some(times) = problem.binding_times().filter(|times| times.has_windows) {
+            let mut by_time = route.clone();
+            by_time
+                .sort_by(|&a, &b| times.urgency(a as usize).total_cmp(&times.urgency(b as usize)));
+            problem.put_in_order(&mut by_time);
+            if times.lateness(&by_time) < times.lateness(route) {
+                *route = by_time;
             }
         }
-        left_out.extend(std::iter::from_fn(|| {
-            kept.pop_if(|&mut last| problem.leg(last, problem.depot).is_infinite())
-        }));
     }
-    left_out.sort_unstable();
-    let mut named: Vec<String> =
-        left_out.iter().take(MAX_NAMED).map(|row| format!("row {row}")).collect();
-    named.extend(
-        (left_out.len() > MAX_NAMED).then(|| format!("{} more", left_out.len() - MAX_NAMED)),
-    );
-    let (rule, remedy) = if is_by_load {
-        ("the capacity", "give more vehicles, more capacity")
-    } else {
-        ("the links and the order", "add links, or give more vehicles")
-    };
-    Fault::NoTour.at(left_out[0], format!(
-        "no routes were found that keep {rule}, though some may exist: {} did not fit; {remedy} or \
-         more time",
-        named.join(", ")
-    ))
+    plan
 }

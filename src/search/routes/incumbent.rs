@@ -16,7 +16,7 @@ pub struct Incumbent<'a> {
 impl<'a> Incumbent<'a> {
     /// Any plan is better than this.
     pub fn none(problem: &'a Problem, control: &'a Control) -> Self {
-        let standing = Standing { barred: usize::MAX, overload: 0.0, length: 0.0 };
+        let standing = Standing { barred: usize::MAX, excess: 0.0, length: 0.0 };
         Self { plan: vec![], standing, bound: 0.0, problem, control }
     }
 

@@ -6,12 +6,13 @@
 
 use fastrand::Rng;
 
+use super::insertion::shortest_detour;
 use super::load::{Limit, Load};
+use super::node::Node;
 use super::penalty::MAX_WEIGHT;
-use super::recreate::shortest_detour;
 use super::route::Route;
 use super::solution::Solution;
-use super::subproblem::{Node, Subproblem};
+use super::subproblem::Subproblem;
 use crate::bits::members;
 
 /// The customers of a route from which subsets are drawn, and the subsets.

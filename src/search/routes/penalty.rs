@@ -1,4 +1,4 @@
-//! The price of overload. Each route has its own weight, since room is worth more far from the depot.
+//! The prices of overload and of lateness. Each route has its own weights, since room is worth more far from the depot.
 
 use super::subproblem::Subproblem;
 use crate::float::{greater, lesser};
@@ -17,8 +17,13 @@ const OVERLOADED: f64 = 0.5;
 const LENIENT_UNTIL: f64 = 0.7;
 const MAX_LENIENCE: f64 = 0.1;
 
+/// Of overload and of lateness.
+pub type Weights = [f64; 2];
+/// The logarithms of those over the first ones, which mean the same in another subproblem.
+pub type Levels = [f32; 2];
+
 pub struct Penalty {
-    weights: Vec<f64>,
+    weights: Vec<Weights>,
     first: f64,
     floor: f64,
     /// For a route that fits, and for one that does not.
@@ -27,21 +32,28 @@ pub struct Penalty {
 
 impl Penalty {
     /// With the first routes at these levels.
-    pub fn new<const K: usize>(data: &Subproblem<K>, levels: impl Iterator<Item = f32>) -> Self {
+    pub fn new<const K: usize>(data: &Subproblem<K>, levels: impl Iterator<Item = Levels>) -> Self {
         let first = FIRST_WEIGHT * data.mean_leg;
-        let mut weights: Vec<f64> = levels.map(|level| first * f64::from(level).exp()).collect();
-        weights.resize(data.vehicles, first);
+        let at = |levels: Levels| [0, 1].map(|k| first * f64::from(levels[k]).exp());
+        let mut weights: Vec<Weights> = levels.map(at).collect();
+        weights.resize(data.vehicles, [first; 2]);
         Self { weights, first, floor: MIN_WEIGHT * data.near_leg, factors: [1.0; 2] }
     }
 
     #[inline(always)]
-    pub fn weight(&self, route: usize) -> f64 {
+    pub fn weights(&self, route: usize) -> Weights {
         self.weights[route]
     }
 
-    /// The logarithm of a weight over the first one, which means the same in another subproblem.
-    pub fn level(&self, route: usize) -> f32 {
-        (self.weights[route] / self.first).ln() as f32
+    /// What a change of a route's excesses costs.
+    #[inline(always)]
+    pub fn of_change(&self, route: usize, old: [f64; 2], new: [f64; 2]) -> f64 {
+        let weights = self.weights[route];
+        weights[0] * (new[0] - old[0]) + weights[1] * (new[1] - old[1])
+    }
+
+    pub fn levels(&self, route: usize) -> Levels {
+        [0, 1].map(|k| (self.weights[route][k] / self.first).ln() as f32)
     }
 
     /// From now on, weights settle as befits this share of a schedule, with so many routes searched.
@@ -58,16 +70,17 @@ impl Penalty {
     }
 
     pub fn forbid(&mut self) {
-        self.weights.fill(MAX_WEIGHT);
+        self.weights.fill([MAX_WEIGHT; 2]);
     }
 
     /// Called whenever a move takes customers from the route.
     #[inline(always)]
-    pub fn adapt(&mut self, route: usize, is_overloaded: bool) {
-        let own = &mut self.weights[route];
-        *own = lesser(
-            greater(*own * self.factors[usize::from(is_overloaded)], self.floor),
-            MAX_WEIGHT,
-        );
+    pub fn adapt(&mut self, route: usize, excesses: [f64; 2]) {
+        for (own, excess) in self.weights[route].iter_mut().zip(excesses) {
+            *own = lesser(
+                greater(*own * self.factors[usize::from(excess > 0.0)], self.floor),
+                MAX_WEIGHT,
+            );
+        }
     }
 }

@@ -13,7 +13,8 @@ pub type Plan = Vec<Vec<u32>>;
 pub struct Standing {
     /// Missing links, and legs that the order forbids.
     pub barred: usize,
-    pub overload: f64,
+    /// Overload and lateness, each in an average stop's.
+    pub excess: f64,
     /// Of the other legs.
     pub length: f64,
 }
@@ -27,11 +28,18 @@ impl Standing {
             barred += usize::from(leg.is_infinite());
             leg.is_finite()
         }));
-        Self { barred, overload: routes.iter().map(|route| overload(problem, route)).sum(), length }
+        Self {
+            barred,
+            excess: routes
+                .iter()
+                .map(|route| overload(problem, route) + lateness(problem, route))
+                .sum(),
+            length,
+        }
     }
 
     pub fn is_feasible(self) -> bool {
-        self.barred == 0 && self.overload == 0.0
+        self.barred == 0 && self.excess == 0.0
     }
 }
 
@@ -47,6 +55,10 @@ pub fn overload(problem: &Problem, route: &[u32]) -> f64 {
         cargo.overload(hold.capacity) as f64 * per_unit(problem, hold)
     });
     own.sum()
+}
+
+pub fn lateness(problem: &Problem, route: &[u32]) -> f64 {
+    problem.binding_times().map_or(0.0, |times| times.lateness(route) / times.per_stop)
 }
 
 /// The share of a vehicle that the larger total takes, in the fullest hold.

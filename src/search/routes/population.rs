@@ -7,8 +7,10 @@ use fastrand::Rng;
 use super::annealing::{Annealing, Schedule};
 use super::crossover::exchange;
 use super::incumbent::Incumbent;
+use super::node::{ByNode, Node};
+use super::penalty::Levels;
 use super::solution::Score;
-use super::subproblem::{ByNode, Node, Subproblem};
+use super::subproblem::Subproblem;
 use crate::control::{Control, cores};
 use crate::error::Result;
 use crate::parallel;
@@ -40,7 +42,7 @@ const FIRST_RADIUS: f64 = 0.2;
 struct Member {
     routes: Vec<Vec<Node>>,
     score: Score,
-    levels: ByNode<f32>,
+    levels: ByNode<Levels>,
     /// Before and after each node.
     links: ByNode<[Node; 2]>,
 }
@@ -48,7 +50,7 @@ struct Member {
 impl Member {
     /// The best of a run of so much work.
     fn of<const K: usize>(own: &mut Annealing<K>, work: u64, control: &Control) -> Self {
-        let (mut levels, mut links) = (ByNode::filled(0.0), ByNode::filled([0; 2]));
+        let (mut levels, mut links) = (ByNode::filled([0.0; 2]), ByNode::filled([0; 2]));
         own.levels().for_each(|(node, level)| levels[node] = level);
         let mut routes = own.finish(work, control);
         routes.retain(|route| !route.is_empty());
@@ -115,7 +117,7 @@ struct Population<'a, const K: usize> {
 impl<const K: usize> Population<'_, K> {
     fn found(&mut self, size: usize, is_warm: bool, best: &mut Incumbent, budget: &mut Budget) {
         let (data, control, share) = (self.data, budget.control, FIRST_SHARE);
-        let mut new = || Annealing::new(data, &data.start, |_| 0.0, self.rng.u64(..));
+        let mut new = || Annealing::new(data, &data.start, |_| [0.0; 2], self.rng.u64(..));
         let mut runs: Vec<_> = (0..size).map(|_| new()).collect();
         if is_warm {
             self.members.push(Member::of(&mut new(), 0, control));
@@ -191,7 +193,7 @@ impl<const K: usize> Population<'_, K> {
     /// Keeps the best, and then each time the best that is far enough from all kept, or the farthest.
     fn select(&mut self, size: usize, done: f64) {
         let nodes = &self.data.free;
-        self.members.sort_by(|a, b| a.score.partial_cmp(&b.score).expect("no overload is NaN"));
+        self.members.sort_by(|a, b| a.score.partial_cmp(&b.score).expect("no excess is NaN"));
         let radius = (FIRST_RADIUS * nodes.len() as f64 * (1.0 - done).max(0.0)) as usize;
         let mut left: Vec<(usize, Member)> =
             self.members.drain(..).map(|member| (usize::MAX, member)).collect();

@@ -5,18 +5,21 @@
 use fastrand::Rng;
 
 use super::load::Load;
-use super::route::Visit;
+use super::node::{Node, Visit};
+use super::route::Route;
 use super::solution::Solution;
-use super::subproblem::{Node, Subproblem};
+use super::subproblem::Subproblem;
 
 /// The share of moves that turn the whole route round, which changes its load or its one-way legs.
-const REVERSALS: f64 = 0.1;
+/// The second of two shares holds among windows, which a reversal seldom keeps.
+const REVERSALS: [f64; 2] = [0.1, 0.02];
 /// So many neighbours are drawn, from the nearest so many. One on the same route is taken at this rate.
 const TRIES: usize = 4;
 const NEIGHBOURS: usize = 12;
-const WITHIN_ROUTE: f64 = 0.3;
-/// The most overload, in average customers, that the recreate can be hoped to mend.
+const WITHIN_ROUTE: [f64; 2] = [0.3, 0.05];
+/// The most overload and lateness, in average customers, that the recreate can be hoped to mend.
 const MAX_OVERLOAD: f64 = 3.0;
+const MAX_LATENESS: f64 = 10.0;
 
 #[derive(Default)]
 pub struct Reconnect {
@@ -35,7 +38,8 @@ impl Reconnect {
     ) {
         let (near, own) = (data.neighbours(seed), solution.route_of[seed] as usize);
         let (len, at) = (solution.routes[own].len(), solution.routes[own].position(seed));
-        if near.is_empty() || rng.f64() < REVERSALS {
+        let has_windows = usize::from(data.has_windows);
+        if near.is_empty() || rng.f64() < REVERSALS[has_windows] {
             return self.reverse(data, solution, own, 0..len);
         }
         for _ in 0..TRIES {
@@ -48,7 +52,7 @@ impl Reconnect {
                 if self.exchange_tails(data, solution, cuts, rng) {
                     return;
                 }
-            } else if at.abs_diff(there) > 2 && rng.f64() < WITHIN_ROUTE {
+            } else if at.abs_diff(there) > 2 && rng.f64() < WITHIN_ROUTE[has_windows] {
                 return self.reverse(
                     data,
                     solution,
@@ -74,7 +78,7 @@ impl Reconnect {
     }
 
     /// Joins each head to the other's tail, or the two heads and the two tails, whichever overloads
-    /// less. False if that is still too much.
+    /// less. False if that is still too much, or too late.
     fn exchange_tails<const K: usize>(
         &mut self,
         data: &Subproblem<K>,
@@ -91,6 +95,18 @@ impl Reconnect {
             data.is_reversible && (crossed < straight || (crossed == straight && rng.bool()));
         if (if is_crossed { crossed } else { straight }) > MAX_OVERLOAD {
             return false;
+        }
+        if let Some(timing) = data.timing.as_ref().filter(|_| !is_crossed) {
+            let [one, other] = cuts.map(|(route, position)| (&solution.routes[route], position));
+            let lateness = |(head, cut): (&Route<K>, usize), (tail, start): (&Route<K>, usize)| {
+                let travel = timing.travel.at(head.before(cut), tail.visits[start].node);
+                let (before, after) =
+                    (head.timetable.slots[cut].before, tail.timetable.slots[start].after);
+                timing.lateness(before.join(travel, after)) - head.lateness
+            };
+            if lateness(one, other) + lateness(other, one) > MAX_LATENESS {
+                return false;
+            }
         }
         let [(head, tail), (other_head, other_tail)] =
             cuts.map(|(route, position)| solution.routes[route].customers().split_at(position));

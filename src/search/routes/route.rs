@@ -1,15 +1,10 @@
 //! One route of a subproblem, with what is needed to judge an insertion into it.
 
 use super::load::Load;
-use super::subproblem::{BARRED, Node, Subproblem};
+use super::node::{Node, Visit};
+use super::subproblem::{BARRED, Subproblem};
+use super::timetable::Timetable;
 use crate::segment::Cargo;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Visit {
-    pub node: Node,
-    /// The cost of the leg that arrives here.
-    pub leg: i32,
-}
 
 #[derive(Clone)]
 pub struct Route<const K: usize> {
@@ -21,14 +16,37 @@ pub struct Route<const K: usize> {
     /// A peak that fits may be too high, since finding the true one takes a pass over the route.
     pub load: Load<K>,
     pub overload: f64,
+    pub lateness: f64,
+    pub timetable: Timetable,
     /// Entry p has the load of all before position p, and of all from it on. Empty when outdated.
     profile: Vec<[Load<K>; 2]>,
 }
 
 impl<const K: usize> Route<K> {
-    pub fn empty() -> Self {
-        let visits = vec![Visit { node: 0, leg: 0 }];
-        Self { visits, cost: 0, barred: 0, load: Load::EMPTY, overload: 0.0, profile: vec![] }
+    pub fn of(data: &Subproblem<K>, nodes: impl Iterator<Item = Node>) -> Self {
+        let mut own = Self {
+            visits: vec![],
+            cost: 0,
+            barred: 0,
+            load: Load::EMPTY,
+            overload: 0.0,
+            lateness: 0.0,
+            timetable: Timetable::default(),
+            profile: vec![],
+        };
+        own.set(data, nodes);
+        own
+    }
+
+    /// Its overload and its lateness, which each have their own weight.
+    #[inline(always)]
+    pub fn excesses(&self) -> [f64; 2] {
+        [self.overload, self.lateness]
+    }
+
+    #[inline(always)]
+    pub fn excess(&self) -> f64 {
+        self.overload + self.lateness
     }
 
     /// The number of customers.
@@ -57,6 +75,10 @@ impl<const K: usize> Route<K> {
         self.profile.clear();
         (self.cost, self.barred) = (other.cost, other.barred);
         (self.load, self.overload) = (other.load, other.overload);
+        if !other.timetable.slots.is_empty() {
+            self.timetable.slots.clone_from(&other.timetable.slots);
+            self.lateness = other.lateness;
+        }
     }
 
     /// Makes it the route of these nodes.
@@ -74,17 +96,29 @@ impl<const K: usize> Route<K> {
 
     /// Whether all that it holds is what its nodes give when they are gone through anew.
     pub fn is_as_recomputed(&self, data: &Subproblem<K>) -> bool {
-        let mut fresh = Self::empty();
-        fresh.set(data, self.nodes());
+        let fresh = Self::of(data, self.nodes());
         let is_loaded = |(own, fresh): (&Cargo, Cargo)| {
             own.peak >= fresh.peak && *own == Cargo { peak: own.peak, ..fresh }
         };
-        (&self.visits, self.cost, self.barred, self.overload)
-            == (&fresh.visits, fresh.cost, fresh.barred, fresh.overload)
+        (&self.visits, self.cost, self.barred, self.excesses())
+            == (&fresh.visits, fresh.cost, fresh.barred, fresh.excesses())
+            && self.timetable == fresh.timetable
             && self.load.0.iter().zip(fresh.load.0).all(is_loaded)
     }
 
-    /// Finds the load anew.
+    /// Whether a lateness that was joined in another order is its own, but for rounding.
+    pub fn is_about_as_late(&self, data: &Subproblem<K>, lateness: f64) -> bool {
+        let Some(timing) = &data.timing else { return lateness == 0.0 };
+        let size = self
+            .timetable
+            .slots
+            .iter()
+            .flat_map(|slot| [slot.before.earliest_end, slot.before.busy, slot.travel]);
+        let size: f64 = size.filter(|time| time.is_finite()).map(f64::abs).sum();
+        (lateness - self.lateness).abs() <= 1e-12 * (timing.in_stops(size) + lateness)
+    }
+
+    /// Finds the load and the times anew.
     #[inline(always)]
     pub fn weigh(&mut self, data: &Subproblem<K>) {
         let loads = self.customers().iter().map(|visit| data.loads[visit.node]);
@@ -95,9 +129,12 @@ impl<const K: usize> Route<K> {
         };
         self.overload = data.holds.overload(self.load);
         self.profile.clear();
+        if let Some(timing) = &data.timing {
+            self.lateness = self.timetable.set(timing, &self.visits);
+        }
     }
 
-    /// Takes out the visits at some positions. The load is then outdated until it is weighed.
+    /// Takes out the visits at some positions. The load and the times are then outdated until it is weighed.
     #[inline(always)]
     pub fn remove(&mut self, data: &Subproblem<K>, positions: std::ops::Range<usize>) {
         let before = self.before(positions.start);
@@ -130,6 +167,15 @@ impl<const K: usize> Route<K> {
             i32::from(arriving == BARRED) + i32::from(leaving == BARRED) - i32::from(cut == BARRED);
         (self.load, self.overload) = (load, data.holds.overload(load));
         self.profile.clear();
+        if let Some(timing) = &data.timing {
+            self.lateness = self.timetable.insert(timing, &self.visits, position);
+        }
+    }
+
+    /// The load before a position and from it on, if the profile is up to date.
+    #[inline(always)]
+    pub fn loads_around(&self, position: usize) -> Option<[Load<K>; 2]> {
+        self.profile.get(position).copied()
     }
 
     /// Brings the profile up to date, and returns the visits with it.

@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
+use super::node::Node;
 use super::solution::{ABSENT, Solution};
-use super::subproblem::{Node, Subproblem};
+use super::subproblem::Subproblem;
 
 /// The longest string, and the customers that a ruin removes on average, as in the original.
 const MAX_STRING: f64 = 10.0;

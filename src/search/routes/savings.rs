@@ -8,7 +8,7 @@ use crate::distance::Pair;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::rules::Order;
-use crate::segment::Cargo;
+use crate::segment::{Cargo, TimeSegment};
 use crate::spatial::near_pairs;
 
 /// A round that joins less than this share of the routes is the last of its kind.
@@ -22,14 +22,17 @@ struct Paths<'a> {
     other_end: Vec<u32>,
     /// For each hold, the cargo of the path if it starts here.
     cargo: Vec<Vec<Cargo>>,
+    /// Its times, by its first customer. Empty without times.
+    times: Vec<TimeSegment>,
     is_reversible: bool,
     count: usize,
 }
 
-/// Routes that keep the capacity, and are no more than the vehicles if joining can make them so.
+/// Routes that keep the capacity and the times, and are no more than the vehicles if joining can make them so.
 /// `near` has the near pairs of all rows.
 pub fn savings(problem: &Problem, near: &[Pair], control: &Control) -> Result<Plan> {
     let (size, depot, rules) = (problem.size(), problem.depot as u32, problem.rules);
+    let times = problem.binding_times();
     let mut paths = Paths {
         problem,
         links: vec![[depot; 2]; size],
@@ -39,7 +42,10 @@ pub fn savings(problem: &Problem, near: &[Pair], control: &Control) -> Result<Pl
             .iter()
             .map(|hold| (0..size).map(|row| hold.cargo(row)).collect())
             .collect(),
-        is_reversible: problem.distances.is_symmetric() && rules.are_reversible(),
+        times: times.iter().flat_map(|times| (0..size).map(|row| times.stop(row))).collect(),
+        is_reversible: problem.distances.is_symmetric()
+            && rules.are_reversible()
+            && times.is_none(),
         count: problem.customers().count(),
     };
     paths.join_all(near, false);
@@ -103,7 +109,7 @@ impl Paths<'_> {
         }
     }
 
-    /// Links the end of one path to the start of another, if they are that and the load fits.
+    /// Links the end of one path to the start of another, if they are that and the route keeps the rules.
     fn join(&mut self, from: u32, to: u32) {
         let [first, last] = [from, to].map(|row| self.other_end[row as usize] as usize);
         if !self.is_open(from, 1) || !self.is_open(to, 0) || first == to as usize {
@@ -120,6 +126,16 @@ impl Paths<'_> {
         };
         if !(fits(0) || (self.is_reversible && fits(1))) {
             return;
+        }
+        if let Some(times) = self.problem.binding_times() {
+            let travel = times.travel(from as usize, to as usize);
+            let (path, depot) =
+                (self.times[first].join(travel, self.times[to as usize]), self.problem.depot);
+            let route = times.ended(times.stop(depot).join(times.travel(depot, first), path), last);
+            if route.lateness(times.max_duration) > 0.0 {
+                return;
+            }
+            self.times[first] = path;
         }
         for own in &mut self.cargo {
             [own[first], own[last]] = joined(own);

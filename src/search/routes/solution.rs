@@ -2,8 +2,9 @@
 
 use fastrand::Rng;
 
+use super::node::{ByNode, Node};
 use super::route::Route;
-use super::subproblem::{BARRED, ByNode, Node, Subproblem};
+use super::subproblem::{BARRED, Subproblem};
 
 /// The route of a node that is on none.
 pub const ABSENT: u16 = u16::MAX;
@@ -12,13 +13,14 @@ pub const ABSENT: u16 = u16::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Score {
     pub barred: i32,
-    pub overload: f64,
+    /// Overload and lateness.
+    pub excess: f64,
     pub cost: i64,
 }
 
 impl Score {
     pub fn is_feasible(self) -> bool {
-        self.barred == 0 && self.overload == 0.0
+        self.barred == 0 && self.excess == 0.0
     }
 }
 
@@ -32,10 +34,10 @@ pub struct Solution<const K: usize> {
     pub saved: Vec<Route<K>>,
     /// The nodes that are on no route.
     pub absent: Vec<Node>,
-    /// Of the accepted routes: their cost, their barred legs, and how many are overloaded and in use.
+    /// Of the accepted routes: their cost, their barred legs, and how many have an excess and are in use.
     pub cost: i64,
     pub barred: i32,
-    pub overloaded: usize,
+    pub exceeding: usize,
     pub used: usize,
     /// A route that was empty when it was last looked for.
     spare: usize,
@@ -52,21 +54,22 @@ impl<const K: usize> Solution<K> {
             absent: vec![],
             cost: 0,
             barred: 0,
-            overloaded: 0,
+            exceeding: 0,
             used: 0,
             spare: 0,
         };
         for nodes in routes.iter().filter(|nodes| !nodes.is_empty()) {
-            let route = own.add_route();
+            let route = own.add_route(data);
             own.replace(data, route, nodes);
         }
         own.accept();
         own
     }
 
-    fn add_route(&mut self) -> usize {
-        self.routes.push(Route::empty());
-        self.saved.push(Route::empty());
+    fn add_route(&mut self, data: &Subproblem<K>) -> usize {
+        let empty = Route::of(data, [].into_iter());
+        self.routes.push(empty.clone());
+        self.saved.push(empty);
         self.is_touched.push(false);
         self.routes.len() - 1
     }
@@ -81,7 +84,7 @@ impl<const K: usize> Solution<K> {
             }
             self.spare = match self.routes.iter().position(|route| route.len() == 0) {
                 Some(empty) => empty,
-                None if self.routes.len() < data.vehicles => self.add_route(),
+                None if self.routes.len() < data.vehicles => self.add_route(data),
                 None => return None,
             };
         }
@@ -112,8 +115,8 @@ impl<const K: usize> Solution<K> {
             let (new, old) = (&self.routes[route], &self.saved[route]);
             self.cost += new.cost - old.cost;
             self.barred += new.barred - old.barred;
-            self.overloaded =
-                self.overloaded + usize::from(new.overload > 0.0) - usize::from(old.overload > 0.0);
+            self.exceeding =
+                self.exceeding + usize::from(new.excess() > 0.0) - usize::from(old.excess() > 0.0);
             self.used = self.used + usize::from(new.len() > 0) - usize::from(old.len() > 0);
             self.is_touched[route] = false;
         }
@@ -133,13 +136,13 @@ impl<const K: usize> Solution<K> {
     /// Of the accepted routes.
     #[inline(always)]
     pub fn is_feasible(&self) -> bool {
-        self.overloaded == 0 && self.barred == 0
+        self.exceeding == 0 && self.barred == 0
     }
 
     /// A node of one of the routes that are not, at a barred leg if it has one.
     pub fn on_broken_route(&self, rng: &mut Rng) -> Node {
-        let broken = || self.routes.iter().filter(|route| route.overload > 0.0 || route.barred > 0);
-        let count = if self.barred == 0 { self.overloaded } else { broken().count() };
+        let broken = || self.routes.iter().filter(|route| route.excess() > 0.0 || route.barred > 0);
+        let count = if self.barred == 0 { self.exceeding } else { broken().count() };
         let route = broken().nth(rng.usize(..count)).expect("they were counted");
         let barred =
             (0..route.visits.len()).filter(|&position| route.visits[position].leg == BARRED);
@@ -152,8 +155,8 @@ impl<const K: usize> Solution<K> {
 
     /// Of the accepted routes.
     pub fn score(&self) -> Score {
-        let overloads = self.routes.iter().map(|route| route.overload);
-        let overload = if self.overloaded == 0 { 0.0 } else { overloads.sum() };
-        Score { barred: self.barred, overload, cost: self.cost }
+        let excesses = self.routes.iter().map(Route::excess);
+        let excess = if self.exceeding == 0 { 0.0 } else { excesses.sum() };
+        Score { barred: self.barred, excess, cost: self.cost }
     }
 }

@@ -7,14 +7,16 @@
 use std::ops::Range;
 
 use super::load::{Holds, Load};
+use super::node::{ByNode, MAX_NODES, Node};
+use super::table::{Line, Table};
+use super::timetable::Timing;
 use crate::control::Control;
 use crate::error::Result;
 use crate::float::{lesser, unit_of};
 use crate::problem::Problem;
+use crate::problem::times::Times;
+use crate::segment::TimeSegment;
 
-pub type Node = u16;
-/// A power of two, so that masking a node spares the check of an index.
-pub const MAX_NODES: usize = 2048;
 /// The cost of a missing link, and of a leg that the order forbids.
 pub const BARRED: i32 = 1 << 29;
 /// The longest leg of the given routes costs about 2 to this power, and no leg more than `DEAREST`.
@@ -24,43 +26,11 @@ const DEAREST: f64 = (BARRED / 2) as f64;
 const MAX_SPREAD: f64 = 16384.0;
 /// A ruin looks no further than this for routes. Longer lists take longer to sort.
 const NEIGHBOURS: usize = 64;
-
-/// A value for each node.
-#[derive(Clone)]
-pub struct ByNode<T>(Box<[T; MAX_NODES]>);
-
-impl<T: Copy> ByNode<T> {
-    pub fn filled(value: T) -> Self {
-        Self(vec![value; MAX_NODES].try_into().unwrap_or_else(|_| unreachable!()))
-    }
-}
-
-impl<T> std::ops::Index<Node> for ByNode<T> {
-    type Output = T;
-
-    #[inline(always)]
-    fn index(&self, node: Node) -> &T {
-        &self.0[node as usize % MAX_NODES]
-    }
-}
-
-impl<T> std::ops::IndexMut<Node> for ByNode<T> {
-    #[inline(always)]
-    fn index_mut(&mut self, node: Node) -> &mut T {
-        &mut self.0[node as usize % MAX_NODES]
-    }
-}
+/// Windows leave a customer few places, so the detours between them are this much longer.
+const AMONG_WINDOWS: f64 = 2.0;
 
 /// The costs from one node, or to it.
-#[derive(Clone, Copy)]
-pub struct Costs<'a>(&'a [i32; MAX_NODES]);
-
-impl Costs<'_> {
-    #[inline(always)]
-    pub fn at(self, node: Node) -> i32 {
-        self.0[node as usize % MAX_NODES]
-    }
-}
+pub type Costs<'a> = Line<'a, i32>;
 
 pub struct Subproblem<'a, const K: usize> {
     pub holds: Holds<'a, K>,
@@ -77,10 +47,11 @@ pub struct Subproblem<'a, const K: usize> {
     pub mean_leg: f64,
     /// Whether the rules let a route run the other way.
     pub is_reversible: bool,
+    pub has_windows: bool,
     size: usize,
-    /// Row by row, with room after the last; `arriving` is the transpose, or empty if it is the same.
-    leaving: Vec<i32>,
-    arriving: Vec<i32>,
+    costs: Table<i32>,
+    /// None unless times may rule out a route.
+    pub timing: Option<Timing<'a>>,
     /// For each node as many of the other free ones, nearest first.
     neighbours: Vec<Node>,
     listed: usize,
@@ -120,9 +91,10 @@ impl<'a, const K: usize> Subproblem<'a, K> {
             vehicles: vehicles.min(size - 1),
             near_leg: 0.0,
             mean_leg: 0.0,
-            is_reversible: problem.rules.are_reversible(),
-            leaving: vec![],
-            arriving: vec![],
+            is_reversible: problem.rules.are_reversible() && !problem.has_windows(),
+            has_windows: problem.has_windows(),
+            costs: Table::default(),
+            timing: None,
             neighbours: vec![],
             listed: 0,
             holds,
@@ -138,12 +110,12 @@ impl<'a, const K: usize> Subproblem<'a, K> {
             own.is_free[node] = is_free(rows[0]);
             own.free.extend(own.is_free[node].then_some(node));
         }
-        own.fill_costs(problem, control)?;
+        own.fill_legs(problem, control)?;
         own.list_neighbours(control)?;
         Ok(own)
     }
 
-    fn fill_costs(&mut self, problem: &Problem, control: &Control) -> Result<()> {
+    fn fill_legs(&mut self, problem: &'a Problem, control: &Control) -> Result<()> {
         let size = self.size;
         let [firsts, lasts]: [Vec<usize>; 2] = [0, 1].map(|side| {
             let end = |own: &Range<usize>| self.rows[[own.start, own.end - 1][side]] as usize;
@@ -163,28 +135,21 @@ impl<'a, const K: usize> Subproblem<'a, K> {
         };
         self.mean_leg =
             legs.iter().map(|&leg| f64::from(cost(leg.min(longest)))).sum::<f64>() / size as f64;
-        let is_symmetric =
-            problem.distances.is_symmetric() && self.is_reversible && firsts == lasts;
-        let mut leaving = vec![0; size * size + MAX_NODES];
-        for from in 0..size {
-            control.proceed()?;
-            for to in (if is_symmetric { from } else { 0 }..size).filter(|&to| to != from) {
-                leaving[from * size + to] = cost(problem.leg(lasts[from], firsts[to]));
-                if is_symmetric {
-                    leaving[to * size + from] = leaving[from * size + to];
-                }
+        let is_mirrored = problem.rules.are_reversible() && firsts == lasts;
+        let is_symmetric = is_mirrored
+            && problem.distances.is_symmetric()
+            && problem.times.as_ref().is_none_or(Times::is_symmetric);
+        let leg = |from: usize, to: usize| cost(problem.leg(lasts[from], firsts[to]));
+        self.costs = Table::new(size, is_symmetric, leg, control)?;
+        if let Some(times) = problem.binding_times() {
+            let mut stops = ByNode::filled(TimeSegment::ANY_TIME);
+            for (node, stretch) in (0..).zip(&self.stretches) {
+                stops[node] = times.along(self.rows[stretch.clone()].iter().copied()).0;
             }
+            let travel = |from: usize, to: usize| times.travel(lasts[from], firsts[to]);
+            let travel = Table::new(size, is_mirrored && times.is_symmetric(), travel, control)?;
+            self.timing = Some(Timing { times, stops, travel, per_unit: times.per_stop.recip() });
         }
-        if !is_symmetric {
-            self.arriving = vec![0; leaving.len()];
-            for (to, column) in self.arriving.chunks_exact_mut(size).take(size).enumerate() {
-                column
-                    .iter_mut()
-                    .zip(leaving[to..].iter().step_by(size))
-                    .for_each(|(own, &cell)| *own = cell);
-            }
-        }
-        self.leaving = leaving;
         Ok(())
     }
 
@@ -197,20 +162,28 @@ impl<'a, const K: usize> Subproblem<'a, K> {
             let (from, to) = (self.leaving(node), self.arriving(node));
             // Ties go to the nodes that follow, so that those at one address list different ones.
             let key = |&other: &Node| {
-                (from.at(other).min(to.at(other)) as u64) << 16
-                    | u64::from(other.wrapping_sub(node))
+                let proximity = match &self.timing {
+                    Some(timing) if self.has_windows && other != node => {
+                        let way =
+                            |a, b, cost| f64::from(cost) + self.mean_leg * timing.misfit(a, b);
+                        let there = way(node, other, from.at(other));
+                        there.min(way(other, node, to.at(other))).min(f64::from(BARRED)) as u64
+                    }
+                    _ => from.at(other).min(to.at(other)) as u64,
+                };
+                proximity << 16 | u64::from(other.wrapping_sub(node))
             };
             keys.clear();
             keys.extend(self.free.iter().map(key));
             keys.select_nth_unstable(self.listed);
             keys[..self.listed].sort_unstable();
-            let nearest = &keys[1..=self.listed];
-            for (own, &key) in neighbours[node as usize * self.listed..].iter_mut().zip(nearest) {
+            let nearest = &mut neighbours[node as usize * self.listed..][..self.listed];
+            for (own, &key) in nearest.iter_mut().zip(&keys[1..]) {
                 *own = (key as Node).wrapping_add(node);
             }
             let costs = nearest
                 .iter()
-                .map(|key| (key >> 16) as f64)
+                .map(|&other| f64::from(from.at(other).min(to.at(other))))
                 .filter(|&cost| cost > 0.0 && cost < DEAREST);
             for cost in costs.take(4) {
                 (near, counted) = (near + cost, counted + 1.0);
@@ -224,24 +197,17 @@ impl<'a, const K: usize> Subproblem<'a, K> {
 
     #[inline(always)]
     pub fn leaving(&self, from: Node) -> Costs<'_> {
-        self.row_of(&self.leaving, from)
+        self.costs.leaving(from)
     }
 
     #[inline(always)]
     pub fn arriving(&self, to: Node) -> Costs<'_> {
-        self.row_of(if self.arriving.is_empty() { &self.leaving } else { &self.arriving }, to)
-    }
-
-    #[inline(always)]
-    fn row_of<'b>(&self, cells: &'b [i32], node: Node) -> Costs<'b> {
-        Costs(
-            cells[node as usize * self.size..].first_chunk().expect("there is room after the last"),
-        )
+        self.costs.arriving(to)
     }
 
     #[inline(always)]
     pub fn cost(&self, from: Node, to: Node) -> i32 {
-        self.leaving[from as usize * self.size + to as usize]
+        self.costs.at(from, to)
     }
 
     /// Of a free node.
@@ -253,7 +219,7 @@ impl<'a, const K: usize> Subproblem<'a, K> {
     /// What temperatures are measured in. Where the legs to the depot are long, so are the detours
     /// by which customers change routes.
     pub fn usual_leg(&self) -> f64 {
-        (self.mean_leg * self.near_leg).sqrt()
+        (self.mean_leg * self.near_leg).sqrt() * if self.has_windows { AMONG_WINDOWS } else { 1.0 }
     }
 
     /// What it took to make.

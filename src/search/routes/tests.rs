@@ -6,9 +6,10 @@ use proptest::prelude::*;
 
 use super::annealing::{Annealing, Schedule};
 use super::crossover::exchange;
+use super::node::Node;
 use super::plan::Standing;
 use super::search;
-use super::subproblem::{Node, Subproblem};
+use super::subproblem::Subproblem;
 use crate::control::Control;
 use crate::distance::{Distances, Metric};
 use crate::error::{Fault, Result};
@@ -135,7 +136,7 @@ proptest! {
         let (rows, count): (Vec<u32>, _) = (problem.customers().collect(), problem.rules.vehicles.min(5));
         let (routes, every): (Vec<&[u32]>, _) = (rows.chunks(customers.div_ceil(count)).collect(), pick(&[1, 3], &mut rng));
         let data = Subproblem::<4>::new(&problem, &routes, |row| row % every == 0, problem.rules.vehicles, &control).unwrap();
-        let mut own = Annealing::new(&data, &data.start, |_| 0.0, seed);
+        let mut own = Annealing::new(&data, &data.start, |_| [0.0; 2], seed);
         own.run(2000, Schedule { hot: 3.0, cold: 0.1 }, [0.0, 1.0], &control);
         let plan = data.rows_of(&own.repair(2000, &control));
         let mut served = plan.concat();

@@ -1,5 +1,6 @@
 """OpenDocument spreadsheets."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from .workbook import MAX_COLUMNS, Book
 from .xml_syntax import Event, events
 
 _CELLS = ("table-cell", "covered-table-cell")
+_TIME = re.compile(r"PT([0-9]{1,5})H([0-9]{1,2})M([0-9]{1,2})(?:\.0*)?S")
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
@@ -107,6 +109,12 @@ def _cell(attributes: dict[str, str], text: str | None) -> str:
     # Some writers store an error as the number 0, and only show it.
     if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
         return stored(float(attributes["value"]))
+    # What is shown may lack the date or the seconds, and has the day and the month in any order.
+    if kind == "date" and "T" in attributes.get("date-value", ""):
+        return attributes["date-value"].replace("T", " ")
+    if kind == "time" and (time := _TIME.fullmatch(attributes.get("time-value", ""))):
+        days, hours = divmod(int(time[1]), 24)
+        return f"{days} days, " * bool(days) + f"{hours:02}:{time[2]:0>2}:{time[3]:0>2}"
     if kind in ("date", "time", "boolean") and (not shown or shown.replace(".", "").isdigit()):
         return attributes[f"{kind}-value"]
     if kind is None and text is None:

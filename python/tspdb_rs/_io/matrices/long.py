@@ -73,6 +73,11 @@ def _repeats(grid: Grid, first: int, column: int) -> bool:
     return len(labels) < len(grid) - first
 
 
+def names_durations(title: str) -> bool:
+    words = " ".join(all_words(title))
+    return bool(_COSTS["durations"].search(words)) and not _COSTS["distances"].search(words)
+
+
 def _value_column(grid: Grid, layout: Layout, cost: str | None) -> int:
     header = layout.header
     if header is None:

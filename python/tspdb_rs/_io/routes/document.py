@@ -10,7 +10,9 @@ from typing import Any
 from ..._model.errors import InputError
 from ..._model.instance import Instance
 from ..._model.solution import Solution
+from ..._model.times import Clock
 from .names import check_name
+from .timetable import Call, calls, stamp
 from .version import check_version, version_of, warn_of_other_end
 from .visits import ROAD_COLUMNS, Trip, is_fleet, labels, trips, whole_trip
 
@@ -44,8 +46,24 @@ def summary(solution: Solution) -> dict[str, Any]:
 
 
 def of_vehicle(vehicle: int, trip: Trip, instance: Instance) -> dict[str, Any]:
-    facts = {"vehicle": vehicle, "stops": trip.stops, "length": trip.length}
-    return {**facts, "peak_load": _by_hold(trip.peak, instance), **trip.on_roads}
+    facts: dict[str, Any] = {"vehicle": vehicle, "stops": trip.stops, "length": trip.length}
+    facts |= {"peak_load": _by_hold(trip.peak, instance), **trip.on_roads}
+    return facts | ({"duration": trip.shift.duration} if trip.shift else {})
+
+
+def _times(route: list[Call], clock: Clock) -> dict[str, Any]:
+    """Each has an entry for each row of the route."""
+    arrivals, waiting, service, departures = map(list, zip(*route, strict=True))
+    fields = {
+        "arrivals": arrivals,
+        "waiting": waiting,
+        "service": service,
+        "departures": departures,
+    }
+    if clock.is_of_day:
+        for key in ("arrival", "departure"):
+            fields[f"{key}_times"] = [stamp(time, clock) for time in fields[f"{key}s"]]
+    return fields
 
 
 def on_roads(solution: Solution) -> dict[str, Any]:
@@ -74,13 +92,17 @@ def document(solution: Solution) -> dict[str, Any]:
         **instance._rules._asdict(),
         "vehicles": _finite(instance.vehicles),
     }
+    timetable, clock, each = calls(solution), instance._clock, trips(solution)
+    times = [_times(timetable[own], clock) if timetable else {} for own in solution._visited.routes]
     if is_fleet(instance):
         fields["routes"] = [
-            {**of_vehicle(k, trip, instance), "tour": route.tour.tolist()}
-            for k, (route, trip) in enumerate(
-                zip(solution.routes, trips(solution), strict=False), 1
-            )
+            {**of_vehicle(k + 1, each[k], instance), "tour": route.tour.tolist(), **times[k]}
+            for k, route in enumerate(solution.routes)
         ]
+    elif shift := each[0].shift:
+        fields |= {"duration": shift.duration, **times[0]}
+    if timetable:
+        fields["time_unit"] = "s" if clock.in_seconds else None
     return fields
 
 

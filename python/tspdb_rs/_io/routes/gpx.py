@@ -15,6 +15,7 @@ from .itinerary import (
     length_in_words,
     other_columns,
     tasks,
+    times_in_words,
     title_of,
     trip_in_words,
 )
@@ -77,6 +78,8 @@ def _stop(tag: str, visit: Visit, name: str, headers: list[str], instance: Insta
     facts = [f"{verb} {amount}" for verb, amount in tasks(visit, instance) if verb]
     if visit.kind not in TERMINALS:
         facts.append(f"On board {amount_in_words(visit.load, instance)}")
+    if visit.call:
+        facts.append(", ".join(f"{word} {time}" for word, time in times_in_words(visit) if word))
     cells = zip(("id", *headers), (visit.id, *visit.others), strict=True)
     facts += [f"{header}: {cell}" if header else cell for header, cell in cells if cell]
     described = _text("name", name) + _text("desc", "\n".join(facts))

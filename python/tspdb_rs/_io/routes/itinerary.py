@@ -9,6 +9,7 @@ import numpy as np
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..text import as_distance, as_duration, counted
+from .timetable import Call, call_in_words, calls, shift_in_words, span_in_words, window_in_words
 from .visits import Trip, east, is_fleet, labels, places, whole_trip
 
 #: The kinds of visit that are no customers.
@@ -44,6 +45,10 @@ class Visit(NamedTuple):
     link: str | None
     #: The cells of the `other_columns`.
     others: list[str]
+    #: None without times. Then the same four in words, and the stop's window.
+    call: Call | None
+    when: tuple[str, ...]
+    window: str
 
 
 def has_metres(instance: Instance) -> bool:
@@ -87,6 +92,8 @@ def itinerary(solution: Solution) -> list[Visit]:
     coords = places(instance) if instance._latlon else None
     ids, others = labels(instance).get("id"), other_columns(instance)
     terminals = {instance.depot: "depot", instance.end: "end"}
+    timetable, clock, lasts = calls(solution), instance._clock, set(visited.starts[1:] - 1)
+    windows = None if instance.windows is None else instance.windows.tolist()
     visits = []
     for k, (order, row) in enumerate(zip(orders, rows, strict=True)):
         place = None if coords is None else (float(coords[row, 0]), east(float(coords[row, 1])))
@@ -108,6 +115,9 @@ def itinerary(solution: Solution) -> list[Visit]:
             place=place,
             link=place and _link(place, instance),
             others=[cells[row] for _, cells in others],
+            call=timetable[k] if timetable else None,
+            when=call_in_words(timetable[k], clock, not order, k in lasts) if timetable else (),
+            window=window_in_words(windows[row], clock) if windows else "",
         )
         visits.append(visit)
     return visits
@@ -155,6 +165,14 @@ def tasks(visit: Visit, instance: Instance) -> list[tuple[str, str]]:
     return [(verb, amount_in_words(own, instance)) if any(own) else ("", "") for verb, own in sides]
 
 
+def times_in_words(visit: Visit) -> list[tuple[str, str]]:
+    """A word and a time, or two empty texts: for the arrival, the window, the waiting, the service
+    and the departure."""
+    words = ("Arrive" if visit.order else "Start", "Window", "Wait", "Service", "Leave")
+    times = (visit.when[0], visit.window, *visit.when[1:])
+    return [(word, time) if time else ("", "") for word, time in zip(words, times, strict=True)]
+
+
 def distance_in_words(distance: float, instance: Instance) -> str:
     if has_metres(instance):
         return as_distance(distance)
@@ -175,7 +193,8 @@ def length_in_words(trip: Trip, instance: Instance) -> str:
 
 
 def trip_in_words(trip: Trip, instance: Instance) -> str:
-    return f"{counted(trip.stops, 'stop')}, {length_in_words(trip, instance)}"
+    shift = f", {shift_in_words(trip.shift, instance._clock)}" if trip.shift else ""
+    return f"{counted(trip.stops, 'stop')}, {length_in_words(trip, instance)}{shift}"
 
 
 def rules_in_words(instance: Instance) -> list[str]:
@@ -183,7 +202,10 @@ def rules_in_words(instance: Instance) -> list[str]:
     rules = ["deliveries first"] * (instance.order != "mixed")
     if isinstance(end := instance.end, int):
         rules.append(f"ends at {(instance.names and instance.names[end].strip()) or f'row {end}'}")
-    return rules + ["ends at the last stop"] * (end == "anywhere")
+    rules += ["ends at the last stop"] * (end == "anywhere")
+    if (limit := instance.max_duration) is not None and math.isfinite(limit):
+        rules.append(f"a shift of at most {span_in_words(limit, instance._clock)}")
+    return rules
 
 
 def route_in_words(solution: Solution) -> str:

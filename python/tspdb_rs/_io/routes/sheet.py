@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, NamedTuple
 from ..._model.errors import InputError, import_extra
 from ..._model.instance import Instance
 from ..._model.solution import Solution
+from ..formats.clock import DAY
 from ..formats.workbook import MAX_LINES, cell_name
 from ..text import writable
 from . import version
@@ -24,6 +25,7 @@ from .itinerary import (
     trip_in_words,
     units_of,
 )
+from .timetable import Call, dated, stamp
 from .visits import CREDIT, is_fleet, labels, trips
 
 _HEADER_LINE = 4
@@ -33,7 +35,6 @@ _MAX_LINKS = 65_530
 _MAX_BREAKS = 1026
 #: `read_tour` goes by these, so a user's column must not share their name.
 _RESERVED = ("order", "row", "id", "name")
-_DAY = 86_400
 #: In letters, and in points.
 _MAX_WIDTH = 36
 _LINE_HEIGHT = 15
@@ -83,6 +84,7 @@ def _columns(instance: Instance) -> list[_Column]:
     else:
         columns.append(_Column("Stop", lambda v: v.name))
     columns += [other(k, header) for k, (header, _) in enumerate(other_columns(instance))]
+    columns += _time_columns(instance) if instance._times.given else []
     for header, side in (("Deliver", "delivery"), ("Collect", "backhaul")):
         columns += [amount(header, side, good) for good in range(goods)]
     columns += map(load, range(len(units)))
@@ -91,12 +93,39 @@ def _columns(instance: Instance) -> list[_Column]:
     columns.append(_Column("So far" + km, lambda v: v.distance / scale, shown))
     if instance._roads:
         columns.append(_Column("Leg (min)", lambda v: (v.leg_seconds or 0) / 60, "0.0"))
-        columns.append(_Column("So far (time)", lambda v: (v.seconds or 0) / _DAY, "[h]:mm:ss"))
+        columns.append(_Column("So far (time)", lambda v: (v.seconds or 0) / DAY, "[h]:mm:ss"))
     if instance._latlon:
         columns.append(_Column("Lat", lambda v: v.place and v.place[0], "0.00000"))
         columns.append(_Column("Lon", lambda v: v.place and v.place[1], "0.00000"))
     columns.append(_Column("Row", lambda v: v.row))
     return columns + [_Column("Vehicle", lambda v: v.vehicle)] * is_fleet(instance)
+
+
+def _time_columns(instance: Instance) -> list[_Column]:
+    """Times whose unit is known are a spreadsheet's own, which count in days."""
+    clock = instance._clock
+
+    def column(name: str) -> _Column:
+        is_moment = name in ("arrival", "departure")
+
+        def value(visit: Visit) -> object:
+            time = getattr(visit.call, name)
+            if not clock.in_seconds:
+                return time if is_moment else time or None
+            if not is_moment:
+                return time / DAY or None
+            date = dated(time, clock)
+            # A spreadsheet has no time below 0, and no date before 1900.
+            if time < 0 or (date and date.year <= 1900):
+                return stamp(time, clock)
+            return date or time / DAY
+
+        of_day = "yyyy-mm-dd hh:mm" if clock.day else "[hh]:mm"
+        shown = of_day if is_moment and clock.is_of_day else "[h]:mm:ss"
+        return _Column(name.capitalize(), value, shown if clock.in_seconds else "#,##0.00")
+
+    window = [_Column("Window", lambda v: v.window)] * (instance.windows is not None)
+    return [*window, *map(column, Call._fields)]
 
 
 def _as_stored(text: str) -> str:
@@ -166,6 +195,7 @@ def _lay_out(sheet: Any, columns: list[_Column], visits: list[Visit], has_headin
     for k, column in enumerate(columns):
         texts = [text if isinstance(text, str) else "" for text in map(column.value, visits)]
         width = min(max(8, *map(len, (*texts, *column.header.split()))), _MAX_WIDTH)
+        width = max(width, len(column.format) * column.format.startswith("yyyy"))
         sheet.column_dimensions[cell_name(1, k)[:-1]].width = width + 3
         for at, text in enumerate(texts):
             needed = sum(math.ceil(len(line) / width) for line in text.splitlines())

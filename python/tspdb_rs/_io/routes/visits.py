@@ -9,6 +9,7 @@ from ..._model.arrays import Floats, Ints
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..roads.track import tracks_of
+from .timetable import Call, Shift, calls, cells, shift_of
 
 ROAD_COLUMNS = ("duration_s", "distance_m")
 CREDIT = "© OpenStreetMap contributors"
@@ -59,6 +60,9 @@ def visits(solution: Solution) -> dict[str, list[Any]]:
         columns[name] = visited.so_far(own).round(6).tolist()
     if is_fleet(instance):
         columns["vehicle"] = visited.vehicles.tolist()
+    if timetable := calls(solution):
+        by_visit = (cells(call, instance._clock) for call in timetable)
+        columns |= zip(Call._fields, map(list, zip(*by_visit, strict=True)), strict=True)
     return columns
 
 
@@ -76,15 +80,22 @@ class Trip(NamedTuple):
     peak: list[float]
     #: By the `ROAD_COLUMNS`; empty without roads.
     on_roads: dict[str, float]
+    #: None without times, and for several routes.
+    shift: Shift | None = None
 
 
 def trips(solution: Solution) -> list[Trip]:
     """One for each route."""
-    return _trips(solution, solution._visited.starts)
+    found = _trips(solution, solution._visited.starts)
+    if (timetable := calls(solution)) is None:
+        return found
+    routes = zip(found, solution._visited.routes, strict=True)
+    return [trip._replace(shift=shift_of(timetable[route])) for trip, route in routes]
 
 
 def whole_trip(solution: Solution) -> Trip:
-    own = _trips(solution, solution._visited.starts[[0, -1]])[0]
+    starts = solution._visited.starts
+    (own,) = trips(solution) if len(starts) == 2 else _trips(solution, starts[[0, -1]])
     return own._replace(stops=solution.instance._customers)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from ..._model.errors import InputError
+from ..formats.clock import LENGTH_UNITS
 from ..formats.grid import Grid, Row
 from ..formats.numbers import is_number
 from ..text import fault, listed, quoted
@@ -27,7 +28,9 @@ _NAMES = {
     "id": "id no number code",
     "name": "name label customer stop location site node",
 }
-ROLES = tuple(_NAMES)
+#: These are looked for apart, since they count only once travel times are known.
+TIME_ROLES = ("earliest", "latest", "window", "service")
+ROLES = (*_NAMES, *TIME_ROLES)
 #: Both coordinates in one cell. A "point" is such a column whose header does not give the order.
 POINTS = ("latlon", "lonlat", "xy", "point")
 UNITS = frozenset(
@@ -88,6 +91,11 @@ def _role_of(header: str) -> str | None:
     return "amount" if not essential and "amount" in map(_ROLE_OF.get, parts) else None
 
 
+def metres_in(header: str) -> float | None:
+    """Those of the unit of length that it names."""
+    return next((LENGTH_UNITS[word] for word in all_words(header) if word in LENGTH_UNITS), None)
+
+
 def measure_of(header: str) -> str:
     """Such as "weight" or "pallets"; empty if the header does not say."""
     return next((_MEASURES[word] for word in all_words(header) if word in _MEASURES), "")
@@ -129,8 +137,8 @@ def checked(columns: Choices | None) -> list[dict[str, str | int]]:
         raise InputError('columns must map roles to headers, as in {"delivery": "Crates out"}')
     chosen: list[dict[str, str | int]] = [{}]
     for name, given in (columns or {}).items():
-        role = _ROLE_OF.get(str(name).strip().casefold())
-        if role is None:
+        key = str(name).strip().casefold()
+        if (role := key if key in TIME_ROLES else _ROLE_OF.get(key)) is None:
             raise InputError(f"no column role is called {name!r}; choose from {', '.join(ROLES)}")
         each = given if isinstance(given, list | tuple) else [given]
         if len(each) != 1 and (role not in AMOUNTS or not each):

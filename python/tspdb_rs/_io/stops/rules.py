@@ -1,4 +1,4 @@
-"""Columns that look like a rule which the route will not honour."""
+"""Columns that look like a rule, and the warning for those that no option honours."""
 
 import re
 from collections.abc import Collection
@@ -8,12 +8,12 @@ from ..formats.grid import Grid, Row
 from ..text import listed, quoted, warn
 from .headers import all_words, words
 
-_WINDOWS, _VOLUME = "time windows", "a further amount"
+WINDOWS, SERVICE, _VOLUME = "time windows", "service times", "a further amount"
 #: Patterns for a header's words; the first that is found counts.
 _RULES = {
-    "service times": r"\b(service ?(times?|durations?|min\w*|sec\w*|s)|service$|dwell|durations?"
+    SERVICE: r"\b(service ?(times?|durations?|min\w*|sec\w*|s)|service$|dwell|durations?"
     r"|(stop|handling|(un)?load(ing)?|visit) ?time|time (on site|at stop)|minutes|mins)\b",
-    _WINDOWS: r"\b((time ?)?windows?|tw|tw[12ab]|earliest|latest|deadline|(time ?)?slot"
+    WINDOWS: r"\b((time ?)?windows?|tw|tw[12ab]|earliest|latest|deadline|(time ?)?slot"
     r"|opens?|opening|closes?|closing|hours|ready( ?time)?|due( ?(time|date))?|not (before|after)"
     r"|(start|end|from|to|arrival|delivery|pickup) ?time|time ?(from|to|start|end))\b",
     _VOLUME: r"\b(vol|volume|m3|cbm|cube|cubic|pallets?|ldm)\b",
@@ -27,13 +27,9 @@ _REMEDIES = {
     "if --capacity has a limit for each",
     "a capacity": "give it as --capacity",
 }
-_CLOCK = re.compile(
-    r"([01]?\d|2[0-4]):[0-5]\d(:\d\d)? ?([ap]m)?( ?(-|\u2013|to) ?\d.*)?", re.IGNORECASE
-)
-_SAMPLE = 50
 
 
-def _rule_of(header: str) -> str | None:
+def rule_of(header: str) -> str | None:
     for text in (" ".join(words(header)), " ".join(all_words(header))):
         for rule, pattern in _RULES.items():
             if re.search(pattern, text):
@@ -49,16 +45,17 @@ def is_one_header(text: str) -> bool:
     )
 
 
+def has_content(grid: Grid, rows: Counts, column: int) -> bool:
+    values, flags = grid.cells.numbers(rows, [column])
+    return bool(values.any() or (flags == 0).any())
+
+
 def warn_of_rules(grid: Grid, header: Row, rows: Counts, used: Collection[int], where: str) -> None:
-    """A column of clock times counts whatever its header, and an empty one does not."""
     found: dict[str, list[str]] = {}
     for k in (k for k in range(min(len(header), 200)) if k not in used):
-        sample = [cell for cell in grid.labels(rows[:_SAMPLE], k) if cell]
-        has_times = sample and all(_CLOCK.fullmatch(cell[:40]) for cell in sample)
-        if rule := _rule_of(header[k]) or (_WINDOWS if has_times else None):
-            values, flags = grid.cells.numbers(rows, [k])
-            if values.any() or (flags == 0).any():
-                found.setdefault(rule, []).append(header[k])
+        rule = rule_of(header[k])
+        if rule and rule not in (WINDOWS, SERVICE) and has_content(grid, rows, k):
+            found.setdefault(rule, []).append(header[k])
     for rule, titles in found.items():
         remedy = _REMEDIES.get(rule, "no option honours that, so check the route against it")
         warn(where, f"not honoured: {rule} ({listed(titles)}); {remedy.format(quoted(titles[0]))}")

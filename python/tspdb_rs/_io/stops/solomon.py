@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._model.labels import Labels
 from ..formats.tsplib_syntax import Section
-from ..text import Origin, fault, place, warn
-from .stops import Stops
+from ..text import Origin, fault, place
+from .stops import Declared, Stops
 from .tsplib import fleet_of, whole_if_possible
 
 _FLEET = re.compile(r"NUMBER[ \t]+CAPACITY\s+(\S+)[ \t]+(\S+)", re.IGNORECASE)
@@ -37,6 +37,7 @@ def read_solomon(text: str, path: Path) -> Stops:
         "Solomon's format",
         ids=Labels.of(f"{number:.15g}" for number in numbers[:, 0]),
         depots=[0],
+        scale=1,
     )
     if fleet := _FLEET.search(text, 0, header.start()):
         at = text.count("\n", 0, fleet.start(2)) + 1
@@ -45,7 +46,11 @@ def read_solomon(text: str, path: Path) -> Stops:
         stops.declared = fleet_of(fleet[1], place(path, at), "NUMBER")
     elif re.search(r"(?i)\bCAPACITY", text[: header.start()]):
         raise fault(path, "NUMBER and CAPACITY need a line with two numbers under them")
-    for rule, columns in (("time windows (READY TIME, DUE DATE)", [4, 5]), ("service times", [6])):
-        if numbers[:, columns].any():
-            warn(place(path, line), f"not honoured: {rule}")
+    service = np.r_[0, numbers[1:, 6]]
+    for name, own, rule in (
+        ("windows", numbers[:, 4:6], "time windows (READY TIME, DUE DATE)"),
+        ("service", service, "service times"),
+    ):
+        if own.any():
+            stops.declared[name] = Declared(own, place(path, line), rule)
     return stops

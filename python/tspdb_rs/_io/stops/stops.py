@@ -11,20 +11,34 @@ from ..._model import arrays
 from ..._model.arrays import Amounts, Counts, Floats
 from ..._model.capacity import Capacity
 from ..._model.errors import InfeasibleError, InputError
-from ..._model.instance import Instance, Source
+from ..._model.instance import Instance
 from ..._model.labels import Labels
 from ..._model.rules import End, Order, Rules
+from ..._model.source import Source
+from ..._model.times import UNTIMED, Clock, Times
 from ..text import Origin, fault, quoted, warn
 from .headers import words
 
 DEPOT_WORDS = frozenset(("depot", "dépôt", "warehouse"))
+_NO_OPENING = (
+    "the depot has no opening time, so a route may leave at 00:00; give it one, in its row or as "
+    "--windows 08:00-18:00"
+)
+
+
+class TimeColumn(NamedTuple):
+    #: One of `headers.TIME_ROLES`; empty for times that say nothing of what they are.
+    role: str
+    title: str
+    cells: Labels
+    is_chosen: bool
 
 
 class Declared(NamedTuple):
     """A rule that a file gives itself: its value, its place, and the rule in words."""
 
     #: A fault counts only if the rule is to be honoured.
-    value: str | float | InputError
+    value: Any
     where: str
     #: Empty for a rule that goes without saying, and so without a warning.
     words: str
@@ -44,6 +58,7 @@ class Stops:
     columns: str
     matrix: Floats | None = None
     matrix_path: Path | None = None
+    durations_path: Path | None = None
     capacity: Capacity = "tight"
     ids: Labels | None = None
     names: Labels | None = None
@@ -59,6 +74,19 @@ class Stops:
     measures: list[tuple[str, str]] = field(default_factory=list)
     #: By their keywords.
     declared: dict[str, Declared] = field(default_factory=dict)
+    #: A table's times as they are written, where its header is, and its usual decimal mark.
+    time_columns: list[TimeColumn] = field(default_factory=list)
+    header_at: str = ""
+    decimal: str | None = None
+    #: The metres in a unit of distance, if they are known.
+    metres: float | None = None
+    #: Of a benchmark file: the distance in one of its units of time, and the lines of its windows.
+    scale: float | None = None
+    time_lines: Counts | None = None
+    #: The rules of time once they are settled, and whether a depot without an opening has one at 0.
+    times: Times = UNTIMED
+    clock: Clock = field(default_factory=Clock)
+    starts_at_0: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -90,25 +118,34 @@ class Stops:
             depots=[len(self)],
             groups=plus(self.groups, ""),
             others=[(title, cells.plus("")) for title, cells in self.others],
+            time_columns=[own._replace(cells=own.cells.plus("")) for own in self.time_columns],
         )
 
     def rules(
         self,
-        capacity: Capacity | None,
         end: int | str | None,
         order: Order | None,
         vehicles: float | None,
+        are_honoured: bool,
     ) -> Rules:
-        """Those given, and else the file's. A capacity without vehicles sets the file's aside."""
+        """Those given, and else the file's, if they are honoured."""
         given: dict[str, Any] = {"end": self._find_end(end), "order": order, "vehicles": vehicles}
+        wanted = [name for name, own in given.items() if own is None]
+        given |= self.of_file(wanted, are_honoured)
+        return Rules(**{name: value for name, value in given.items() if value is not None})
+
+    def of_file(self, names: Collection[str], are_honoured: bool) -> dict[str, Any]:
+        """Those of some rules that the file declares, or else a warning for each."""
+        found = {}
         for name, (value, where, rule) in self.declared.items():
-            if given[name] is None and (capacity is None or vehicles is not None):
+            if name in names and are_honoured:
                 if isinstance(value, InputError):
                     raise value
-                given[name] = value
-            elif given[name] is None and rule:
-                warn(where, f"not honoured: {rule}; beside --capacity, give --{name} {value}")
-        return Rules(**{name: value for name, value in given.items() if value is not None})
+                found[name] = value
+            elif name in names and rule:
+                option = f"--{name} {value}" if name in Rules._fields else "--vehicles too"
+                warn(where, f"not honoured: {rule}; beside --capacity, give {option}")
+        return found
 
     def _find_end(self, given: int | str | None) -> End:
         if isinstance(given, str) and given.strip().casefold() == "anywhere":
@@ -202,7 +239,8 @@ class Stops:
             others = [(title, cells.taken(rows)) for title, cells in others]
             if isinstance(rules.end, int):
                 rules = rules._replace(end=rows.index(rules.end))
-        paths = tuple(path.absolute() for path in (self.origin.path, self.matrix_path) if path)
+        files = (self.origin.path, self.matrix_path, self.durations_path)
+        paths = tuple(path.absolute() for path in files if path)
         ids = labels[0] if len(labels) == 2 else None
         title = self.origin.path.stem + (f", {group}" if group else "")
         more = (tuple(others), tuple(measure for measure, _ in self.measures))
@@ -217,11 +255,37 @@ class Stops:
                 depot if rows is None else rows.index(depot),
                 labels[-1] if labels else None,
                 self.metric == "great_circle",
-                Source(paths, self.columns, self.describe(depot), ids, title, self.unit, *more),
+                Source(
+                    paths,
+                    self.columns,
+                    self.describe(depot),
+                    ids,
+                    title,
+                    self.unit,
+                    *more,
+                    self.clock,
+                ),
                 rules=rules,
             )
         except InputError as error:
             raise self._traced(error, rows, rules.vehicles) from None
+
+    def with_times(self, instance: Instance, rows: list[int] | None = None) -> Instance:
+        """Of an instance of these rows that has its distances."""
+        times = self.times if rows is None else self.times.of_rows(rows)
+        if self.starts_at_0 and np.isinf(times.windows[instance.depot, 0]):
+            windows = times.windows.copy()
+            if (
+                self.clock.is_of_day
+                and np.isinf(np.delete(windows[:, 0], instance._terminals)).any()
+            ):
+                warn(self.origin, _NO_OPENING)
+            windows[instance.depot, 0] = 0
+            times = times._replace(windows=windows)
+        try:
+            return instance._with_times(times)
+        except InputError as error:
+            raise self._traced(error, rows, instance.vehicles) from None
 
     def _traced(self, error: InputError, rows: list[int] | None, vehicles: float) -> InputError:
         message, where = str(error), str(self.origin)
@@ -231,7 +295,7 @@ class Stops:
         if error._subject == "matrix":
             where = str(self.matrix_path or self.origin)
         elif error.row is not None:
-            lines = self.amount_lines if error._subject == "amounts" else self.lines
+            lines = {"amounts": self.amount_lines, "times": self.time_lines}.get(error._subject)
             where += ", " + self.describe(rows[error.row] if rows else error.row, lines)
         elif error._subject == "capacity" and isinstance(error, InfeasibleError) and vehicles == 1:
             message += " (one vehicle cannot carry it all; --capacity tight gives it just enough)"

@@ -6,7 +6,7 @@ from ..._model.arrays import Amounts
 from ..formats import numbers, workbook
 from ..formats.grid import Grid
 from ..text import fault, listed, quoted, warn
-from . import amounts, coordinates, further, headers, layout, mistakes, rules
+from . import amounts, coordinates, further, headers, layout, mistakes, rules, time_columns
 from .headers import AMOUNTS
 from .layout import AXES, Table
 from .stops import Stops
@@ -35,6 +35,7 @@ def choose_sheet(grids: list[Grid], chosen: headers.Columns, has_matrix: bool) -
 def read_stops(
     table: Table,
     chosen: headers.Columns,
+    chosen_times: headers.Columns,
     limits: further.Limits,
     decimal: str | None,
     has_matrix: bool,
@@ -71,7 +72,8 @@ def read_stops(
         found = list(zip(others, more, strict=True))
         stacked = further.stacked(table, (delivery, backhaul), found, kinds, limits)
         delivery, backhaul, measures = stacked
-    rules.warn_of_rules(grid, table.header, table.rows, used | of_others, table.above)
+    timed = time_columns.find(table, chosen_times, used | of_others)
+    rules.warn_of_rules(grid, table.header, table.rows, {*used, *of_others, *timed}, table.above)
     if coords is not None and "x" in columns and not has_matrix and not chosen.keys() & {"x", "y"}:
         mistakes.warn_of_degrees(
             coords, table.title("x"), table.title("y"), grid.where(table.rows[0])
@@ -100,6 +102,10 @@ def read_stops(
             for k, title in enumerate(table.header[:MAX_OTHERS])
             if k not in used
         ],
+        time_columns=list(timed.values()),
+        header_at=table.above,
+        decimal="," if grid.separator == ";" else None,
+        metres=1 if is_latlon else headers.metres_in(table.title("x")) if "x" in columns else None,
     )
 
 

@@ -13,6 +13,7 @@ from ..._model.labels import Labels
 from ..formats.tsplib_syntax import Document
 from ..text import Origin, fault, place, quoted, warn
 from .stops import Declared, Stops
+from .tsplib_times import LOAD_ROWS, SECTIONS, TimeReader
 
 MAX_NODES = 100_000_000
 
@@ -39,18 +40,7 @@ _RULES = {
     ),
     "OVRP": ("end", "anywhere", "an open route (TYPE OVRP ends at the last customer)"),
 }
-_LOAD_ROWS = "PICKUP_AND_DELIVERY_SECTION"
 _READ = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "DEPOT", "DEMAND", "LINEHAUL", "BACKHAUL")
-_NOT_HONOURED = {
-    "FIXED_EDGES_SECTION": "fixed edges",
-    "TIME_WINDOW_SECTION": "time windows",
-    "SERVICE_TIME_SECTION": "service times",
-    "DISTANCE": "a route limit",
-    "VEHICLES_MAX_DISTANCE": "a route limit",
-    "VEHICLES_MAX_DURATION": "a route limit",
-}
-_NO_LIMIT = (0, 999_999)
-_NO_DEADLINE = 10_000_000
 _ANOTHER_PROBLEM = (
     "a different problem from deliveries and backhauls that all start or end at the depot"
 )
@@ -81,7 +71,9 @@ def read_tsplib(text: str, path: Path) -> Stops:
         coords = _scaled(coords, scale)
     kept = len(delivery)
     capacity = document.number("CAPACITY")
-    depots = document.sections.get("DEPOT_SECTION")
+    listed = document.sections.get("DEPOT_SECTION")
+    depots = (listed.ids(kept, first_id).tolist() if listed else []) or [0]
+    times = TimeReader(document, size, first_id, kept)
     return Stops(
         Origin(path),
         metric,
@@ -94,8 +86,11 @@ def read_tsplib(text: str, path: Path) -> Stops:
         matrix=None if matrix is None else matrix[:kept, :kept],
         capacity="tight" if capacity is None else capacity,
         ids=Labels.of(map(str, range(first_id, first_id + kept))),
-        depots=(depots.ids(kept, first_id).tolist() if depots else []) or [0],
-        declared=_declared(document),
+        depots=depots,
+        declared=_declared(document) | times.declared(depots),
+        metres=1000 if metric == "geo" else None,
+        scale=scale,
+        time_lines=times.lines,
     )
 
 
@@ -128,12 +123,10 @@ def _check_problem(document: Document) -> None:
         problem = {"TOUR": "is a tour, not an instance", "1-PDTSP": "moves goods between customers"}
         other = "pairs pickups with deliveries" if "PD" in kind else "is not supported"
         raise document.fault("TYPE", f"{problem.get(kind, other)}: {_ANOTHER_PROBLEM}")
-    for key in _NOT_HONOURED.keys() & document.keys.keys():
-        if document.number(key) not in _NO_LIMIT:
-            _not_honoured(document, document.keys[key][1], f"{_NOT_HONOURED[key]} ({key})")
     for name, section in document.sections.items():
-        if name != _LOAD_ROWS and name.removesuffix("_SECTION") not in _READ:
-            _not_honoured(document, section.line, f"{_NOT_HONOURED.get(name, 'data')} ({name})")
+        if name not in (LOAD_ROWS, *SECTIONS) and name.removesuffix("_SECTION") not in _READ:
+            what = "fixed edges" if name == "FIXED_EDGES_SECTION" else "data"
+            _not_honoured(document, section.line, f"{what} ({name})")
 
 
 def _not_honoured(document: Document, line: int, constraint: str) -> None:
@@ -151,7 +144,7 @@ def _size(document: Document) -> int:
 
 def _first_id(document: Document) -> int:
     tables = (
-        document.sections.get(name) for name in ("NODE_COORD_SECTION", "DEMAND_SECTION", _LOAD_ROWS)
+        document.sections.get(name) for name in ("NODE_COORD_SECTION", "DEMAND_SECTION", LOAD_ROWS)
     )
     first = next(filter(None, tables), None)
     return 0 if first and first.has_node_0() else 1
@@ -192,7 +185,7 @@ def _check_unpaired(document: Document, rows: Floats, lines: Counts, first_id: i
     if (demand < 0).any() or (is_mutual and is_undone and not document.word("TYPE")):
         raise fault(
             place(document.path, lines[linked[0]]),
-            f"{_LOAD_ROWS} pairs pickups with deliveries: {_ANOTHER_PROBLEM}",
+            f"{LOAD_ROWS} pairs pickups with deliveries: {_ANOTHER_PROBLEM}",
         )
 
 
@@ -224,11 +217,9 @@ def _loads(
     """Deliveries, backhauls and their lines. A depot that is listed twice loses its last row."""
     lines: Counts | None
     sections, none = document.sections, np.zeros(size)
-    if _LOAD_ROWS in sections:
-        rows, lines = sections[_LOAD_ROWS].table(size, 6, first_id)
+    if LOAD_ROWS in sections:
+        rows, lines = sections[LOAD_ROWS].table(size, 6, first_id)
         _check_unpaired(document, rows, lines, first_id)
-        for row in np.flatnonzero((rows[:, 1] > 0) | (rows[:, 2] % _NO_DEADLINE != 0))[:1]:
-            _not_honoured(document, lines[row], f"time windows ({_LOAD_ROWS})")
         return rows[:, 5], rows[:, 4], lines
     demand, lines = none, None
     if section := sections.get("LINEHAUL_SECTION") or sections.get("DEMAND_SECTION"):

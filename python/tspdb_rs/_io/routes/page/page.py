@@ -24,6 +24,7 @@ from ..itinerary import (
     other_columns,
     route_in_words,
     tasks,
+    times_in_words,
     title_of,
     trip_in_words,
 )
@@ -35,6 +36,7 @@ from .tiles import Tiles
 _HERE = Path(__file__).parent
 _KINDS = {"delivery": "Deliver", "backhaul": "Collect", "both": "Both", "none": "Visit"}
 _HEADERS = ("No.", "Stop", "Deliver", "Collect", "On board", "Leg", "So far", "Done")
+_TIME_HEADERS = ("Arrive<br>Window", "Service<br>Leave")
 _PHONE_HEADER = re.compile(r"phone|mobil|\b(tel|cell|handy|gsm)\b|telefo|tél", re.IGNORECASE)
 _PHONE = re.compile(r"\+?[0-9][0-9 ./-]{4,20}|\([0-9]{2,5}\)[0-9 .-]{4,16}")
 _OUTWARD = 'target="_blank" rel="noopener noreferrer"'
@@ -71,7 +73,8 @@ def lines(solution: Solution, tiles: Tiles | None) -> Iterator[str]:
     yield from _routes(solution, visits)
     credit = f'<a href="{CREDIT_URL}" {_OUTWARD}>{CREDIT}</a>' if instance._roads else ""
     if credit:
-        yield f"<footer>Times are for travel alone, without traffic. Roads {credit}</footer>\n"
+        times = "Travel times are" if instance._times.given else "Times are for travel alone,"
+        yield f"<footer>{times} without traffic. Roads {credit}</footer>\n"
     yield "</main>\n"
     if drawn:
         drawn |= {"credit": credit, "tiles": tiles and tiles.url}
@@ -101,6 +104,7 @@ def _routes(solution: Solution, visits: list[Visit]) -> Iterator[str]:
     """A link to a vehicle shows its section alone, by the style sheet."""
     instance, routes, tracks = solution.instance, solution._visited.routes, tracks_of(solution)
     words = [trip_in_words(trip, instance) for trip in trips(solution)]
+    headers = (*_HEADERS[:2], *_TIME_HEADERS * bool(visits[0].call), *_HEADERS[2:])
     if len(routes) > 1:
         yield '<nav aria-label="Vehicles"><a class="all" href="#">All vehicles</a>\n'
         for vehicle, own in enumerate(words, 1):
@@ -114,7 +118,7 @@ def _routes(solution: Solution, visits: list[Visit]) -> Iterator[str]:
         else:
             yield "<section>\n"
         yield load_charts(visits[route], instance)
-        yield f"<table><thead><tr>{''.join(f'<th>{own}</th>' for own in _HEADERS)}</tr></thead>\n"
+        yield f"<table><thead><tr>{''.join(f'<th>{own}</th>' for own in headers)}</tr></thead>\n"
         yield "<tbody>\n"
         yield from _rows(visits[route], tracks[k].via if tracks else None, instance)
         yield "</tbody></table></section>\n"
@@ -127,6 +131,7 @@ def _rows(visits: list[Visit], vias: list[str] | None, instance: Instance) -> It
         cells = [
             ("no", f'<b class="badge {visit.kind}">{_number(visit)}</b>'),
             ("stop", _stop(visit, headers, via, instance)),
+            *(_time_cells(visit) if visit.call else ()),
         ]
         for side, (verb, amount) in zip(("off", "on"), tasks(visit, instance), strict=True):
             cells.append((side, verb and f"<i>{verb} </i>{_amount(amount)}"))
@@ -134,13 +139,23 @@ def _rows(visits: list[Visit], vias: list[str] | None, instance: Instance) -> It
         gauge = f'<u style="--full:{full:.0%}"></u>'
         cells.append(("aboard", "" if visit.order and visit.kind in TERMINALS else load + gauge))
         leg = f"<i>Leg </i>{_way(visit.leg, visit.leg_seconds, instance)}"
-        so_far = f"<i>So far </i>{_way(visit.distance, visit.seconds, instance)}"
+        # Beside a timetable, the time for travel alone would mislead.
+        seconds = None if visit.call else visit.seconds
+        so_far = f"<i>So far </i>{_way(visit.distance, seconds, instance)}"
         cells += [("leg", leg * bool(visit.order)), ("far", so_far * bool(visit.order))]
         cells.append(
             ("go", f'<a href="{escape(visit.link)}" {_OUTWARD}>Navigate</a>' if visit.link else "")
         )
         yield f'<tr class="{visit.kind}" tabindex="0">'
         yield "".join(f'<td class="{name}">{content}</td>' for name, content in cells) + "</tr>\n"
+
+
+def _time_cells(visit: Visit) -> list[tuple[str, str]]:
+    arrival, window, waiting, service, departure = (
+        word and f'<span class="{word.lower()}"><i>{word} </i>{time}</span>'
+        for word, time in times_in_words(visit)
+    )
+    return [("when arrival", arrival + window + waiting), ("when departure", service + departure)]
 
 
 def _amount(words: str) -> str:

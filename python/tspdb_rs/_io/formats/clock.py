@@ -1,0 +1,222 @@
+"""Times of day, spans of time and speeds, as people and spreadsheets write them.
+
+Each function raises `Unreadable` with what is wrong with the text.
+"""
+
+import datetime
+import math
+import re
+from typing import NamedTuple
+
+DAY = 86_400
+#: In seconds, and in metres.
+TIME_UNITS = {
+    **dict.fromkeys("s sec secs second seconds".split(), 1),
+    **dict.fromkeys("min mins minute minutes mn".split(), 60),
+    **dict.fromkeys("h hr hrs hour hours".split(), 3600),
+}
+LENGTH_UNITS = {
+    **dict.fromkeys("m metre metres meter meters".split(), 1.0),
+    **dict.fromkeys("km kilometre kilometres kilometer kilometers".split(), 1000.0),
+    **dict.fromkeys("mi mile miles".split(), 1609.344),
+}
+
+_SPAN_UNITS = TIME_UNITS | {"m": 60, "d": DAY, "day": DAY, "days": DAY}
+_SPEEDS = {"kmh": "km/h", "kph": "km/h", "kmph": "km/h", "mph": "mi/h"}
+_BLANKS = frozenset(
+    ("", "-", "\u2013", "\u2014", "any", "any time", "anytime", "all day", "24/7", "n/a", "none")
+) | {"null", "nan", "inf", "-inf", "infinity", "-infinity"}
+_NUMBER = r"(?:\d+(?:[.,]\d+)?|\.\d+)"
+_BARE = re.compile(rf"[-+]?{_NUMBER}(?:e[-+]?\d{{1,2}})?", re.ASCII)
+_CLOCK_NUMBER = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d|0\d[0-5]\d", re.ASCII)
+_PART = re.compile(rf"({_NUMBER}) ?([a-z]*)\.?,? ?", re.ASCII)
+_ELAPSED = re.compile(
+    r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII
+)
+_DATE = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d?)(?:$|t|,? )", re.ASCII)
+_OF_DAY = re.compile(
+    r"(?P<hour>\d\d?)(?:(?P<mark>[:.h])(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|uur|h))?"
+    r"(?: ?\(?(?P<days>[-+]\d) ?d\)?| ?(?P<zone>z|utc|[-+]\d\d:?\d\d))?",
+    re.ASCII,
+)
+_BETWEEN = re.compile(r" ?(?:[-\u2010-\u2015~/;,]|\.\.| to | until | till | bis | tot ) ?")
+_ONE_SIDE = re.compile(r"(?:(after|from|not before|>=?)|before|by|until|till|not after|<=?) ?(.+)")
+#: Spreadsheets keep a time without a date as one of these days.
+_DAY_ZERO = {(1899, 12, 30): 0, (1899, 12, 31): 0, (1900, 1, 1): 1, (1900, 1, 2): 2}
+
+
+class Unreadable(Exception):
+    pass
+
+
+class Time(NamedTuple):
+    """Seconds, unless it is bare. A time of day counts from the midnight that begins its day."""
+
+    value: float
+    #: "bare" for a number alone, "span" for one with a unit, "clock" for a time of day, and "date"
+    #: for a whole day.
+    kind: str
+    #: The dates that it could be on; two if the day and the month could be either way round.
+    days: tuple[datetime.date, ...] = ()
+    zone: str = ""
+
+
+def _plain(text: str) -> str:
+    if len(text) > 200:
+        raise Unreadable("is too long for a time")
+    return " ".join(text.casefold().split())
+
+
+def is_blank(text: str) -> bool:
+    return len(text) <= 200 and _plain(text) in _BLANKS
+
+
+def _number(text: str, decimal: str | None) -> float:
+    """A mark before three digits may part thousands."""
+    if grouped := re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", text):
+        if decimal is None and grouped[1] == ",":
+            raise Unreadable("reads two ways; give --decimal . or --decimal ,")
+        if decimal not in (None, grouped[1]):
+            return float(text.replace(grouped[1], ""))
+    return float(text.replace(",", "."))
+
+
+def span(text: str, decimal: str | None = None) -> Time:
+    """Such as 10, 10 min, 1h30, 1.5 h, PT10M or 0:10:00."""
+    text = _plain(text)
+    if _BARE.fullmatch(text):
+        return Time(_number(text, decimal), "bare")
+    if found := _ELAPSED.fullmatch(text):
+        parts = zip(found.groups(0), (DAY, 3600, 60, 1), strict=True)
+        return Time(sum(float(part) * unit for part, unit in parts), "span")
+    seconds, larger, at = 0.0, math.inf, 2 * text.startswith("pt")
+    while part := _PART.match(text, at):
+        # The minutes of 1h30 go without saying.
+        is_minutes = larger == 3600 and re.fullmatch(r"[0-5]\d", part[0])
+        unit = 60 if is_minutes else _SPAN_UNITS.get(part[2], math.inf)
+        if unit >= larger:
+            break
+        seconds, larger, at = seconds + _number(part[1], decimal) * unit, unit, part.end()
+    if at < len(text) or math.isinf(larger):
+        raise Unreadable("is not a length of time, such as 10 min or 1h30")
+    return Time(round(seconds, 9), "span")
+
+
+def looks_like_clock(text: str) -> bool | None:
+    """Of the numbers in a text: whether all could be times of day, as 8.30 and 0830 can.
+
+    None if they could, but nothing speaks for it.
+    """
+    numbers = [own for own in _BETWEEN.split(_plain(text).strip("[]()")) if _BARE.fullmatch(own)]
+    others = [own for own in numbers if not _CLOCK_NUMBER.fullmatch(own)]
+    if not all(re.fullmatch(r"(1\d|2[0-4])[0-5]\d", own) for own in others):
+        return False
+    return len(others) < len(numbers) or None
+
+
+def moment(text: str, has_clock_numbers: bool, decimal: str | None = None) -> Time:
+    """Such as 08:30, 8:30 AM, 8h30 or 2026-03-01 08:30, or the time since the start."""
+    text = _plain(text)
+    if _BARE.fullmatch(text):
+        if not has_clock_numbers or looks_like_clock(text) is False:
+            return Time(_number(text, decimal), "bare")
+        text = re.sub(r"(\d\d?)\.?(\d\d)$", r"\1:\2", text)
+    if date := _DATE.match(text):
+        rest = text[date.end() :]
+        own = _of_day(rest) if rest else Time(0, "date")
+        if own is not None:
+            return _dated(own, date[1], date[3], date[4])
+    elif own := _of_day(text):
+        return own
+    elif ":" not in text or " day" in text:
+        try:
+            return span(text, decimal)._replace(kind="clock" if ":" in text else "span")
+        except Unreadable:
+            pass
+    raise Unreadable("is not a time, such as 08:30 or 8:30 AM")
+
+
+def _of_day(text: str) -> Time | None:
+    found = _OF_DAY.fullmatch({"noon": "12:00"}.get(text, text))
+    if not found or not (found["mark"] or found["half"] or found["word"]):
+        return None
+    hour, minute, second = (float(found[part] or 0) for part in ("hour", "minute", "second"))
+    if (found["mark"] == "." and found["word"] == "h") or (not found["mark"] and hour > 24):
+        return None
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (found["half"] == "p")
+    seconds = 3600 * hour + 60 * minute + second
+    if max(minute, second) >= 60 or seconds > DAY or (found["half"] == "a" and hour > 12):
+        raise Unreadable("is no time of day; for the next day add a date or +1d, as in 02:00+1d")
+    zone = re.sub(r"^(z|utc|[-+]0000)$", "+0000", (found["zone"] or "").replace(":", ""))
+    return Time(seconds + DAY * int(found["days"] or 0), "clock", zone=zone)
+
+
+def _dated(time: Time, first: str, second: str, third: str) -> Time:
+    a, b, c = int(first), int(second), int(third)
+    if (a, b, c) in _DAY_ZERO:
+        return Time(time.value + DAY * _DAY_ZERO[a, b, c], "clock")
+    year, days = c + 2000 * (len(third) < 4), set()
+    for date in [(a, b, c)] if len(first) == 4 else [(year, b, a), (year, a, b)]:
+        try:
+            days.add(datetime.date(*date))
+        except ValueError:
+            continue
+    if not days:
+        raise Unreadable("has a date that does not exist")
+    return time._replace(days=tuple(sorted(days)))
+
+
+def window(
+    text: str, has_clock_numbers: bool, decimal: str | None = None
+) -> tuple[Time | None, Time | None]:
+    """Such as 08:00-12:00, 9am to 5pm or before 12:00. None is a side that is open."""
+    text = re.sub(r"^(?:from|between) (.*) (?:and|to) ", r"\1 to ", _plain(text))
+    text = text.strip("[]() ").replace('"', "") if text[:1] in ("[", "(") else text
+
+    def side(part: str) -> Time | None:
+        return None if is_blank(part) else moment(part, has_clock_numbers, decimal)
+
+    if one := _ONE_SIDE.fullmatch(text):
+        return (side(one[2]), None) if one[1] else (None, side(one[2]))
+    fault = None
+    for mark in _BETWEEN.finditer(text):
+        first, last = text[: mark.start()], text[mark.end() :]
+        if mark[0] == "," and _BARE.fullmatch(text):
+            continue
+        try:
+            return _together(side(first), side(last), first, last)
+        except Unreadable as error:
+            fault = fault or (error if "no time of day" in str(error) else None)
+    if len(re.findall(r"\d[:.]\d\d\b", text)) > 3 and not _DATE.match(text):
+        raise Unreadable("has several windows; a stop can have only one, so choose")
+    raise fault or Unreadable("is not a window, such as 08:00-12:00, before 12:00 or after 14:00")
+
+
+def _together(
+    opens: Time | None, closes: Time | None, first: str, last: str
+) -> tuple[Time | None, Time | None]:
+    """What only one side says may hold for both: the date, and the PM of 1:00-5:00 PM."""
+    if opens is None or closes is None:
+        return opens, closes
+    has_half = [re.search(r"[ap]\.? ?m\.?$", own) for own in (first, last)]
+    if has_half[1] and not has_half[0] and not opens.days:
+        if opens.kind == "bare" and opens.value in range(1, 13):
+            opens = Time(3600 * opens.value, "clock")
+        if opens.value + DAY / 2 <= closes.value and not first.startswith("0"):
+            opens = opens._replace(value=opens.value + DAY / 2)
+    if opens.days and not closes.days and closes.kind == "clock":
+        closes = closes._replace(days=opens.days, zone=closes.zone or opens.zone)
+    return opens, closes
+
+
+def speed(text: str) -> tuple[float, str, str]:
+    """The number, and the units of length and of time, which are empty if it has none."""
+    found = re.fullmatch(rf"({_NUMBER}(?:e[-+]?\d{{1,2}})?) ?([a-z/ ]*)", _plain(text), re.ASCII)
+    if found:
+        units = found[2].replace(" per ", "/").replace(" ", "")
+        length, _, time = _SPEEDS.get(units, units).partition("/")
+        if not units or (length in LENGTH_UNITS and time in TIME_UNITS):
+            return _number(found[1], None), length, time
+    raise Unreadable("is not a speed, such as 30km/h, 20mph or 8m/s")

@@ -1,0 +1,150 @@
+"""The rules of time of one reading: the caller's, the file's, and the travel times."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._model.arrays import Floats
+from ..._model.errors import InputError
+from ..._model.times import Times
+from ..formats import clock
+from ..formats.clock import LENGTH_UNITS, TIME_UNITS, Unreadable
+from ..text import fault, quoted, warn
+from . import time_columns
+from .stops import Stops, TimeColumn
+from .time_cells import Texts, Units, unit_in
+
+UNITS_OF_TIME = ("s", "min", "h")
+
+
+class Travel(NamedTuple):
+    """Travel times from a file or from the roads."""
+
+    #: None if they are the instance's distances, or come with the roads.
+    cells: Floats | None
+    #: In seconds, if it is known.
+    unit: float | None
+    where: str
+
+
+def settle(
+    stops: Stops,
+    given: Times,
+    of_file: dict[str, Any],
+    travel: Travel | None,
+    time_unit: str | None,
+    decimal: str | None,
+) -> None:
+    """Sets `stops.times` and `stops.clock`. `of_file` has a benchmark file's own rules."""
+    columns = stops.time_columns
+    is_asked = given.given or time_unit or any(own.is_chosen for own in columns)
+    if not (is_asked or of_file or (travel and columns)):
+        return time_columns.warn_of_unused(columns, stops.header_at)
+    replaced = {"service"} if given.service is not None else set()
+    if not isinstance(given.windows, str | None):
+        replaced |= {"earliest", "latest", "window"}
+    by_role = time_columns.one_each([c for c in columns if c.role not in replaced], stops.header_at)
+    if not (by_role or given.given or of_file):
+        return None
+    units = Units(TIME_UNITS.get(time_unit or ""), decimal or stops.decimal)
+    if of_file:
+        factor = units.bare(f"{stops.origin}: each time in the file")
+        of_file = {name: own * factor for name, own in of_file.items()}
+    windows = _windows(stops, by_role, given.windows, of_file.get("windows"), units)
+    service = _span("service", given.service, of_file, units)
+    if "service" in by_role:
+        service = np.nan_to_num(units.spans(_texts(stops, by_role["service"]), True))
+    max_duration = _span("max_duration", given.max_duration, of_file, units)
+    durations, speed = _travel(stops, given, travel, units)
+    stops.clock = units.settled()
+    stops.times = Times(windows, service, durations, speed, max_duration)
+    try:
+        stops.times = stops.times.checked(len(stops))
+    except InputError as error:
+        raise fault(stops.origin, str(error)) from None
+    for role, own in by_role.items():
+        stops.columns += f", {role}" + f"={quoted(own.title)}" * (own.title != role)
+        stops.others = [other for other in stops.others if other[0] != own.title]
+    return None
+
+
+def _option(name: str, text: str) -> Texts:
+    return Texts([text], lambda _: "--" + name.replace("_", "-"))
+
+
+def _texts(stops: Stops, column: TimeColumn) -> Texts:
+    def where(row: int) -> str:
+        return stops.origin.at(stops.lines[row], column.title)
+
+    return Texts(column.cells.texts, where, unit_in(column.title))
+
+
+def _span(name: str, given: Any, of_file: dict[str, Any], units: Units) -> Any:
+    if not isinstance(given, str):
+        return of_file.get(name) if given is None else given
+    value = units.spans(_option(name, given), name == "service")[0]
+    return None if math.isnan(value) else value
+
+
+def _windows(
+    stops: Stops, by_role: dict[str, TimeColumn], given: Any, of_file: Any, units: Units
+) -> Any:
+    """A text is for the rows that have no window of their own."""
+    if not isinstance(given, str | None):
+        return given
+    sources = [(role, _texts(stops, own)) for role, own in by_role.items() if role != "service"]
+    found = units.windows(
+        sources + ([] if given is None else [("window", _option("windows", given))])
+    )
+    if not found:
+        return of_file
+    windows = np.tile([-math.inf, math.inf], (len(stops), 1)) if of_file is None else of_file.copy()
+    for own in found[: len(sources)]:
+        windows = np.where(np.isfinite(own), own, windows)
+    if given is not None:
+        if found[-1][0, 0] > found[-1][0, 1]:
+            raise InputError(f"--windows: {quoted(given)} closes before it opens")
+        windows[~np.isfinite(windows).any(axis=1)] = found[-1][0]
+    stops.starts_at_0 = of_file is None and not (windows[np.isfinite(windows)] < 0).any()
+    return windows
+
+
+def _travel(stops: Stops, given: Times, travel: Travel | None, units: Units) -> tuple[Any, Any]:
+    """The durations and the speed."""
+    if given.speed is not None and travel:
+        raise InputError(f"--speed and {travel.where} each give the travel times; give one of them")
+    if travel:
+        units.in_seconds |= travel.unit is not None
+        unit = travel.unit or units.bare(f"{travel.where}: each travel time")
+        if travel.cells is None:
+            return None, None if unit == 1 else 1 / unit
+        return travel.cells * unit, None
+    if given.durations is not None or not isinstance(given.speed, str | None):
+        return given.durations, given.speed
+    if given.speed is not None:
+        return None, _speed(stops, given.speed, units)
+    is_latlon = stops.metric == "great_circle" and stops.matrix is None
+    if is_latlon or (units.in_seconds and units.unit is None and stops.scale is None):
+        raise fault(
+            stops.origin,
+            "the travel times are not known; give --speed, as in 30km/h, or --roads or --durations",
+        )
+    speed = (stops.scale or 1) / (units.unit or 1)
+    return None, None if speed == 1 else speed
+
+
+def _speed(stops: Stops, text: str, units: Units) -> float:
+    """In the unit of the distances, per second if it has units."""
+    try:
+        number, length, time = clock.speed(text)
+    except Unreadable as error:
+        raise InputError(f"--speed: {quoted(text)} {error}") from None
+    if not length:
+        return number / units.bare(f"--speed: {quoted(text)}", "write it as 30km/h")
+    units.in_seconds, metres = True, stops.metres
+    if metres is None:
+        metres = LENGTH_UNITS[length]
+        other = "km, give it in km/h" if metres == 1 else "metres, give it in m/s"
+        warn(stops.origin, f"the distances were taken to be in {length}, like --speed; for {other}")
+    return number * LENGTH_UNITS[length] / metres / TIME_UNITS[time]

@@ -1,0 +1,23 @@
+"""What an instance knows of the file that it was read from."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from .labels import Labels
+from .times import Clock
+
+
+class Source(NamedTuple):
+    paths: tuple[Path, ...]
+    #: For the summary.
+    columns: str
+    depot: str
+    #: The ids of a table that has names too.
+    ids: Labels | None
+    #: For the driver: the route's name, the unit of the amounts, and the table's other columns.
+    title: str = ""
+    unit: str = ""
+    others: tuple[tuple[str, Labels], ...] = ()
+    #: What each column of the amounts measures, if there are several.
+    measures: tuple[str, ...] = ()
+    clock: Clock = Clock()
