@@ -12,7 +12,7 @@ import numpy as np
 import cases
 import peers
 import tspdb_rs as tspdb
-from measure import checked_length, duration, machine, peak_megabytes, print_table
+from measure import checked_length, duration, has_times, machine, peak_megabytes, print_table
 
 SOLVERS = ("tspdb-rs", "PyVRP", "VROOM")
 #: Cases of more rows are beyond the peers, and get all cores.
@@ -24,6 +24,17 @@ def generated(customers: int, per_route: int) -> cases.Case:
     instance = cases.generated("uniform", "both", customers).instance
     fleet = instance.replace(capacity=26 * per_route, vehicles=math.inf)
     return cases.Case(f"{customers:,} random", fleet, max(2, min(customers / 20, 120)))
+
+
+def with_windows(case: cases.Case) -> cases.Case:
+    """A day of 3,000, with 10 at each stop and a window of 300 that can be met from the depot."""
+    points = np.asarray(case.instance.coords)
+    way = np.hypot(*(points - points[0]).T)
+    opens = np.random.default_rng(len(points)).uniform(way, 2690 - way).round()
+    windows = np.column_stack((opens, opens + 300))
+    windows[0] = 0, 3000
+    timed = case.instance.replace(windows=windows, service=10)
+    return cases.Case(f"{case.name}, windows", timed, case.budget)
 
 
 def _percent(excess: float) -> str:
@@ -85,10 +96,14 @@ def _large_row(case: cases.Case, seconds: float | None) -> list[str]:
     ]
 
 
-def large(chosen: list[cases.Case]) -> Iterator[list[str]]:
+def large(chosen: list[cases.Case], times: bool) -> Iterator[list[str]]:
     """Each run has a process of its own, whose memory it reports."""
-    largest = generated(100_000, 50)
-    runs = [*((case, case.budget) for case in chosen), (largest, 1), (largest, None)]
+    runs: list[tuple[cases.Case, float | None]] = [(case, case.budget) for case in chosen]
+    if times:
+        timed = with_windows(generated(10_000, 50))
+        runs += [(timed, 1), (timed, None), (timed, timed.budget)]
+    largest = with_windows(generated(100_000, 50)) if times else generated(100_000, 50)
+    runs += [(largest, 1), (largest, None)]
     for run in runs:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as own:
             yield own.submit(_large_row, *run).result()
@@ -100,10 +115,13 @@ def main() -> None:
     parser.add_argument("paths", nargs="*", type=Path, help="cases; default: generated ones")
     parser.add_argument("--picture", type=Path, default=Path("fleets.png"))
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time, up to the cores")
+    parser.add_argument("--times", action="store_true", help="the cases with times, not the others")
     arguments = parser.parse_args()
     given = [case for path in arguments.paths for case in cases.from_path(path)]
-    chosen = [case for case in given if case.is_whole]
-    chosen = chosen or [generated(100, 10), generated(200, 40), generated(500, 20)]
+    chosen = [case for case in given if has_times(case.instance) == arguments.times]
+    if not chosen:
+        chosen = [generated(100, 10), generated(200, 40), generated(500, 20)]
+        chosen = [with_windows(case) for case in chosen] if arguments.times else chosen
     print(machine())
     if arguments.part == "peers":
         small = [case for case in chosen if len(case.instance) <= MAX_ROWS]
@@ -118,7 +136,8 @@ def main() -> None:
             "proven gap",
             "peak memory",
         ]
-        print_table(header, large([case for case in chosen if len(case.instance) > MAX_ROWS]))
+        beyond = [case for case in chosen if len(case.instance) > MAX_ROWS]
+        print_table(header, large(beyond, arguments.times))
 
 
 if __name__ == "__main__":

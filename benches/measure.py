@@ -88,22 +88,48 @@ def is_feasible(instance: tspdb.Instance, tour: ArrayLike) -> bool:
         out, back = instance.delivery[rows], instance.backhaul[rows]
         if not np.max(out.sum() + np.cumsum(back - out)) <= instance.capacity:
             return False
-    return True
+    return not has_times(instance) or all(_is_in_time(instance, rows) for rows in routes)
+
+
+def has_times(instance: tspdb.Instance) -> bool:
+    return instance.windows is not None or instance.max_duration is not None
+
+
+def _is_in_time(instance: tspdb.Instance, rows: NDArray[np.int64]) -> bool:
+    """Drives the day from its latest start, which gives the shortest shift."""
+    if instance.durations is None:
+        ways = _legs(instance, rows) / (instance.speed or 1)
+    else:
+        ways = instance.durations[rows[:-1], rows[1:]]
+    service = np.zeros(len(rows)) if instance.service is None else instance.service[rows]
+    service[-1] *= rows[-1] != instance.depot
+    # The time from the start to each stop, without waiting.
+    busy = np.concatenate(([0], np.cumsum(service[:-1] + ways)))
+    opens, closes = (-np.inf, np.inf) if instance.windows is None else instance.windows[rows].T
+    earliest, latest = np.maximum.accumulate(opens - busy), closes - busy
+    waiting = max(0, earliest[-1] - latest.min())
+    shift, limit = busy[-1] + service[-1] + waiting, instance.max_duration or np.inf
+    return bool((earliest <= latest + 1e-9).all() and shift <= limit + 1e-9)
 
 
 def checked_length(instance: tspdb.Instance, tour: ArrayLike) -> float:
     """The length of routes by numpy alone; NaN if they are not feasible."""
     if not is_feasible(instance, tour):
         return np.nan
-    return math.fsum(_length(instance, route) for route in _routes(instance, tour))
+    return math.fsum(math.fsum(_legs(instance, route)) for route in _routes(instance, tour))
 
 
-def _length(instance: tspdb.Instance, rows: NDArray[np.int64]) -> float:
+def _legs(instance: tspdb.Instance, rows: NDArray[np.int64]) -> NDArray[np.float64]:
     if instance.matrix is not None:
-        return math.fsum(instance.matrix[rows[:-1], rows[1:]])
+        return instance.matrix[rows[:-1], rows[1:]]
     assert instance.coords is not None
-    legs = np.linalg.norm(np.diff(instance.coords[rows], axis=0), axis=1)
-    rounded = {"euclidean": legs, "rounded": np.floor(legs + 0.5), "ceiling": np.ceil(legs)}
+    legs: NDArray[np.float64] = np.linalg.norm(np.diff(instance.coords[rows], axis=0), axis=1)
+    rounded = {
+        "euclidean": legs,
+        "rounded": np.floor(legs + 0.5),
+        "ceiling": np.ceil(legs),
+        "dimacs": np.floor(10 * legs) / 10,
+    }
     if instance.metric not in rounded:
         raise SystemExit(f"the benchmarks' own checker cannot measure {instance.metric} distances")
-    return float(rounded[instance.metric].sum())
+    return rounded[instance.metric]

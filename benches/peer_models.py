@@ -1,6 +1,7 @@
 """An instance as each peer would model it, with both amounts at every stop.
 
-PyVRP and VROOM also take several vehicles, an open end and the order "vrpb".
+PyVRP and VROOM also take several vehicles, an open end, the order "vrpb", and for closed routes
+windows and service times.
 
 Building a model returns its `run(seconds)`, so that a peer's set-up stays outside its time.
 """
@@ -8,6 +9,7 @@ Building a model returns its `run(seconds)`, so that a peer's set-up stays outsi
 import math
 from collections.abc import Callable, Iterable
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,17 +19,48 @@ import tspdb_rs as tspdb
 Run = Callable[[float], list[int]]
 
 
-def whole_distances(instance: tspdb.Instance) -> NDArray[np.int64]:
-    """The peers need integers, so that unrounded coordinates are scaled to span 100,000."""
+class _Times(NamedTuple):
+    """In whole numbers, rounded so that whatever is in time by them is in time."""
+
+    travel: NDArray[np.int64]
+    windows: list[list[int]]
+    service: list[int]
+
+
+def _scaled(instance: tspdb.Instance) -> tuple[NDArray[np.float64], float]:
+    """The distances times a scale, and the scale. Unrounded ones come to span 100,000."""
     if instance.matrix is not None:
         is_whole = (instance.matrix == np.round(instance.matrix)).all()
-        return np.round(instance.matrix * (1 if is_whole else 1e5 / instance.matrix.max())).astype(
-            np.int64
-        )
+        scale = 1 if is_whole else 1e5 / instance.matrix.max()
+        return instance.matrix * scale, scale
     assert instance.coords is not None
-    scale = 1e5 / np.ptp(instance.coords, axis=0).max() if instance.metric == "euclidean" else 1
-    lengths = tspdb.steps.distance_matrix(instance.coords * scale)
-    return (np.ceil(lengths) if instance.metric == "ceiling" else lengths + 0.5).astype(np.int64)
+    lengths = tspdb.steps.distance_matrix(instance.coords)
+    if instance.metric == "euclidean":
+        scale = 1e5 / np.ptp(instance.coords, axis=0).max()
+        return lengths * scale, scale
+    if instance.metric == "dimacs":
+        return np.floor(10 * lengths), 10
+    return np.ceil(lengths) if instance.metric == "ceiling" else np.floor(lengths + 0.5), 1
+
+
+def whole_distances(instance: tspdb.Instance) -> NDArray[np.int64]:
+    """The peers need integers."""
+    return (_scaled(instance)[0] + 0.5).astype(np.int64)
+
+
+def _times(instance: tspdb.Instance) -> _Times | None:
+    if instance.windows is None:
+        return None
+    if instance.end is not None or instance.max_duration or instance.speed:
+        raise SystemExit("the peers' models have windows only with closed routes and no shift")
+    lengths, scale = _scaled(instance)
+    travel = lengths if instance.durations is None else instance.durations * scale
+    service = np.zeros(len(instance)) if instance.service is None else instance.service * scale
+    opens, closes = np.clip(instance.windows * scale, 0, 2**31).T
+    windows = np.column_stack((np.ceil(opens), np.floor(closes))).astype(np.int64)
+    return _Times(
+        np.ceil(travel).astype(np.int64), windows.tolist(), np.ceil(service).astype(int).tolist()
+    )
 
 
 def _costs(instance: tspdb.Instance) -> NDArray[np.int64]:
@@ -48,9 +81,14 @@ def _capacity(instance: tspdb.Instance) -> int:
 
 
 def _vehicles(instance: tspdb.Instance) -> int:
-    """Any number is half as many again as the totals need, since idle ones slow VROOM down."""
+    """Any number is half as many again as the totals need, since idle ones slow VROOM down.
+
+    Windows can call for many more, and then it is a vehicle to four customers.
+    """
+    if math.isfinite(instance.vehicles):
+        return int(instance.vehicles)
     needed = max(instance.delivery.sum(), instance.backhaul.sum()) / max(_capacity(instance), 1)
-    return int(1.5 * needed + 3 if math.isinf(instance.vehicles) else instance.vehicles)
+    return int(max(1.5 * needed + 3, 0 if instance.windows is None else len(instance) / 4))
 
 
 def _joined(routes: Iterable[Iterable[int]], instance: tspdb.Instance) -> list[int]:
@@ -68,14 +106,21 @@ def pyvrp(instance: tspdb.Instance) -> Run:
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    distances, customers = _costs(instance), _customers(instance)
+    distances, customers, times = _costs(instance), _customers(instance), _times(instance)
+
+    def window(row: int) -> dict[str, int]:
+        return dict(zip(("tw_early", "tw_late"), times.windows[row], strict=True)) if times else {}
+
     data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in distances],
-        [pyvrp.Client(row, delivery=[out], pickup=[back]) for row, out, back in customers],
+        [
+            pyvrp.Client(row, [out], [back], times.service[row] if times else 0, **window(row))
+            for row, out, back in customers
+        ],
         [pyvrp.Depot(instance.depot)],
-        [pyvrp.VehicleType(_vehicles(instance), capacity=[_capacity(instance)])],
+        [pyvrp.VehicleType(_vehicles(instance), [_capacity(instance)], **window(instance.depot))],
         [distances],
-        [np.zeros_like(distances)],
+        [times.travel if times else np.zeros_like(distances)],
     )
 
     def run(seconds: float) -> list[int]:
@@ -116,17 +161,23 @@ def ortools(instance: tspdb.Instance) -> Run:
 def vroom(instance: tspdb.Instance) -> Run:
     import vroom
 
-    model, depot = vroom.Input(), instance.depot
-    model.set_durations_matrix("car", _costs(instance).astype(np.uint32))
+    model, depot, times = vroom.Input(), instance.depot, _times(instance)
+    costs = _costs(instance).astype(np.uint32)
+    model.set_durations_matrix("car", times.travel.astype(np.uint32) if times else costs)
+    if times and instance.durations is not None:
+        model.set_costs_matrix("car", costs)
     end = depot if instance.end is None else None
+    hours = {"time_window": vroom.TimeWindow(*times.windows[depot])} if times else {}
     for number in range(1, _vehicles(instance) + 1):
         model.add_vehicle(
-            vroom.Vehicle(number, start=depot, end=end, capacity=[_capacity(instance)])
+            vroom.Vehicle(number, depot, end, capacity=[_capacity(instance)], **hours)
         )
     for row, out, back in _customers(instance):
-        model.add_job(
-            vroom.Job(row, row, delivery=vroom.Amount([out]), pickup=vroom.Amount([back]))
-        )
+        own = {"delivery": vroom.Amount([out]), "pickup": vroom.Amount([back])}
+        if times:
+            own["time_windows"] = [vroom.TimeWindow(*times.windows[row])]
+            own["default_service"] = times.service[row]
+        model.add_job(vroom.Job(row, row, **own))
 
     def run(seconds: float) -> list[int]:
         found = model.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=seconds))

@@ -1,94 +1,25 @@
 """From a file to an `Instance`."""
 
-import numbers
-import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._model import arrays
-from .._model.arrays import Floats
 from .._model.capacity import Capacity, count_limits
 from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.rules import Order
-from .._model.times import UNTIMED, Times
-from .files import as_path
-from .formats.detect import File, load
-from .formats.grid import Row
-from .formats.tables import tables
-from .matrices import reading as matrices
-from .matrices.matrix import COSTS
-from .matrices.travel import read_distances, read_durations
+from .._model.times import Times
+from .loading import load_stops
+from .options import FilePath, Options
 from .roads.network import Network
 from .roads.table import on_roads
-from .stops import degrees, headers, layout, mistakes, rounding, table, timing
-from .stops.further import Limits
-from .stops.rounding import ROUNDINGS
-from .stops.solomon import read_solomon
+from .stops import headers
+from .stops.instance import instance_of, rules_of, with_times
 from .stops.stops import Stops
-from .stops.tsplib import read_tsplib
+from .stops.terminals import find_depot, marked_depots
 from .text import fault
-
-FilePath = str | os.PathLike[str]
-
-_BENCHMARKS = {"tsplib": read_tsplib, "solomon": read_solomon}
-
-
-@dataclass(frozen=True)
-class _Options:
-    depot: int | str | None = None
-    matrix: FilePath | None = None
-    columns: headers.Choices | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    cost: str | None = None
-    depot_at: Sequence[float] | str | None = None
-    matrix_sheet: str | None = None
-    no_road: float | None = None
-    roads: FilePath | None = None
-    profile: str | None = None
-    progress: bool | None = None
-    group_by: str | None = None
-    #: The number of limits in the capacity.
-    limits: int = 1
-    rounding: str | None = None
-    times: Times = UNTIMED
-    time_unit: str | None = None
-    #: Whether a benchmark file's own rules count.
-    are_honoured: bool = True
-
-    def __post_init__(self) -> None:
-        for name, choices in (
-            ("decimal", (".", ",")),
-            ("cost", COSTS),
-            ("rounding", ROUNDINGS),
-            ("time_unit", timing.UNITS_OF_TIME),
-        ):
-            if getattr(self, name) is not None:
-                arrays.check_choice(name, getattr(self, name), choices)
-        for name in ("encoding", "sheet", "matrix_sheet"):
-            if not isinstance(getattr(self, name), str | None):
-                raise InputError(f"{name} is {getattr(self, name)!r:.60}; give its name")
-        if not isinstance(self.no_road, numbers.Real | None):
-            raise InputError(f"no_road is {self.no_road!r:.60}; give a number")
-        if self.depot is not None and self.depot_at is not None:
-            raise InputError("--depot names a row and --depot-at adds one; give only one of them")
-        if self.roads is not None and self.matrix is not None:
-            raise InputError("--roads and --matrix each give the distances; give only one of them")
-        if self.roads is not None and self.rounding not in (None, "none"):
-            raise InputError("--rounding does not apply to --roads; leave it out")
-        self.times.check_travel(has_roads=self.roads is not None)
-        if self.roads is None and self.profile is not None:
-            raise InputError("--profile chooses among the roads of a map; give --roads too")
-
-    def of_matrix(self) -> matrices.MatrixOptions:
-        return matrices.MatrixOptions(self.cost, self.decimal, self.matrix_sheet, self.no_road)
 
 
 def read(
@@ -144,12 +75,12 @@ def read(
     of_files = (columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road)
     times = Times(windows, service, durations, speed, max_duration)
     of_rules = (_limits(capacity), rounding, times, time_unit, _are_honoured(capacity, vehicles))
-    options = _Options(depot, matrix, *of_files, roads, profile, progress, None, *of_rules)
-    stops = _read_stops(path, options)
-    rules = stops.rules(end, order, vehicles, options.are_honoured)
-    instance = stops.instance(stops.find_depot(depot, rules.end), capacity, rules)
+    options = Options(depot, matrix, *of_files, roads, profile, progress, None, *of_rules)
+    stops = load_stops(path, options)
+    rules = rules_of(stops, end, order, vehicles, options.are_honoured)
+    instance = instance_of(stops, find_depot(stops, depot, rules.end), capacity, rules)
     with _network(stops, options) as network:
-        return stops.with_times(_on_roads(instance, network, stops, range(len(stops)), options))
+        return with_times(stops, _on_roads(instance, network, stops, range(len(stops)), options))
 
 
 def read_groups(
@@ -167,11 +98,11 @@ def read_groups(
     Groups without a depot share one, and all share the end.
     """
     times = Times(*(given.pop(name, None) for name in Times._fields))
-    options = _Options(group_by=group_by, limits=_limits(capacity), times=times, **given)
-    stops, depot = _read_stops(path, options), options.depot
-    rules = stops.rules(end, order, vehicles, options.are_honoured)
-    depots = (stops.marked_depots() if depot is None else []) or [
-        stops.find_depot(depot, rules.end)
+    options = Options(group_by=group_by, limits=_limits(capacity), times=times, **given)
+    stops, depot = load_stops(path, options), options.depot
+    rules = rules_of(stops, end, order, vehicles, options.are_honoured)
+    depots = (marked_depots(stops) if depot is None else []) or [
+        find_depot(stops, depot, rules.end)
     ]
     groups = tuple(stops.groups or ())
     members: dict[str, list[int]] = {}
@@ -188,11 +119,11 @@ def read_groups(
         for group, rows in members.items():
             own = [row for row in depots if len(depots) == 1 or groups[row] == group]
             try:
-                first = own[0] if len(own) == 1 else stops.find_depot(depot, rules.end)
+                first = own[0] if len(own) == 1 else find_depot(stops, depot, rules.end)
                 if isinstance(rules.end, int) and rules.end != first:
                     rows.append(rules.end)
                 rows.insert(0 if options.depot_at is None else len(rows), first)
-                instance = stops.instance(first, capacity, rules, rows, group)
+                instance = instance_of(stops, first, capacity, rules, rows, group)
             except InputError as error:
                 instances[group] = error
                 continue
@@ -205,7 +136,7 @@ def read_groups(
                 instances[group] = error
                 continue
             try:
-                instances[group] = stops.with_times(instance, rows)
+                instances[group] = with_times(stops, instance, rows)
             except InputError as error:
                 instances[group] = error
     return instances
@@ -220,7 +151,7 @@ def _are_honoured(capacity: Capacity | None, vehicles: float | None) -> bool:
     return capacity is None or vehicles is not None
 
 
-def _network(stops: Stops, options: _Options) -> AbstractContextManager[Network | None]:
+def _network(stops: Stops, options: Options) -> AbstractContextManager[Network | None]:
     if options.roads is None:
         return nullcontext()
     if stops.metric != "great_circle":
@@ -238,102 +169,10 @@ def _on_roads(
     network: Network | None,
     stops: Stops,
     rows: Sequence[int],
-    options: _Options,
+    options: Options,
 ) -> Instance:
     def describe(row: int) -> str:
         return f"{stops.origin}, {stops.describe(rows[row])}"
 
     cost = options.cost or "durations"
     return instance if network is None else on_roads(instance, network, cost, describe)
-
-
-def _read_stops(given: FilePath, options: _Options) -> Stops:
-    chosen, *further = headers.checked(options.columns)
-    of_times = {role: chosen.pop(role) for role in headers.TIME_ROLES if role in chosen}
-    depot_at = None if options.depot_at is None else _point(options.depot_at)
-    file = load(as_path(given), options.encoding)
-    if file.kind in _BENCHMARKS:
-        if chosen or of_times or options.group_by or depot_at is not None:
-            raise fault(
-                file.path,
-                "a TSPLIB or Solomon file has no columns to choose or to group by, and a depot of "
-                "its own",
-            )
-        stops = _BENCHMARKS[file.kind](file.data.decode(), file.path)
-    else:
-        stops = _from_table(file, chosen, of_times, Limits(options.limits, further), options)
-        stops = stops if depot_at is None else stops.with_depot_at(depot_at)
-        mistakes.warn_of_strays(stops)
-    _add_distances_and_times(stops, options)
-    return stops
-
-
-def _add_distances_and_times(stops: Stops, options: _Options) -> None:
-    given, of_files = options.times, (options.of_matrix(), options.encoding)
-    travel = None if options.roads is None else timing.Travel(None, 1, "--roads")
-    if options.matrix is not None:
-        has_travel = given.speed is not None or given.durations is not None
-        wants_times = bool(stops.time_columns or given.given) and not has_travel
-        travel = read_distances(as_path(options.matrix), stops, *of_files, wants_times)
-    if isinstance(given.durations, str | os.PathLike):
-        travel = read_durations(as_path(given.durations), stops, *of_files)
-    elif given.durations is not None:
-        travel = None
-    if options.rounding is not None:
-        rounding.apply(stops, options.rounding)
-    # A text is only for the rows that have no window in the file.
-    wanted = {*Times._fields} - {*given.given} | (
-        {"windows"} if isinstance(given.windows, str) else set()
-    )
-    of_file = stops.of_file(wanted, options.are_honoured)
-    timing.settle(stops, given, of_file, travel, options.time_unit, options.decimal)
-
-
-def _from_table(
-    file: File,
-    chosen: headers.Columns,
-    of_times: headers.Columns,
-    limits: Limits,
-    options: _Options,
-) -> Stops:
-    """A file that has no stops may be a matrix."""
-    has_matrix = options.matrix is not None
-    may_be_matrix = not (has_matrix or chosen or options.group_by)
-
-    def score(row: Row) -> int:
-        """A header of stops beats any row of a matrix."""
-        own = headers.score(row, chosen, needs_coordinates=not has_matrix)
-        return 2**20 * own or (matrices.score(row) if may_be_matrix else 0)
-
-    if may_be_matrix and matrices.is_bare_or_reply(file):
-        matrix = matrices.bare_or_reply(file, options.cost)
-        return matrices.as_stops(matrix, options.of_matrix())
-    grids = tables(file, score, options.sheet)
-    file.data, file.document = b"", None
-    grid = table.choose_sheet(grids, chosen, has_matrix)
-    has_stops = grid.axes or any(headers.score(row, chosen, True) for row in grid.head())
-    may_be_matrix = may_be_matrix and not has_stops and len(grids) == 1
-    if may_be_matrix and (alone := matrices.table_alone(grid, options.of_matrix())):
-        return matrices.as_stops(alone, options.of_matrix())
-    found = layout.find_table(grid, chosen, needs_coordinates=not has_matrix)
-    return table.read_stops(
-        found, chosen, of_times, limits, options.decimal, has_matrix, options.group_by
-    )
-
-
-def _point(given: Sequence[float] | str) -> Floats:
-    place: Any = given
-    if isinstance(given, str):
-        # Here a comma always parts the coordinates, unless something else does.
-        found = degrees.point(given.strip()) or degrees.point(given.replace(",", ", "))
-        if given.count(",") == 2 or found is None:
-            place = given.split(",")
-        else:
-            place = found[:2] if found[2] in ("", "latlon") else (found[1], found[0])
-    try:
-        point = arrays.floats("depot_at", place)
-    except InputError:
-        point = np.empty(0)
-    if point.shape not in ((2,), (3,)) or not np.isfinite(point).all():
-        raise InputError(f"--depot-at is {given!r:.60}; give LAT,LON or X,Y, as in 52.1,5.1")
-    return point

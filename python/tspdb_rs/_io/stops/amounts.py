@@ -7,7 +7,7 @@ from ..text import fault, quoted, warn
 from . import headers
 from .headers import AMOUNTS, SIDES
 from .layout import Table
-from .stops import DEPOT_WORDS
+from .terminals import DEPOT_WORDS
 
 #: For depot, delivery and backhaul: whether each row's type says so.
 Kinds = dict[str, Mask]

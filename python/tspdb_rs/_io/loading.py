@@ -1,0 +1,120 @@
+"""From the files of one reading to `Stops`, with their distances and times."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._model import arrays
+from .._model.arrays import Floats
+from .._model.errors import InputError
+from .._model.times import Times
+from .files import as_path
+from .formats.detect import File, load
+from .formats.grid import Row
+from .formats.tables import tables
+from .matrices import reading as matrices
+from .matrices.travel import read_distances, read_durations
+from .options import FilePath, Options
+from .stops import degrees, headers, layout, mistakes, rounding, table, timing
+from .stops.further import Limits
+from .stops.solomon import read_solomon
+from .stops.stops import Stops
+from .stops.terminals import with_depot_at
+from .stops.tsplib import read_tsplib
+from .text import fault
+
+_BENCHMARKS = {"tsplib": read_tsplib, "solomon": read_solomon}
+
+
+def load_stops(given: FilePath, options: Options) -> Stops:
+    chosen, *further = headers.checked(options.columns)
+    of_times = {role: chosen.pop(role) for role in headers.TIME_ROLES if role in chosen}
+    depot_at = None if options.depot_at is None else _point(options.depot_at)
+    file = load(as_path(given), options.encoding)
+    if file.kind in _BENCHMARKS:
+        if chosen or of_times or options.group_by or depot_at is not None:
+            raise fault(
+                file.path,
+                "a TSPLIB or Solomon file has no columns to choose or to group by, and a depot of "
+                "its own",
+            )
+        stops = _BENCHMARKS[file.kind](file.data.decode(), file.path)
+    else:
+        stops = _from_table(file, chosen, of_times, Limits(options.limits, further), options)
+        stops = stops if depot_at is None else with_depot_at(stops, depot_at)
+        mistakes.warn_of_strays(stops)
+    _add_distances_and_times(stops, options)
+    return stops
+
+
+def _add_distances_and_times(stops: Stops, options: Options) -> None:
+    given, of_files = options.times, (options.of_matrix(), options.encoding)
+    travel = None if options.roads is None else timing.Travel(None, 1, "--roads")
+    if options.matrix is not None:
+        has_travel = given.speed is not None or given.durations is not None
+        wants_times = bool(stops.time_columns or given.given) and not has_travel
+        travel = read_distances(as_path(options.matrix), stops, *of_files, wants_times)
+    if isinstance(given.durations, str | os.PathLike):
+        travel = read_durations(as_path(given.durations), stops, *of_files)
+    elif given.durations is not None:
+        travel = None
+    if options.rounding is not None:
+        rounding.apply(stops, options.rounding)
+    # A text is only for the rows that have no window in the file.
+    wanted = {*Times._fields} - {*given.given} | (
+        {"windows"} if isinstance(given.windows, str) else set()
+    )
+    of_file = stops.of_file(wanted, options.are_honoured)
+    timing.settle(stops, given, of_file, travel, options.time_unit, options.decimal)
+
+
+def _from_table(
+    file: File,
+    chosen: headers.Columns,
+    of_times: headers.Columns,
+    limits: Limits,
+    options: Options,
+) -> Stops:
+    """A file that has no stops may be a matrix."""
+    has_matrix = options.matrix is not None
+    may_be_matrix = not (has_matrix or chosen or options.group_by)
+
+    def score(row: Row) -> int:
+        """A header of stops beats any row of a matrix."""
+        own = headers.score(row, chosen, needs_coordinates=not has_matrix)
+        return 2**20 * own or (matrices.score(row) if may_be_matrix else 0)
+
+    if may_be_matrix and matrices.is_bare_or_reply(file):
+        matrix = matrices.bare_or_reply(file, options.cost)
+        return matrices.as_stops(matrix, options.of_matrix())
+    grids = tables(file, score, options.sheet)
+    file.data, file.document = b"", None
+    grid = table.choose_sheet(grids, chosen, has_matrix)
+    has_stops = grid.axes or any(headers.score(row, chosen, True) for row in grid.head())
+    may_be_matrix = may_be_matrix and not has_stops and len(grids) == 1
+    if may_be_matrix and (alone := matrices.table_alone(grid, options.of_matrix())):
+        return matrices.as_stops(alone, options.of_matrix())
+    found = layout.find_table(grid, chosen, needs_coordinates=not has_matrix)
+    return table.read_stops(
+        found, chosen, of_times, limits, options.decimal, has_matrix, options.group_by
+    )
+
+
+def _point(given: Sequence[float] | str) -> Floats:
+    place: Any = given
+    if isinstance(given, str):
+        # Here a comma always parts the coordinates, unless something else does.
+        found = degrees.point(given.strip()) or degrees.point(given.replace(",", ", "))
+        if given.count(",") == 2 or found is None:
+            place = given.split(",")
+        else:
+            place = found[:2] if found[2] in ("", "latlon") else (found[1], found[0])
+    try:
+        point = arrays.floats("depot_at", place)
+    except InputError:
+        point = np.empty(0)
+    if point.shape not in ((2,), (3,)) or not np.isfinite(point).all():
+        raise InputError(f"--depot-at is {given!r:.60}; give LAT,LON or X,Y, as in 52.1,5.1")
+    return point

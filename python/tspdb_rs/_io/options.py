@@ -1,0 +1,68 @@
+"""The options of one reading, checked against each other."""
+
+import numbers
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .._model import arrays
+from .._model.errors import InputError
+from .._model.times import UNTIMED, Times
+from .matrices import reading as matrices
+from .matrices.matrix import COSTS
+from .stops import headers, timing
+from .stops.rounding import ROUNDINGS
+
+FilePath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Options:
+    depot: int | str | None = None
+    matrix: FilePath | None = None
+    columns: headers.Choices | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    cost: str | None = None
+    depot_at: Sequence[float] | str | None = None
+    matrix_sheet: str | None = None
+    no_road: float | None = None
+    roads: FilePath | None = None
+    profile: str | None = None
+    progress: bool | None = None
+    group_by: str | None = None
+    #: The number of limits in the capacity.
+    limits: int = 1
+    rounding: str | None = None
+    times: Times = UNTIMED
+    time_unit: str | None = None
+    #: Whether a benchmark file's own rules count.
+    are_honoured: bool = True
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            ("decimal", (".", ",")),
+            ("cost", COSTS),
+            ("rounding", ROUNDINGS),
+            ("time_unit", timing.UNITS_OF_TIME),
+        ):
+            if getattr(self, name) is not None:
+                arrays.check_choice(name, getattr(self, name), choices)
+        for name in ("encoding", "sheet", "matrix_sheet"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} is {getattr(self, name)!r:.60}; give its name")
+        if not isinstance(self.no_road, numbers.Real | None):
+            raise InputError(f"no_road is {self.no_road!r:.60}; give a number")
+        if self.depot is not None and self.depot_at is not None:
+            raise InputError("--depot names a row and --depot-at adds one; give only one of them")
+        if self.roads is not None and self.matrix is not None:
+            raise InputError("--roads and --matrix each give the distances; give only one of them")
+        if self.roads is not None and self.rounding not in (None, "none"):
+            raise InputError("--rounding does not apply to --roads; leave it out")
+        self.times.check_travel(has_roads=self.roads is not None)
+        if self.roads is None and self.profile is not None:
+            raise InputError("--profile chooses among the roads of a map; give --roads too")
+
+    def of_matrix(self) -> matrices.MatrixOptions:
+        return matrices.MatrixOptions(self.cost, self.decimal, self.matrix_sheet, self.no_road)

@@ -1,0 +1,118 @@
+"""Which rows of a file are the depot and the end."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..._model import arrays
+from ..._model.arrays import Floats
+from ..._model.errors import InputError
+from ..._model.labels import Labels
+from ..._model.rules import End
+from ..text import fault, quoted, warn
+from .headers import words
+from .stops import Stops
+
+DEPOT_WORDS = frozenset(("depot", "dépôt", "warehouse"))
+
+
+def with_depot_at(stops: Stops, place: Floats) -> Stops:
+    """The depot becomes the last row."""
+    if stops.coords is None or stops.coords.shape[1] != len(place):
+        have = "no" if stops.coords is None else stops.coords.shape[1]
+        raise fault(
+            stops.origin, f"--depot-at has {len(place)} coordinates, but the stops have {have}"
+        )
+    for row in marked_depots(stops)[:1]:
+        where = f"{stops.origin}, {stops.describe(row)}"
+        warn(where, "this looks like the depot, but is a stop like any other beside --depot-at")
+
+    def plus(labels: Labels | None, text: str = "Depot") -> Labels | None:
+        return labels and labels.plus(text)
+
+    return replace(
+        stops,
+        coords=np.vstack((stops.coords, place)),
+        delivery=np.insert(stops.delivery, len(stops), 0, axis=0),
+        backhaul=np.insert(stops.backhaul, len(stops), 0, axis=0),
+        lines=np.pad(stops.lines, (0, 1)),
+        amount_lines=np.pad(stops.amount_lines, (0, 1)),
+        ids=plus(stops.ids),
+        names=plus(stops.names),
+        addresses=[labels.plus("Depot") for labels in stops.addresses],
+        depots=[len(stops)],
+        groups=plus(stops.groups, ""),
+        others=[(title, cells.plus("")) for title, cells in stops.others],
+        time_columns=[own._replace(cells=own.cells.plus("")) for own in stops.time_columns],
+    )
+
+
+def find_end(stops: Stops, given: int | str | None) -> End:
+    if isinstance(given, str) and given.strip().casefold() == "anywhere":
+        return "anywhere"
+    return None if given is None else _given_row(stops, given, "end")
+
+
+def find_depot(stops: Stops, given: int | str | None, end: End = None) -> int:
+    """The end is the depot only if no other row could be."""
+    if given is not None:
+        return _given_row(stops, given, "depot")
+    found = marked_depots(stops)
+    if not found:
+        first = [0] if _is_unloaded(stops, 0) else []
+        found = sorted(
+            {*first, *(row for row in _hinted_depots(stops) if _is_unloaded(stops, row))}
+        )
+    found = [row for row in found if row != end] or found
+    if len(found) > 1:
+        raise InputError(f"{_list(stops, found)} could each be the depot; choose with --depot")
+    if not found:
+        place = "LAT,LON" if stops.metric == "great_circle" else "X,Y"
+        remedy = "add its row" if stops.coords is None else f"give its place as --depot-at {place}"
+        raise fault(
+            stops.origin.at(stops.lines[0]),
+            "no row is typed or named as the depot, and the first carries a load; "
+            f"{remedy}, or name its row with --depot",
+        )
+    return found[0]
+
+
+def marked_depots(stops: Stops) -> list[int]:
+    return stops.depots or _labelled(stops, DEPOT_WORDS)
+
+
+def _is_unloaded(stops: Stops, row: int) -> bool:
+    return not (stops.delivery[row].any() or stops.backhaul[row].any())
+
+
+def _labelled(stops: Stops, wanted: Collection[str]) -> list[int]:
+    whole = [f"\0{text}\0" for text in wanted]
+    return sorted({row for labels in stops.labels() for row in labels.containing(whole)})
+
+
+def _hinted_depots(stops: Stops) -> Iterator[int]:
+    for labels in stops.labels():
+        rows = labels.containing(DEPOT_WORDS)
+        yield from (row for row in rows if DEPOT_WORDS.intersection(words(labels[row])))
+
+
+def _given_row(stops: Stops, given: int | str, option: str) -> int:
+    """An integer is a row. Text is an id or a name, and failing that a row."""
+    if isinstance(given, str):
+        found = _labelled(stops, [given.strip()])
+        if len(found) > 1:
+            raise InputError(f"{_list(stops, found)} are each called {quoted(given)}; rename one")
+        if found:
+            return found[0]
+        has_numbers = any(label.isdigit() for labels in stops.labels() for label in labels)
+        if has_numbers or not (given.isdecimal() and len(given) < 12):
+            raise InputError(
+                f"{stops.origin}: no stop has the id or name {quoted(given)} (--{option})"
+            )
+        given = int(given)
+    return arrays.whole(option, given, 0, len(stops.lines) - 1)
+
+
+def _list(stops: Stops, rows: list[int]) -> str:
+    return f"{stops.origin}: " + " and ".join(map(stops.describe, rows[:3]))
