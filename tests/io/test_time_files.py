@@ -121,6 +121,7 @@ def test_the_two_sides(stops, headers):
     [
         ("earliest,latest", "08:00,17:00", "9,12:00", 'line 3, column "earliest": "9" has no unit'),
         ("earliest,latest", "8,17", "9,12", "line 2, .* has no unit"),
+        ("earliest,latest", "46095.25,46095.75", "46095.5,46096", "line 2, .* has no unit"),
         ("window,service", "08:00-17:00,", ",10", 'line 3, column "service": "10" has no unit'),
         ("window", "08:00-17:00", "14:00-09:00", "line 3 .* closes at 09:00, before it opens"),
         ("window", "08:00-17:00", "8:00-12:00 14:00-17:00", "line 3, .* several windows"),
@@ -139,6 +140,16 @@ def test_the_two_sides(stops, headers):
 def test_what_is_ambiguous_or_wrong_has_its_line(stops, headers, depot, stop, message):
     with pytest.raises(InputError, match=message):
         stops(headers, depot, stop)
+
+
+@pytest.mark.parametrize("day", ["14 Mar 2026", "14-Mar-26", "March 14, 2026", "14.03.2026"])
+def test_a_date(stops, day):
+    assert stops("earliest", "2026-03-13 08:00", f'"{day} 09:00"').windows[1, 0] == 33 * H
+
+
+def test_a_row_of_units(file):
+    lines = ["name,x,y,delivery,pickup,service", ",-,-,-,-,min", "Yard,0,0,0,0,", "A,0,3,1,0,10"]
+    assert read(file("\n".join(lines)), time_unit="s").service.tolist() == [0, 600]
 
 
 def test_bare_numbers_stay_as_they_are_unless_they_get_a_unit(stops):

@@ -62,6 +62,8 @@ class Times(NamedTuple):
             raise InputError("durations and speed each give the travel times; give one of them")
         windows = _array("windows", self.windows, (size, 2), "an earliest and a latest time")
         durations = _array("durations", self.durations, (size, size), "a row and a column")
+        if durations is not None and np.isnan(durations).any():
+            durations = arrays.frozen(np.where(np.isnan(durations), math.inf, durations))
         service = (
             _number("service", self.service)
             if isinstance(self.service, str) or not np.iterable(self.service)

@@ -34,6 +34,12 @@ _ELAPSED = re.compile(
     r"(?:(\d{1,4}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII
 )
 _DATE = re.compile(r"(\d{4}|\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d?)(?:$|t|,? )", re.ASCII)
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_NAMED_DATES = [
+    re.compile(pattern + r"(?P<year>\d{4}|\d\d)(?=$|,? )", re.ASCII)
+    for pattern in (rf"(?P<day>\d\d?)\.?[- ]{_MONTH}[- ]", rf"{_MONTH} (?P<day>\d\d?),? ")
+]
 _OF_DAY = re.compile(
     r"(?P<hour>\d\d?)(?:(?P<mark>[:.h])(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|(?P<word>uhr|uur|h))?"
@@ -122,6 +128,9 @@ def moment(text: str, has_clock_numbers: bool, decimal: str | None = None) -> Ti
         if not has_clock_numbers or looks_like_clock(text) is False:
             return Time(_number(text, decimal), "bare")
         text = re.sub(r"(\d\d?)\.?(\d\d)$", r"\1:\2", text)
+    for named in filter(None, (pattern.match(text) for pattern in _NAMED_DATES)):
+        year, month = named["year"].rjust(3, "0").rjust(4, "2"), _MONTHS.index(named["month"]) + 1
+        text = f"{year}-{month}-{named['day']}{named.string[named.end() :]}"
     if date := _DATE.match(text):
         rest = text[date.end() :]
         own = _of_day(rest) if rest else Time(0, "date")

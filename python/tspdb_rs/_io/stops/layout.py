@@ -8,6 +8,7 @@ import numpy as np
 from ... import _core
 from ..._model.arrays import Counts
 from ..._model.labels import Labels
+from ..formats.clock import TIME_UNITS
 from ..formats.grid import Grid, Row
 from ..formats.numbers import Block, is_number
 from ..text import fault, listed, quoted, warn
@@ -115,14 +116,19 @@ def _is_units(row: Row, header: Row, columns: dict[str, int]) -> bool:
     is_said = any(headers.all_words(cell) or "°" in cell for cell in cells)
     # Dashes alone say "no unit", unless they could be a stop's amounts.
     is_dashes = not columns.keys() <= {*AMOUNTS, "id", "name", "type"} and not any(
-        map(headers.all_words, row)
+        headers.all_words(cell) and not _is_time_unit(cell) for cell in row
     )
     return (is_said or is_dashes) and all(map(is_unit, cells))
 
 
+def _is_time_unit(cell: str) -> bool:
+    return cell.strip("()[]").casefold() in (*TIME_UNITS, "hh:mm", "hh:mm:ss")
+
+
 def _with_units(header: Row, units: Row, columns: dict[str, int]) -> Row:
     header = header.copy()
-    for k in {k for role, k in columns.items() if role not in ("id", "name", "type")}:
+    of_times = {k for k, cell in enumerate(units[: len(header)]) if _is_time_unit(cell)}
+    for k in of_times | {k for role, k in columns.items() if role not in ("id", "name", "type")}:
         if k < len(units) and units[k] not in ("", header[k]):
             header[k] += f" ({units[k].strip('()[]')})"
     return header

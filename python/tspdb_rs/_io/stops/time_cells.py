@@ -97,9 +97,8 @@ class Units:
         first = next((text for text, value in bare if value), None)
         if texts.unit is not None or first is None:
             return texts.unit or 1
-        # Nobody closes within 24 seconds of the start.
-        are_hours = is_window and max(value for _, value in bare) <= 24
-        return self.bare(texts.place(first), remedy, are_hours or len(bare) < len(listed) or None)
+        is_refused = len(bare) < len(listed) or (is_window and _are_no_seconds(bare))
+        return self.bare(texts.place(first), remedy, is_refused or None)
 
     def spans(self, texts: Texts, is_service: bool) -> Floats:
         """NaN for a blank."""
@@ -182,6 +181,12 @@ class Units:
             return lambda _: 0
         first = self._day = min(dates)[0]
         return lambda time: DAY * (time.days[0] - first).days if time.days else 0
+
+
+def _are_no_seconds(bare: list[tuple[str, float]]) -> bool:
+    """Windows this close together are in hours, or in the days that a spreadsheet counts."""
+    least, most = min(value for _, value in bare), max(value for _, value in bare)
+    return most <= 24 or (least > 30_000 and most - least < 100 and (least < most or most % 1 > 0))
 
 
 def _looks_like_clock(text: str) -> bool | None:
