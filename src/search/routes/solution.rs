@@ -122,6 +122,7 @@ impl<const K: usize> Solution<K> {
         }
     }
 
+    #[inline(always)]
     pub fn undo(&mut self) {
         for route in self.touched.drain(..) {
             std::mem::swap(&mut self.saved[route], &mut self.routes[route]);
