@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 import tspdb_rs as tspdb
 from cases import Floats
 from measure import checked_length, duration, is_feasible, machine, print_table
+from tspdb_rs._solving.options import Options
 
 WHOLE_RULES = ("rounded", "ceiling", "floor", "att", "manhattan", "maximum", "geo")
 RULES = ("euclidean", "euclidean", "great_circle", *WHOLE_RULES)
@@ -27,6 +28,8 @@ MATRICES = ("symmetric", "asymmetric", "arbitrary", "missing", "barred")
 SCALES = ("plain", "plain", "scaled", "shifted", "shifted by stop", "two scales")
 #: The share by which lengths that are not whole may differ and still count as equal.
 ROUNDING = 1e-14
+#: Two weak starts of each method, and the default.
+RUNS = (("exact", 0), ("exact", 10), ("search", 10), ("search", 100), ("search", None))
 
 
 class Case(NamedTuple):
@@ -140,14 +143,18 @@ def check(seed: int, patience: float) -> Outcome:
     scale, instance, plain = case(seed)
     solve = partial(tspdb.solve, threads=1, callback=lambda seconds, _: seconds > patience)
     weak, others, denials = [], [], 0
-    for iterations in (0, 10):
+    for method, iterations in RUNS:
         try:
-            weak.append(solve(instance, method="exact", iterations=iterations))
+            weak.append(solve(instance, method=method, iterations=iterations))
         except tspdb.InfeasibleError as error:
             denials += not isinstance(error, tspdb.NoTourError)
-    for other, method in ((instance, "search"), (plain, "search"), (plain, "exact")):
+    for other in (instance, plain):
+        # The search alone, since a false proof would end it before it found the better tour.
         with suppress(tspdb.InfeasibleError):
-            others.append(solve(other, method=method, seed=1))
+            found = other._problem.search(Options(iterations=1500, seed=1, threads=1, proof="none"))
+            others.append(tspdb.Solution._of(other, "search", 0, *found))
+    with suppress(tspdb.InfeasibleError):
+        others.append(solve(plain, method="exact", seed=1))
     shortest = min((_length(instance, found.tour) for found in weak + others), default=math.inf)
     cells = instance.matrix
     is_whole = instance.metric in WHOLE_RULES if cells is None else (cells == cells.round()).all()
@@ -159,7 +166,8 @@ def check(seed: int, patience: float) -> Outcome:
     ]
     if denials and shortest < math.inf:
         faults.append(f"seed {seed}: no tour was said to exist, but one has {shortest!r}")
-    return Outcome(scale, [s.optimal for s in weak], [s.seconds for s in weak], faults)
+    exact = [found for found in weak if found.method == "exact"]
+    return Outcome(scale, [s.optimal for s in exact], [s.seconds for s in exact], faults)
 
 
 def _rows(outcomes: list[Outcome]) -> Iterator[list[object]]:
@@ -188,7 +196,7 @@ def main() -> int:
             outcomes.append(outcome)
             for fault in outcome.faults:
                 print(fault, flush=True)
-    header = ["costs", "instances", "with a false bound", "runs proven", "median time"]
+    header = ["costs", "instances", "with a false bound", "exact runs proven", "median time"]
     print_table(header, _rows(outcomes))
     return int(any(outcome.faults for outcome in outcomes))
 

@@ -19,6 +19,7 @@ pub mod problem;
 mod python;
 pub mod search;
 mod segment;
+mod simplex;
 mod spatial;
 pub mod table;
 #[cfg(test)]

@@ -1,23 +1,25 @@
 import math
-import sys
-from types import SimpleNamespace
+from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 
+import cases
+import everyday
 import tspdb_rs as tspdb
 from checker import check, close, optimum
 from strategies import EVERY_METRIC, instances
-from tspdb_rs import _core, solve
-from tspdb_rs._solving import exact
+from tspdb_rs import solve
+from tspdb_rs._solving.options import Options
+
+BAKERY = Path(__file__).parents[1] / "examples" / "bakery.csv"
 
 
 def by_branch_and_cut(instance):
-    """From no better a start than the 2MST tour, so that the MIP has to find the optimum."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_core, "MAX_BY_DYNAMIC_PROGRAM", 0)
-        patch.setattr(_core, "INSTANT_BY_DYNAMIC_PROGRAM", 0)
-        return solve(instance, method="exact", iterations=0)
+    """From no better a start than the 2MST tour, so that the tree has to find the optimum."""
+    options = Options(iterations=0, by_dynamic_program=0, proof="full")
+    return tspdb.Solution._of(instance, "exact", 0, *instance._problem.search(options))
 
 
 @given(instances(8, EVERY_METRIC))
@@ -31,7 +33,7 @@ def test_bound_optimum_and_exact_length(instance):
 
 
 @given(instances(15, EVERY_METRIC, least=4))
-def test_the_mip_agrees_with_the_dynamic_program(instance):
+def test_branch_and_cut_agrees_with_the_dynamic_program(instance):
     try:
         expected = solve(instance)
     except tspdb.InfeasibleError:
@@ -43,14 +45,42 @@ def test_the_mip_agrees_with_the_dynamic_program(instance):
     assert (solution.length, solution.optimal) == (close(expected.length), True)
 
 
-def test_twenty_customers_need_no_extra(monkeypatch):
-    instance = tspdb.random_instance(20, 50, seed=3)
-    expected = by_branch_and_cut(instance)
-    monkeypatch.setitem(sys.modules, "pyscipopt", None)
-    solution = solve(instance, method="exact")
-    assert (solution.length, solution.optimal) == (close(expected.length), True)
-    with pytest.raises(ImportError, match="pip install pyscipopt"):
-        solve(tspdb.random_instance(21, 50), method="exact")
+@pytest.mark.parametrize("rules", [{}, {"end": "anywhere"}, {"order": "deliveries_first"}], ids=str)
+class TestTheDefault:
+    @pytest.mark.parametrize("limits", [{}, {"time_limit": 60}, {"iterations": 10**15}], ids=str)
+    def test_proves_everyday_routes(self, rules, limits):
+        for instance in (tspdb.read(BAKERY), tspdb.random_instance(27, 50)):
+            instance = instance.replace(**rules)
+            solution = solve(instance, **limits)
+            check(instance, solution)
+            assert solution.optimal
+            assert solution.length == close(by_branch_and_cut(instance).length)
+
+    def test_proves_a_road_matrix(self, rules):
+        assert solve(cases.generated("roads", "mixed", 28).instance.replace(**rules)).optimal
+
+    @pytest.mark.parametrize("as_matrix", [False, True])
+    @pytest.mark.parametrize("roads", [1, 2, 4])
+    def test_sees_a_few_roads(self, rules, roads, as_matrix):
+        own = everyday.roads(roads)(450, 0)
+        if as_matrix:
+            cells = tspdb.steps.distance_matrix(own.coords)
+            own = tspdb.Instance.from_matrix(cells, own.delivery, own.backhaul)
+        assert solve(own.replace(capacity=math.inf, **rules)).gap < 0.03
+
+
+def test_the_bound_sees_the_load_on_a_line():
+    # All is collected in the near half and delivered in the far one, so it goes out and back.
+    places, is_far = np.c_[np.arange(501), np.zeros(501)], np.arange(501) > 250
+    backhaul = ~is_far & (np.arange(501) > 0)
+    solution = solve(tspdb.Instance(places, 1 * is_far, 1 * backhaul, end="anywhere"))
+    assert (solution.length, solution.optimal) == (999, True)
+
+
+def test_a_proof_of_many_nodes_is_the_same_on_any_threads():
+    instance = tspdb.random_instance(70, 50, seed=2)
+    one, two = (solve(instance, method="exact", iterations=20, threads=count) for count in (1, 2))
+    assert (one.tour.tolist(), one.optimal) == (two.tour.tolist(), True)
 
 
 @pytest.mark.parametrize(("customers", "limit"), [(20, 0), (60, 0), (400, 1), (5000, 0.3)])
@@ -62,22 +92,8 @@ def test_at_the_time_limit_the_best_tour_comes_with_the_best_bound(customers, li
     assert solution.lower_bound >= solve(instance, method="2mst").lower_bound
 
 
-def test_a_proof_ends_when_its_clock_passes_the_limit(monkeypatch):
-    now = [0.0]
-    monkeypatch.setattr(exact, "time", SimpleNamespace(perf_counter=lambda: now[0]))
-    searches, search = [], exact._Proof.search
-
-    def search_and_use_up_the_time(proof, seconds, *options):
-        searches.append(seconds)
-        search(proof, seconds, *options)
-        now[0] = 1000.0
-
-    monkeypatch.setattr(exact._Proof, "search", search_and_use_up_the_time)
-    instance = tspdb.random_instance(40, 50)
-    solution = solve(instance, method="exact", time_limit=1000, iterations=0)
-    assert (searches, solution.optimal) == ([300], False)
-
-
 def test_a_hopeless_size_is_refused_without_a_time_limit():
     with pytest.raises(tspdb.InputError, match="give a time_limit"):
         solve(tspdb.random_instance(5000, 50), method="exact")
+    with pytest.raises(tspdb.InputError, match="legs that may be optimal; give a time_limit"):
+        solve(tspdb.random_instance(900, 50), method="exact", iterations=0)

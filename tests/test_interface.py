@@ -103,7 +103,6 @@ def test_no_extra_is_loaded_until_it_is_needed(bakery):
         "matplotlib",
         "openpyxl",
         "pandas",
-        "pyscipopt",
         "rustworkx",
         "scipy",
         "xlrd",

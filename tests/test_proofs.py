@@ -1,4 +1,4 @@
-"""No claim is false: from weak starts, at awkward scales, and with a solver that errs."""
+"""No claim is false: from weak starts and at awkward scales."""
 
 import math
 from fractions import Fraction
@@ -15,9 +15,7 @@ import soundness
 import tspdb_rs as tspdb
 from strategies import MATRICES, amounts, generators, matrices
 from test_exact import by_branch_and_cut
-from tspdb_rs import Instance, _core, solve
-from tspdb_rs._solving import scip
-from tspdb_rs._solving.objective import Objective, Row
+from tspdb_rs import Instance, solve
 
 INPUTS = Path(__file__).parent / "inputs"
 
@@ -76,7 +74,7 @@ def test_a_common_offset_in_decimals(method):
     tenths = Instance.from_matrix(whole.matrix / 10, whole.delivery, whole.backhaul)
     solution = solve(tenths, method=method, iterations=10)
     assert solution.lower_bound < 3_000_000_000_134.35
-    assert solution.optimal == (method == "exact")
+    assert solution.optimal or method == "search"
 
 
 @given(moved_matrices(7))
@@ -89,81 +87,17 @@ def test_both_exact_methods_against_enumeration(instance):
     for solution in (by_subsets, by_cuts):
         assert solution.length == float(lengths[tuple(solution.tour.tolist())])
         assert solution.lower_bound <= allowed
-    # Up to 200 tours are simply measured one by one.
-    assert by_subsets.optimal
-    assert by_cuts.optimal or len(lengths) > 200
+        assert solution.optimal
 
 
-@given(moved_matrices(6), generators)
-def test_the_objective_against_enumeration(instance, rng):
-    lengths, model = tours(instance), _core.Model(instance._problem, math.inf, math.inf)
-    assume(lengths)
-    legs = {tour: model.legs_of(np.array(tour)) for tour in lengths}
-    known = list(lengths)[rng.integers(len(lengths))]
-    objective = Objective(
-        model.legs(), len(instance), instance._problem.symmetric, model.whole, legs[known]
-    )
-    prices, goal = objective.solver_costs(), objective.goal(objective.cost(legs[known]))
-    limit = objective.to_solver(goal + objective.doubt)
-    assert 0 <= min(prices) <= max(prices) <= 2e6
-    rows = [Row(row, [1] * len(row), degree, degree) for row, degree in objective.degrees]
-    for tour, length in lengths.items():
-        cost = objective.cost(legs[tour])
-        assert objective.length(cost) == float(length)
-        if length < lengths[known] * (1 if model.whole else 1 - Fraction(1e-14)):
-            assert cost < goal
-            assert sum(prices[leg] for leg in legs[tour]) < limit - 9
-        # Any multipliers give a bound, and with every leg fixed it is the cost.
-        at_least = Row(legs[tour][:2], [1, 2], 3, None)
-        duals = list(zip(rng.normal(0, 1e5, len(rows) + 1), [*rows, at_least], strict=True))
-        assert objective.dual_bound(duals, [(0, 1)] * len(prices)) <= cost
-        fixed = [(int(leg in legs[tour]),) * 2 for leg in range(len(prices))]
-        assert objective.dual_bound(duals, fixed) == cost
-        for sides in ((0, None), (None, 9), (0, 9)):
-            slack = [(rng.normal(0, 1e5), Row(legs[tour][:2], [1, 2], *sides))]
-            assert objective.dual_bound(slack, fixed) <= cost
-
-
-def test_the_solver_does_not_see_what_every_tour_pays():
-    legs = [(0, 1, 10.0), (0, 2, 40.0), (1, 2, 20.0), (1, 3, 30.0), (2, 3, 30.0)]
-    shifted = [(a, b, length + 1e15) for a, b, length in legs]
-    plain, moved = (Objective(own, 3, True, True, [1, 2, 3]) for own in (legs, shifted))
-    assert moved.solver_costs() == plain.solver_costs()
-    assert sum(moved.solver_costs()[1:4]) == pytest.approx(1e6)
-
-
-def test_a_bound_rises_to_the_next_possible_length_and_no_further():
-    # The two tours are 10 + 20 + 30 and 40 + 20 + 30, and all legs are multiples of 10 apart.
-    legs = [(0, 1, 10.0), (0, 2, 40.0), (1, 2, 20.0), (1, 3, 30.0), (2, 3, 30.0)]
-    objective = Objective(legs, 3, True, True, [1, 2, 3])
-    cost = objective.cost([0, 2, 4])
-    assert [objective.length(cost + ticks) for ticks in (0, 1)] == [60, 70]
-    assert objective.length(objective.goal(objective.cost([1, 2, 3]))) == 90
-
-
+@pytest.mark.parametrize("crossing", [1e10, 2e15])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_solver_that_is_wrong_within_its_margin_changes_nothing(seed, monkeypatch):
-    # Crossing between the sides costs so much that the solver's error hides all the rest.
-    plain, side = tspdb.random_instance(7, 9, seed=seed), np.arange(8) % 2
-    cells = tspdb.steps.distance_matrix(plain.coords).round() + 1e10 * (side[:, None] != side)
+def test_tours_that_differ_only_in_their_last_digits_are_told_apart(seed, crossing):
+    plain, side = tspdb.random_instance(14, 9, seed=seed), np.arange(15) % 2
+    cells = tspdb.steps.distance_matrix(plain.coords).round() + crossing * (side[:, None] != side)
     instance = Instance.from_matrix(cells, plain.delivery, plain.backhaul)
-    rng, costs = np.random.default_rng(seed), Objective.solver_costs
-    monkeypatch.setattr(
-        Objective, "solver_costs", lambda self: [cost + rng.random() for cost in costs(self)]
-    )
-    monkeypatch.setattr(scip, "_MAX_TIES", 10**6)
     solution = by_branch_and_cut(instance)
-    assert (solution.length, solution.optimal) == (checker.optimum(instance), True)
-
-
-def test_where_arithmetic_cannot_tell_tours_apart_nothing_is_claimed(monkeypatch):
-    plain, side = tspdb.random_instance(14, 9), np.arange(15) % 2
-    cells = tspdb.steps.distance_matrix(plain.coords).round() + 2e15 * (side[:, None] != side)
-    instance = Instance.from_matrix(cells, plain.delivery, plain.backhaul)
-    monkeypatch.setattr(scip, "_MAX_TIES", 2)
-    solution = by_branch_and_cut(instance)
-    assert not solution.optimal
-    assert 0.9999 * solution.length < solution.lower_bound <= solve(instance).length
+    assert (solution.length, solution.optimal) == (solve(instance).length, True)
 
 
 @pytest.mark.parametrize("shape", ["grid", "addresses"])
@@ -216,23 +150,3 @@ def test_a_bound_is_lowered_to_its_tour_by_rounding_alone():
     for false in (found.length * (1 + 1e-13), math.inf, math.nan):
         with pytest.raises(RuntimeError, match="exceeds the length .* bug"):
             tspdb.Solution._of(instance, "search", 0, found.tour, found.length, false)
-
-
-def test_a_false_bound_of_the_solver_surfaces(monkeypatch):
-    length = Objective.length
-    monkeypatch.setattr(Objective, "length", lambda self, bound: length(self, bound) + 1)
-    with pytest.raises(RuntimeError, match="exceeds the length"):
-        solve(tspdb.random_instance(25, 50), method="exact")
-
-
-def test_a_model_without_the_best_tour_surfaces(monkeypatch):
-    model = _core.Model
-    monkeypatch.setattr(_core, "Model", lambda problem, _, seconds: model(problem, 0, seconds))
-    with pytest.raises(RuntimeError, match="ruled out a leg of the best tour"):
-        solve(tspdb.random_instance(25, 50), method="exact")
-
-
-def test_an_error_inside_the_solver_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(Objective, "dual_bound", lambda *_: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        solve(tspdb.random_instance(25, 50), method="exact")

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 import tspdb_rs as tspdb
 from checker import check, close, length, optimum, routed
 from strategies import EVERY_METRIC, generators, instances, with_rules
+from test_exact import by_branch_and_cut
 from test_search import searched
-from tspdb_rs import InfeasibleError, InputError, Instance, TourError, _core, evaluate, solve
-from tspdb_rs._solving import exact
+from tspdb_rs import InfeasibleError, InputError, Instance, TourError, evaluate, solve
 
 #: On a line: the depot, a backhaul, two deliveries, and a row without amounts.
 LINE = Instance(
@@ -92,10 +92,7 @@ def test_branch_and_cut_agrees_with_the_dynamic_program(instance):
         best = solve(instance)
     except InfeasibleError:
         assume(False)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exact._core, "MAX_BY_DYNAMIC_PROGRAM", 0)
-        patch.setattr(exact._core, "INSTANT_BY_DYNAMIC_PROGRAM", 0)
-        found = solve(instance, method="exact", iterations=0)
+    found = by_branch_and_cut(instance)
     check(instance, found)
     assert (found.length, found.optimal) == (close(best.length), True)
 
@@ -133,7 +130,7 @@ def test_a_long_asymmetric_tour_is_decomposed(rules):
 
 @pytest.mark.parametrize(("rules", "is_matrix"), list(product(RULES, [False, True])), ids=str)
 def test_the_default_finds_what_exact_proves(rules, is_matrix):
-    instance = scattered(_core.MAX_BY_DYNAMIC_PROGRAM + 12, is_matrix, **rules)
+    instance = scattered(32, is_matrix, **rules)
     proven = solve(instance, method="exact", iterations=0)
     check(instance, proven)
     assert (proven.length, proven.optimal) == (close(solve(instance).length), True)

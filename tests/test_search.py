@@ -19,7 +19,7 @@ from tspdb_rs._solving.options import Options
 
 def searched(instance, iterations=100):
     """The search itself, which small instances do not reach in public."""
-    options = Options(iterations=iterations, threads=1, by_dynamic_program=0)
+    options = Options(iterations=iterations, threads=1, by_dynamic_program=0, proof="none")
     return tspdb.Solution._of(instance, "search", 0, *instance._problem.search(options))
 
 

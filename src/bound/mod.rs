@@ -19,14 +19,18 @@ mod pricing;
 mod relaxation;
 mod sides;
 mod sparse;
+mod sweep;
 #[cfg(test)]
 mod tests;
+mod ways;
 
 pub use ascent::{Effort, held_karp};
 pub use fleet::FleetBound;
 pub use nearness::Nearness;
 pub use relaxation::{Relaxation, under};
 pub use sparse::Link;
+pub use sweep::sweep;
+pub use ways::Ways;
 
 /// Distances that are not whole carry rounding errors of their own, so lengths that differ by no
 /// more than this share count as equal. It is about the least that a bound can be trusted to.

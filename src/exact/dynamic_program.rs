@@ -8,10 +8,8 @@ use crate::float::unit_of;
 use crate::problem::{Measure, Nodes};
 use crate::segment::LoadSegment;
 
-/// The table then takes 168 MB.
-pub const MAX_CUSTOMERS: usize = 20;
-/// This many customers take a few milliseconds.
-pub const INSTANT_UP_TO: usize = 15;
+/// This many customers take a few milliseconds. Beyond that, branch and cut is quicker.
+pub const MAX_CUSTOMERS: usize = 15;
 
 /// The length of a path that cannot be part of the answer. Two of these add up without overflow.
 const FAR: u64 = 1 << 62;

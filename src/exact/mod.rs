@@ -1,10 +1,8 @@
-//! Proving a tour optimal: by dynamic programming, or by cuts for a MIP solver.
+//! Proving a tour optimal: by dynamic programming, or by branch and cut.
 
+pub mod branch_and_cut;
 pub mod dynamic_program;
-mod flow;
-pub mod model;
 pub mod partition;
-mod separation;
 #[cfg(test)]
 mod tests;
 

@@ -4,7 +4,6 @@
 
 mod cells;
 mod convert;
-mod model;
 mod problem;
 mod steps;
 mod watch;
@@ -16,8 +15,6 @@ mod _core {
     #[pymodule_export]
     use super::cells::{PyCells, read_number};
     #[pymodule_export]
-    use super::model::PyModel;
-    #[pymodule_export]
     use super::problem::{PyProblem, check_coordinates};
     #[pymodule_export]
     use super::steps::{distance_matrix, minimum_spanning_tree, net_effects, traverse};
@@ -28,15 +25,13 @@ mod _core {
     #[pymodule_export]
     const ROUNDING: f64 = crate::bound::ROUNDING;
     #[pymodule_export]
-    const MAX_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::MAX_CUSTOMERS;
+    const MAX_BY_BRANCH_AND_CUT: usize = crate::exact::branch_and_cut::MAX_CUSTOMERS;
     #[pymodule_export]
-    const INSTANT_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::INSTANT_UP_TO;
+    const MAX_BY_DYNAMIC_PROGRAM: usize = crate::exact::dynamic_program::MAX_CUSTOMERS;
     #[pymodule_export]
     const MAX_BY_PARTITION: usize = crate::exact::partition::MAX_CUSTOMERS;
     #[pymodule_export]
     const INSTANT_BY_PARTITION: usize = crate::exact::partition::INSTANT_UP_TO;
-    #[pymodule_export]
-    const NO_TOUR_EXISTS: &str = crate::exact::NO_TOUR_EXISTS;
 
     #[pymodule_export]
     const UNDER_POINT: u8 = crate::table::number::UNDER_POINT;
@@ -54,11 +49,6 @@ mod _core {
     const NONE: u8 = crate::table::number::NONE;
     #[pymodule_export]
     const STORED: char = crate::table::number::STORED;
-
-    #[pyo3::pyfunction]
-    fn default_iterations(size: usize) -> u64 {
-        crate::search::default_iterations(size)
-    }
 
     #[pyo3::pyfunction]
     fn cores() -> usize {

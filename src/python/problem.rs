@@ -13,7 +13,7 @@ use crate::distance::Distances;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::loads::Loads;
-use crate::search::{Options, search, with_joined_visits};
+use crate::search::{Options, Proof, search};
 use crate::tree::{Algorithm, minimum_spanning_tree};
 
 /// Up to this size even O(n²) work ends before anyone could press Ctrl-C.
@@ -47,6 +47,7 @@ struct SearchOptions<'py> {
     watcher: Option<Py<PyAny>>,
     by_dynamic_program: usize,
     by_partition: usize,
+    proof: String,
 }
 
 /// Refuses coordinates that the metric could not use.
@@ -227,25 +228,28 @@ impl PyProblem {
             time_limit, iterations, seed, by_dynamic_program, by_partition, ..
         } = options;
         let (problem, control) = (&self.0, Control::new(options.threads));
+        let proof = match options.proof.as_str() {
+            "full" => Proof::Full,
+            "brief" => Proof::Brief,
+            _ => Proof::None,
+        };
         let initial = options.initial.as_ref().map(cells).transpose()?;
         let is_brief = problem.size() <= BRIEF_SEARCH_UP_TO && problem.is_one_tour();
         let found = watch::run(py, &control, is_brief, options.watcher.as_ref(), || {
             let initial = initial.map(|rows| problem.start_from(rows)).transpose()?;
-            let options =
-                Options { time_limit, iterations, seed, initial, by_dynamic_program, by_partition };
+            let options = Options {
+                time_limit,
+                iterations,
+                seed,
+                initial,
+                by_dynamic_program,
+                by_partition,
+                proof,
+            };
             search(problem, &options, &control)
         })?;
         let (rows, length) = convert::solution(py, &found.solution);
         Ok((rows, length, found.bound))
-    }
-
-    /// A feasible tour with one visit per address wherever that is no longer, and its length.
-    fn join_visits<'py>(&self, tour: PyReadonlyArray1<'py, i64>) -> PyResult<(Rows<'py>, f64)> {
-        let (py, rows) = (tour.py(), cells(&tour)?);
-        let solution = self.run(py, Some(1), |problem, control| {
-            with_joined_visits(problem, problem.tours_from(rows)?.remove(0), control)
-        })?;
-        Ok(convert::solution(py, &solution))
     }
 
     fn cidb<'py>(&self, py: Python<'py>) -> PyResult<(Rows<'py>, f64)> {

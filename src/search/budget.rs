@@ -13,7 +13,7 @@ const BOUND_SHARE_OF_TIME: f64 = 0.4;
 const BOUND_SHARE_OF_WORK: f64 = 0.03;
 /// A guess at the work per second and thread, used until some has been timed. Too high a guess
 /// starts a population that cannot converge, and too low a one starts none.
-const USUAL_RATE: f64 = 5e6;
+pub const USUAL_RATE: f64 = 5e6;
 
 /// A search that ends when it has converged may take this many times the usual work. More gives the
 /// hardest instances a further population, and makes their time less predictable.
@@ -54,8 +54,8 @@ impl<'a> Budget<'a> {
     }
 
     /// Of the default effort.
-    pub fn until_converged(usual: u64, control: &'a Control) -> Self {
-        Self { may_converge: true, ..Self::new(PATIENCE * usual, f64::INFINITY, control) }
+    pub fn until_converged(usual: u64, deadline: f64, control: &'a Control) -> Self {
+        Self { may_converge: true, ..Self::new(PATIENCE * usual, deadline, control) }
     }
 
     /// The work that such a search usually takes.
@@ -76,7 +76,6 @@ impl<'a> Budget<'a> {
         self.control.report_share(done);
     }
 
-    #[cfg(test)]
     pub fn spent(&self) -> u64 {
         self.spent
     }

@@ -10,9 +10,7 @@ mod tests;
 mod tour;
 mod visits;
 
-pub use budget::default_iterations;
-pub use options::{Found, Options};
-pub use tour::driver::with_joined_visits;
+pub use options::{Found, Options, Proof};
 
 pub fn search(
     problem: &crate::problem::Problem,

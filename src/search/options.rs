@@ -4,6 +4,14 @@ use super::budget::WORK_PER_ITERATION;
 use crate::bound::is_proven;
 use crate::problem::{Problem, Solution};
 
+/// How hard branch and cut tries, on one vehicle's tour.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Proof {
+    None,
+    Brief,
+    Full,
+}
+
 pub struct Options {
     pub time_limit: Option<f64>,
     pub iterations: Option<u64>,
@@ -14,6 +22,7 @@ pub struct Options {
     pub by_dynamic_program: usize,
     /// The same for several routes.
     pub by_partition: usize,
+    pub proof: Proof,
 }
 
 impl Options {

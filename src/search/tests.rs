@@ -5,14 +5,18 @@ use proptest::prelude::*;
 
 use super::budget::{Budget, WORK_PER_ITERATION};
 use super::incumbent::Incumbent;
-use super::options::Options;
+use super::options::{Options, Proof};
 use super::search;
 use super::tour::problem_data::ProblemData;
+use super::tour::skeleton::skeleton;
 use super::tour::strategy;
-use crate::bound::{Effort, held_karp};
+use crate::bound::{Effort, Ways, held_karp, sweep};
 use crate::control::Control;
 use crate::distance::{Distances, MEASURED, Metric, Points};
 use crate::error::Fault;
+use crate::exact::branch_and_cut::Limit;
+use crate::exact::dynamic_program::shortest_tour;
+use crate::problem::Measure;
 use crate::problem::rules::{End, Order, Rules};
 use crate::problem::{Nodes, Problem};
 use crate::testing::{self, allowed, pick, seeded, tours};
@@ -24,6 +28,7 @@ const UNLIMITED: Options = Options {
     initial: None,
     by_dynamic_program: 0,
     by_partition: 0,
+    proof: Proof::None,
 };
 
 proptest! {
@@ -35,21 +40,42 @@ proptest! {
         let mut rng = Rng::with_seed(seed);
         let (problem, control) = (testing::problem(size, &mut rng), Control::new(Some(1)));
         let iterations = Some(pick(&[0, 3, 40], &mut rng));
-        let options = Options { iterations, by_dynamic_program: pick(&[0, size - 2], &mut rng), ..UNLIMITED };
+        let proof = pick(&[Proof::None, Proof::Brief, Proof::Full], &mut rng);
+        let options = Options { iterations, proof, by_dynamic_program: pick(&[0, size - 2], &mut rng), ..UNLIMITED };
         let tours = tours(&problem);
         match search(&problem, &options, &control) {
             Ok(found) => {
                 let length = found.solution.length;
                 prop_assert!(tours.contains(&(length, found.solution.rows().take(size).collect())));
                 prop_assert!(found.bound <= allowed(&problem, tours[0].0));
+                prop_assert!(proof != Proof::Full || found.bound >= length);
                 // Joining an address's visits may round the length up.
                 let reported = control.best_length();
                 let rounding = if problem.distances.is_whole() { 0.0 } else { 4.0 * f64::EPSILON };
                 prop_assert!((reported..=reported * (1.0 + rounding)).contains(&length));
             }
             Err(error) if error.fault == Fault::Infeasible => prop_assert!(tours.is_empty()),
-            Err(error) => prop_assert_eq!(error.fault, Fault::NoTour),
+            Err(error) => prop_assert!(error.fault == Fault::NoTour && proof != Proof::Full),
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn no_subset_and_no_sweep_proves_more_than_the_optimum(size in 4..13_usize, seed: u64) {
+        let (mut rng, control) = (Rng::with_seed(seed), Control::new(Some(1)));
+        let problem = testing::problem(size, &mut rng);
+        let nodes = testing::nodes(&problem);
+        let optimum = |nodes: &Nodes| shortest_tour(nodes, &control).unwrap().map(|tour| nodes.tour_length(&tour));
+        let most = optimum(&nodes).map_or(f64::INFINITY, |length| allowed(&problem, length));
+        let chosen: Vec<u32> = (0..size as u32).filter(|&node| node < 2 || node + 1 == size as u32 || rng.bool()).collect();
+        let (subset, doubt) = Ways::new(&nodes).among(&chosen, &control).unwrap();
+        prop_assert!((1.0 - doubt) * optimum(&subset).expect("it has every link") <= most);
+        prop_assert!(sweep(&nodes, 0.0, u64::MAX, &control).unwrap() <= most);
+        let limit = Limit { work: 1 << 40, deadline: f64::INFINITY };
+        prop_assert!(skeleton(&nodes, 0.0, limit, &control).unwrap() <= most);
     }
 }
 
@@ -83,7 +109,7 @@ fn the_default_effort_ends_before_its_limit() {
     for (size, usual) in [(30, 1 << 40), (300, 1 << 40), (5100, 2_000_000)] {
         let (data, control) = (data(size), Control::new(None));
         let mut best = Incumbent::new(&data.nodes, (0..size as u32).collect(), 0.0, &control);
-        let mut budget = Budget::until_converged(usual, &control);
+        let mut budget = Budget::until_converged(usual, f64::INFINITY, &control);
         strategy::improve(&data, false, &mut best, &mut budget, &mut Rng::with_seed(0)).unwrap();
         // Random points take about 0.75 √n.
         assert!(budget.left() > 0 && best.length() < 0.75 * (size as f64).sqrt() + 1.0, "{size}");

@@ -41,7 +41,7 @@ pub fn joined(
     let is_no_longer = |tour: &Vec<u32>| problem.tour_length(tour) <= longest;
     let nearby = is_changed.then(|| visits.tour()).filter(is_no_longer);
     let excess: usize = split.iter().map(|own| own.len() - 1).sum();
-    if excess == 0 || visits.count - 1 - excess > dynamic_program::INSTANT_UP_TO {
+    if excess == 0 || visits.count - 1 - excess > dynamic_program::MAX_CUSTOMERS {
         return Ok(nearby);
     }
     Ok(shortest_unsplit(problem, tour, &address)?.filter(is_no_longer).or(nearby))

@@ -17,7 +17,7 @@ from .._model.errors import InputError, NoTourError, TourError
 from .._model.instance import Instance
 from .._model.solution import Route, Solution
 from .christofides import christofides_cycle
-from .exact import prove
+from .exact import for_proof
 from .options import Options
 from .progress import Bar
 
@@ -82,10 +82,9 @@ def solve(
             limit = None if time_limit is None or math.isinf(time_limit) else float(time_limit)
             watcher = watch if callback or progress else None
             options = Options(limit, iterations, seed, threads, initial, watcher)
-            if method == "search":
-                found = problem.search(options)
-            else:
-                found = prove(problem, instance._customers + 1, options)
+            if method == "exact":
+                options = for_proof(options, problem, instance._customers)
+            found = problem.search(options)
             watch(time.perf_counter() - started, found[1], 1.0)
     return Solution._of(instance, method, time.perf_counter() - started, *found)
 

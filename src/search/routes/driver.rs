@@ -17,7 +17,7 @@ use crate::error::{Fault, Result};
 use crate::exact::partition;
 use crate::problem::Problem;
 use crate::search::budget::{Budget, WORK_PER_ITERATION, default_iterations};
-use crate::search::options::{Found, Options};
+use crate::search::options::{Found, Options, Proof};
 use crate::spatial::near_pairs;
 
 /// The default effort, in that of one vehicle.
@@ -161,6 +161,7 @@ impl Search<'_> {
             iterations: work.map(|work| work / WORK_PER_ITERATION),
             seed: self.rng.u64(..),
             initial: None,
+            proof: Proof::None,
             ..*self.options
         }
     }

@@ -28,6 +28,7 @@ fn searching(iterations: u64) -> Options {
         initial: None,
         by_dynamic_program: 0,
         by_partition: 0,
+        proof: crate::search::Proof::None,
     }
 }
 

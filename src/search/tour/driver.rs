@@ -1,24 +1,30 @@
 //! From the 2MST tour to a nearly optimal one, with a bound.
 //!
-//! The bound comes first, since its node penalties choose the legs worth trying.
+//! The bound comes first, since its node penalties choose the legs worth trying. `proof` says when
+//! branch and cut has its turn.
+
+use std::borrow::Cow;
 
 use fastrand::Rng;
 
 use super::decompose::clusters;
 use super::decompose::contraction::Contraction;
 use super::problem_data::ProblemData;
+use super::proof::{EARLY_UP_TO, Schedule, after, prove, usual_work};
+use super::skeleton::skeleton;
 use super::strategy;
-use crate::bound::{self, Effort, Relaxation, held_karp};
+use crate::bound::{self, Effort, Relaxation, held_karp, sweep};
 use crate::construct::{attach::attached, two_mst::two_mst};
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::{Fault, Result};
+use crate::exact::branch_and_cut::Limit;
 use crate::exact::{NO_TOUR_EXISTS, dynamic_program};
 use crate::problem::rules::Order;
-use crate::problem::{Measure, Nodes, Problem, Solution};
-use crate::search::budget::{Budget, WORK_PER_ITERATION, bound_effort, default_iterations};
+use crate::problem::{Measure, Nodes, Problem};
+use crate::search::budget::{Budget, bound_effort, default_iterations};
 use crate::search::incumbent::Incumbent;
-use crate::search::options::{Found, Options};
+use crate::search::options::{Found, Options, Proof};
 use crate::search::visits;
 use crate::spatial::duplicates;
 use crate::tree::Tree;
@@ -38,23 +44,16 @@ const QUICK_DUPLICATES_UP_TO: usize = 1000;
 /// it that their bound then takes. But more than so many at one address fill each other's lists.
 const MERGED_FROM: f64 = 0.1;
 const MAX_UNMERGED: usize = 3;
+/// The skeleton's work for each unit of the search's, which takes some sixty times as long, and the
+/// most of a time limit that it takes.
+const SKELETON_WORK: u64 = 12;
+const SKELETON_SHARE: f64 = 0.2;
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
     // A route holds a spanning tree, so the lightest tree is the first bound.
     let (by_tree, tree, bound) = two_mst(problem, control)?;
     let best = Incumbent::new(problem, by_tree.clone(), bound, control);
     Search { problem, options, control, by_tree, best, duplicates: None }.run(tree)
-}
-
-/// A feasible tour from elsewhere, with its ties settled as the search settles them.
-pub fn with_joined_visits(
-    problem: &Problem,
-    tour: Vec<u32>,
-    control: &Control,
-) -> Result<Solution> {
-    let duplicates = duplicates(&problem.distances, control)?;
-    let joined = visits::joined(problem, &tour, &duplicates, f64::INFINITY)?;
-    problem.accept(joined.unwrap_or(tour), control.threads)
 }
 
 fn are_many(duplicates: &[(u32, u32)], size: usize) -> bool {
@@ -96,7 +95,7 @@ impl Search<'_> {
             longest = self.best.length();
         }
         let limit = self.options.time_limit.unwrap_or(f64::INFINITY);
-        let is_tiny = self.by_tree.len() <= dynamic_program::INSTANT_UP_TO + 1;
+        let is_tiny = self.by_tree.len() <= dynamic_program::MAX_CUSTOMERS + 1;
         let deadline = if is_tiny { f64::INFINITY } else { limit - PASSES_TO_FINISH * pass };
         control.end_by(deadline);
         if deadline > PASSES_TO_START * pass && !self.best.is_proven() {
@@ -137,12 +136,8 @@ impl Search<'_> {
     fn improve(&mut self, tree: Tree, deadline: f64) -> Result<()> {
         let (control, net) = (self.control, &self.problem.loads().net);
         if self.by_tree.len() <= self.by_dynamic_program() {
-            return self.search(
-                &Contraction::unmerged(net, &self.by_tree),
-                Level::Addresses,
-                0,
-                deadline,
-            );
+            let rows = Contraction::unmerged(net, &self.by_tree);
+            return self.search(&rows, Level::Addresses, 0, deadline);
         }
         let clusters = clusters::find(&self.problem.distances, &tree);
         drop(tree);
@@ -166,9 +161,9 @@ impl Search<'_> {
         };
         let clusters = Contraction::merged(net, &self.by_tree, &clusters, control)?;
         // Beyond four times the default effort, the order of the clusters no longer changes.
-        let ample = 4 * default_iterations(clusters.places.len()) * WORK_PER_ITERATION;
-        let (share, now) = (ample.min((CLUSTER_SHARE * work as f64) as u64), control.seconds());
-        self.search(&clusters, Level::Clusters, share, now + CLUSTER_SHARE * (deadline - now))?;
+        let ample = 4 * usual_work(clusters.places.len());
+        let share = ample.min((CLUSTER_SHARE * work as f64) as u64);
+        self.search(&clusters, Level::Clusters, share, after(CLUSTER_SHARE, deadline, control))?;
         self.search(&addresses, Level::AddressesOfClusters, work - share, deadline)
     }
 
@@ -206,34 +201,113 @@ impl Search<'_> {
                 None => return Err(Fault::Infeasible.because(NO_TOUR_EXISTS)),
             }
         }
-        if size < 3 {
-            return Ok(());
-        }
+        let rows = if is_binding { size } else { self.by_tree.len() };
+        let schedule = match level {
+            Level::Clusters => Schedule::Search,
+            _ => Schedule::new(self.options, [size, rows], work, deadline - control.seconds()),
+        };
         let effort = bound_effort(&nodes.distances, work, deadline - control.seconds());
-        let relaxation = self.relax(&nodes, contraction, is_binding, effort)?;
-        if is_small {
-            return Ok(());
+        let relaxed =
+            (size >= 3).then(|| self.relax(&nodes, contraction, is_binding, effort)).transpose()?;
+        if level != Level::Clusters && self.options.proof != Proof::None && rows > EARLY_UP_TO {
+            self.raise_by_skeleton(is_binding.then_some(&nodes), work, deadline)?;
         }
-        let bound = self.best.bound;
-        let scaled_by = bound.max(relaxation.bound);
-        let data = ProblemData::new(nodes, scaled_by, &relaxation, control)?;
-        drop(relaxation);
-        let is_warm =
-            level == Level::AddressesOfClusters || self.best.length() < WARM_UP_TO * bound;
+        let data = match relaxed.as_ref().filter(|_| !is_small) {
+            Some(own) => {
+                Some(ProblemData::new(nodes, self.best.bound.max(own.bound), own, control)?)
+            }
+            None => None,
+        };
+        let relaxed = relaxed.filter(|_| is_binding && schedule != Schedule::Search);
+        let limits = (self.options.iterations, self.options.time_limit);
+        let after_spending = |spent: u64| match limits {
+            (None, None) => Budget::until_converged(work, f64::INFINITY, control),
+            (_, Some(_)) if schedule == Schedule::Full => Budget::new(u64::MAX, deadline, control),
+            _ => Budget::new(work.saturating_sub(spent), deadline, control),
+        };
+        let first = schedule.first(self.options, size, work, deadline, control);
+        let is_partial = first.is_some();
+        let spent = self.shorten(
+            data.as_ref(),
+            contraction,
+            level,
+            first.unwrap_or_else(|| after_spending(0)),
+        )?;
+        if schedule != Schedule::Search && !self.best.is_proven() {
+            self.prove(relaxed.map(|own| (contraction, own)), schedule, [spent, work], deadline)?;
+        }
+        if is_partial {
+            self.shorten(data.as_ref(), contraction, level, after_spending(spent))?;
+        }
+        Ok(())
+    }
+
+    /// Searches for a shorter tour, unless there is no need. Returns the work.
+    fn shorten(
+        &mut self,
+        data: Option<&ProblemData>,
+        contraction: &Contraction,
+        level: Level,
+        mut budget: Budget,
+    ) -> Result<u64> {
+        let Some(data) = data.filter(|_| !self.best.is_proven()) else { return Ok(0) };
+        let is_warm = level == Level::AddressesOfClusters
+            || self.best.length() < WARM_UP_TO * self.best.bound;
         // The legs inside a cluster depend on where the tour enters it.
         let omitted =
             (level != Level::Clusters).then(|| contraction.inside(&self.problem.distances));
         let start = data.with_end(contraction.contract(&self.best.stops));
         let mut best = self.best.contracted(&data.nodes, start, omitted);
-        let mut budget = match (self.options.iterations, self.options.time_limit) {
-            (None, None) => Budget::until_converged(work, control),
-            _ => Budget::new(work, deadline, control),
-        };
         let mut rng = Rng::with_seed(self.options.seed);
-        let result = strategy::improve(&data, is_warm, &mut best, &mut budget, &mut rng);
-        control.check_wanted()?;
-        self.best.offer(&contraction.expand(&best.stops[..size]));
-        result
+        let result = strategy::improve(data, is_warm, &mut best, &mut budget, &mut rng);
+        self.control.check_wanted()?;
+        self.best.offer(&contraction.expand(&best.stops[..contraction.places.len()]));
+        result.map(|()| budget.spent())
+    }
+
+    /// On nodes whose bound is one for the rows, with their relaxation, or else on the rows.
+    fn prove(
+        &mut self,
+        binding: Option<(&Contraction, Relaxation)>,
+        schedule: Schedule,
+        work: [u64; 2],
+        deadline: f64,
+    ) -> Result<()> {
+        let (problem, control) = (self.problem, self.control);
+        let rows = Contraction::unmerged(&problem.loads().net, &self.by_tree);
+        let (contraction, relaxation) = binding.map_or((&rows, None), |own| (own.0, Some(own.1)));
+        let nodes = problem.nodes(&contraction.places, contraction.net.clone());
+        let Some(limit) = schedule.limit(&nodes, work, deadline, control) else { return Ok(()) };
+        let effort = bound_effort(
+            &nodes.distances,
+            usual_work(nodes.size()),
+            limit.deadline - control.seconds(),
+        );
+        let relaxation = relaxation.map_or_else(|| held_karp(&nodes, effort, control), Ok)?;
+        let omitted = Some(contraction.inside(&problem.distances));
+        let mut best =
+            self.best.contracted(&nodes, contraction.contract(&self.best.stops), omitted);
+        best.raise_bound(relaxation.bound);
+        prove(&nodes, &relaxation, &mut best, schedule, limit, control)?;
+        self.best.offer(&contraction.expand(&best.stops));
+        self.best.raise_bound(best.bound);
+        Ok(())
+    }
+
+    /// On nodes whose bound is one for the rows, or else on the rows.
+    fn raise_by_skeleton(
+        &mut self,
+        binding: Option<&Nodes>,
+        work: u64,
+        deadline: f64,
+    ) -> Result<()> {
+        let work = work.min(usual_work(self.by_tree.len())).saturating_mul(SKELETON_WORK);
+        let limit = Limit { work, deadline: after(SKELETON_SHARE, deadline, self.control) };
+        let nodes = binding
+            .map_or_else(|| Cow::Owned(self.problem.nodes_along(&self.by_tree)), Cow::Borrowed);
+        self.best.raise_bound(skeleton(&nodes, self.best.bound, limit, self.control)?);
+        self.best.raise_bound(sweep(&nodes, self.best.bound, work, self.control)?);
+        Ok(())
     }
 
     /// Finds penalties for the nodes, and raises the bound by them.

@@ -14,8 +14,10 @@ mod lin_kernighan;
 mod path;
 mod penalty;
 pub mod problem_data;
+mod proof;
 mod relief;
 mod representation;
+pub mod skeleton;
 pub mod strategy;
 #[cfg(test)]
 mod tests;

@@ -222,4 +222,5 @@ def proof_in_words(solution: Solution) -> str:
     if math.isinf(solution.gap):
         return "no limit on the gap"
     # Rounded up, so that the claim stays true.
-    return f"at most {max(1, math.ceil(round(solution.gap * 1e4, 6))) / 100:.2f}% above the optimum"
+    percent = max(1, math.ceil(round(solution.gap * 1e4, 6))) / 100
+    return f"at most {percent:.2f}% could be saved, perhaps nothing"
