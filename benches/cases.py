@@ -66,6 +66,16 @@ def generated(kind: str, loads: str, customers: int, seed: int = 0) -> Case:
     return Case(f"{kind}{customers}-{loads}", instance, usual_budget(customers))
 
 
+def mosheiov(nodes: int, seed: int) -> Case:
+    """Like the instances of Hernández-Pérez and Salazar-González: one signed amount of up to 10."""
+    rng = np.random.default_rng([nodes, seed])
+    points, net = rng.integers(-500, 501, (nodes, 2)), rng.integers(-10, 11, nodes)
+    points[0] = net[0] = 0
+    cells = np.floor(tspdb.steps.distance_matrix(points) + 0.5)
+    instance = tspdb.Instance.from_matrix(cells, np.maximum(-net, 0), np.maximum(net, 0))
+    return Case(f"like{nodes}mos-{seed}", instance, usual_budget(nodes))
+
+
 def _amounts(loads: str, points: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
     """Deliveries and backhauls with nearly equal totals, which is the hardest case."""
     size = len(points)

@@ -1,6 +1,7 @@
 """What the default effort proves for one vehicle: small routes, middling ones, and a few roads."""
 
 import argparse
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import cases
 import tspdb_rs as tspdb
 from measure import checked_length, duration, machine, print_table
+from tspdb_rs._solving.options import Options
 
 Draw = Callable[[int, int], tspdb.Instance]
 RULES: dict[str, dict[str, Any]] = {
@@ -39,13 +41,19 @@ def roads(count: int) -> Draw:
 
 def _row(draw: Draw, sizes: list[int], rules: dict[str, Any]) -> list[str]:
     instances = (draw(customers, seed).replace(**rules) for seed, customers in enumerate(sizes))
-    found = [tspdb.solve(instance, threads=1) for instance in instances]
+    found, alone = [], 0.0
+    for instance in instances:
+        found.append(tspdb.solve(instance, threads=1))
+        started = time.perf_counter()
+        instance._problem.search(Options(threads=1, proof="none"))
+        alone += time.perf_counter() - started
     assert all(np.isclose(checked_length(own.instance, own.tour), own.length) for own in found)
     gaps, seconds = np.array([(own.gap, own.seconds) for own in found]).T
     return [
         f"{min(sizes):,}" + f" to {max(sizes):,}" * (min(sizes) < max(sizes)),
         f"{sum(own.optimal for own in found)} of {len(found)}",
         *(f"{gaps.mean():.2%}", f"{gaps.max():.2%}", duration(float(np.median(seconds)))),
+        f"{seconds.sum() / alone:.2f}",
     ]
 
 
@@ -57,9 +65,9 @@ def routes() -> Iterator[list[str]]:
 
 
 def lines() -> Iterator[list[str]]:
-    for count in (1, 2, 3, 5):
+    for count in (1, 2, 3, 4):
         for name, rules in RULES.items():
-            sizes = [50, 100, 200, 500, 1000, 3000]
+            sizes = [50, 100, 200, 500, 1000]
             yield [
                 f"{count} roads" if count > 1 else "a line",
                 name,
@@ -73,7 +81,7 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     print(machine())
     header = ["stops", "rules", "customers", "proven", "mean gap", "worst gap", "median time"]
-    print_table(header, parts[parser.parse_args().part]())
+    print_table([*header, "against the search alone"], parts[parser.parse_args().part]())
 
 
 if __name__ == "__main__":

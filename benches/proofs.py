@@ -13,13 +13,18 @@ from measure import checked_length, duration, machine, print_table
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("paths", nargs="+", type=Path, help="folders of cases, or single files")
+    parser.add_argument("paths", nargs="*", type=Path, help="folders of cases, or single files")
     parser.add_argument("--time-limit", type=float, default=300)
+    parser.add_argument("--generated", type=int, default=0, help="further cases of 200 nodes")
     arguments = parser.parse_args()
+    chosen = [case for path in arguments.paths for case in cases.from_path(path)]
+    chosen += [cases.mosheiov(200, seed) for seed in range(arguments.generated)]
+    if not chosen:
+        parser.error("give paths, or --generated")
     found: list[tuple[float, bool, float]] = []
 
     def rows() -> Iterator[list[str]]:
-        for case in (case for path in arguments.paths for case in cases.from_path(path)):
+        for case in chosen:
             quick = tspdb.solve(case.instance)
             exact = tspdb.solve(case.instance, method="exact", time_limit=arguments.time_limit)
             length = checked_length(case.instance, exact.tour)

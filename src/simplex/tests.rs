@@ -76,6 +76,9 @@ proptest! {
     fn it_stays_optimal_while_rows_come_and_go(columns in 2..60_usize, seed: u64) {
         let rng = &mut Rng::with_seed(seed);
         let mut program = Program::new(columns, rng);
+        // A trial needs every column to be in some row.
+        program.rows.push(((0..columns).map(|column| Entry::new(column, 1)).collect(), 99.0));
+        program.variables.push(Variable { cost: 0.0, bounds: [0.0, 999.0] });
         let mut simplex = program.simplex();
         simplex.restate(&program.variables);
         for _ in 0..columns {
@@ -87,7 +90,7 @@ proptest! {
             simplex.index_rows();
             program.check(&mut simplex);
             prop_assert!((simplex.objective - before - rise).abs() < 1e-5);
-            let is_kept = |row| !simplex.is_basic(columns + row) || rng.bool();
+            let is_kept = |row| row == 0 || !simplex.is_basic(columns + row) || rng.bool();
             let is_kept: Vec<bool> = (0..program.rows.len()).map(is_kept).collect();
             simplex.retain_rows(&is_kept);
             for row in (0..is_kept.len()).rev().filter(|&row| !is_kept[row]) {

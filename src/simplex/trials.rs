@@ -28,7 +28,7 @@ impl<'a> Trials<'a> {
         self.own.work
     }
 
-    /// With a row for each of some sides and slacks. No rise counts beyond the cutoff.
+    /// With a row for each of some sides and slacks. Its columns are in other rows too. No rise counts beyond the cutoff.
     pub fn rises<const N: usize>(
         &mut self,
         entries: &Entries,

@@ -30,7 +30,9 @@ impl Goal {
         let tick = unit_of(longest, BITS);
         let costs: Vec<Ticks> = lengths.iter().map(|length| (length / tick) as Ticks).collect();
         let first = costs.first().copied().unwrap_or(0);
-        let step = costs.iter().fold(0, |step, cost| gcd(step, (cost - first).abs())).max(1);
+        let step = costs.iter().fold(0, |step, cost| gcd(step, (cost - first).abs()));
+        // If all legs are equal, so are all tours.
+        let step = if step == 0 { 1 << (BITS + 1) } else { step };
         let (is_exact, on_step) = (is_whole && longest < EXACT_BELOW, first * count as Ticks);
         let beyond = 1 << (BITS + 2);
         let best = beyond + (on_step - beyond).rem_euclid(step);

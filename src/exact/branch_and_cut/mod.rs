@@ -34,14 +34,21 @@ use crate::problem::{Measure, Nodes};
 pub const MAX_CUSTOMERS: usize = 2000;
 /// Up to so many nodes are taken at once, for the threads to share.
 const MAX_BATCH: usize = 16;
-/// When the open nodes have this many entries, of four bytes, the deepest are taken first.
-const MAX_ENTRIES: usize = 100_000_000;
+/// When the open nodes take this many words of four bytes, the deepest are taken first.
+const MAX_WORDS: usize = 100_000_000;
 
 struct Open {
     program: Program,
     depth: usize,
     /// Whether its cuts have stalled, so that it is to be split.
     is_stalled: bool,
+    words: usize,
+}
+
+impl Open {
+    fn new(program: Program, depth: usize, is_stalled: bool) -> Self {
+        Self { words: program.entries() + 8 * program.legs.len(), program, depth, is_stalled }
+    }
 }
 
 pub struct BranchAndCut<'a> {
@@ -59,7 +66,7 @@ impl<'a> BranchAndCut<'a> {
     pub fn new(nodes: &'a Nodes, legs: Legs, best: &[u32]) -> Self {
         let (goal, program) = root(nodes, &legs, best);
         let work = 40 * legs.ends.len() as u64;
-        let open = vec![Open { program, depth: 0, is_stalled: false }];
+        let open = vec![Open::new(program, 0, false)];
         Self { nodes, legs, goal, has_tour: nodes.tour_length(best).is_finite(), open, work }
     }
 
@@ -82,8 +89,8 @@ impl<'a> BranchAndCut<'a> {
     /// Works on a few nodes, and gives a tour if it has found a better one. None of this depends on the
     /// number of threads.
     pub fn step(&mut self, limit: Limit, control: &Control) -> Option<Vec<u32>> {
-        let entries: usize = self.open.iter().map(|open| open.program.entries()).sum();
-        if self.has_tour && entries < MAX_ENTRIES {
+        let words: usize = self.open.iter().map(|open| open.words).sum();
+        if self.has_tour && words < MAX_WORDS {
             self.open.sort_by_key(|open| -open.program.bound);
         } else {
             self.open.sort_by_key(|open| (open.depth, -open.program.bound));
@@ -110,7 +117,7 @@ impl<'a> BranchAndCut<'a> {
         if let Some(tour) = best.as_ref().filter(|_| self.goal.is_outgrown()) {
             let program;
             (self.goal, program) = root(nodes, &self.legs, tour);
-            self.open = vec![Open { program, depth: 0, is_stalled: false }];
+            self.open = vec![Open::new(program, 0, false)];
         }
         best
     }
@@ -148,7 +155,7 @@ fn explore(open: Open, task: &mut Task) -> Vec<Open> {
     let left = |node: Node, verdict: Verdict, depth: usize, task: &mut Task| {
         task.work += 6 * node.program.entries() as u64;
         let program = (verdict != Verdict::Closed).then(|| node.program.reduced()).flatten();
-        program.map(|program| Open { program, depth, is_stalled: verdict != Verdict::Interrupted })
+        program.map(|program| Open::new(program, depth, verdict != Verdict::Interrupted))
     };
     let patience = match open {
         Open { is_stalled: true, .. } => Patience::NONE,
@@ -158,7 +165,10 @@ fn explore(open: Open, task: &mut Task) -> Vec<Open> {
     let mut node = Node::new(open.program);
     let verdict = node.solve(task, patience);
     if matches!(verdict, Verdict::Closed | Verdict::Interrupted) || !open.is_stalled {
-        return left(node, verdict, open.depth, task).into_iter().collect();
+        let is_due = open.is_stalled && verdict == Verdict::Interrupted;
+        return left(node, if is_due { Verdict::Stalled } else { verdict }, open.depth, task)
+            .into_iter()
+            .collect();
     }
     let hinted = (verdict == Verdict::Stalled).then(|| branching::strongest(&node, task)).flatten();
     let Some(rows) = hinted.or_else(|| branching::any_leg(&node.program)) else {

@@ -14,7 +14,7 @@ use crate::search::options::{Options, Proof};
 const MAX_LEGS: usize = 60_000;
 /// Up to this size a proof is usually quicker than a search that converges, and so comes after one
 /// glance, of this much work per node.
-pub const EARLY_UP_TO: usize = 36;
+pub const EARLY_UP_TO: usize = 41;
 const GLANCE: u64 = 100;
 /// Beyond this size a brief one gains too little for its time.
 const BRIEF_UP_TO: usize = 400;
@@ -24,7 +24,7 @@ const PER_SEARCH_WORK: u64 = 12;
 const EARLY_PER_SEARCH_WORK: u64 = 150;
 /// Its first bound takes this much work per pair of nodes, and four times that if legs have directions.
 const FIRST_BOUND: u64 = 50;
-/// Limits are ample from this many times the usual search. Then the search converges first, and a
+/// A time limit is ample from this many times the usual search. Then the search converges first, and a
 /// brief proof gets a share of the rest, but no more work than so many usual searches would give it.
 const AMPLE: f64 = 4.0;
 const MAX_USUALS: u64 = 300;
@@ -51,7 +51,8 @@ pub enum Schedule {
 impl Schedule {
     /// For a search of `size` nodes with this work and so many seconds, and a proof of `rows` nodes.
     pub fn new(options: &Options, [size, rows]: [usize; 2], work: u64, seconds: f64) -> Self {
-        let is_ample = (seconds * USUAL_RATE).min(work as f64) >= AMPLE * usual_work(size) as f64;
+        let is_ample = options.time_limit.is_some()
+            && (seconds * USUAL_RATE).min(work as f64) >= AMPLE * usual_work(size) as f64;
         match options.proof {
             Proof::Full if rows <= MAX_CUSTOMERS + 1 => Self::Full,
             Proof::Brief if rows <= EARLY_UP_TO => Self::Early,
@@ -146,7 +147,9 @@ pub fn prove(
     }
     let length = nodes.tour_length(&best.stops);
     if tree.is_done() && length.is_infinite() {
-        return Err(Fault::Infeasible.because(NO_TOUR_EXISTS));
+        // Callers of the search expect to hear that no tour was found.
+        let is_told = schedule == Schedule::Full;
+        return if is_told { Err(Fault::Infeasible.because(NO_TOUR_EXISTS)) } else { Ok(()) };
     }
     best.raise_bound(if tree.is_done() { length } else { tree.bound() });
     Ok(())
