@@ -19,7 +19,7 @@ const GLANCE: u64 = 100;
 /// Beyond this size a brief one gains too little for its time.
 const BRIEF_UP_TO: usize = 400;
 /// A brief proof's work for each unit of the search's, which takes some sixty times as long.
-const PER_SEARCH_WORK: u64 = 12;
+const PER_SEARCH_WORK: u64 = 22;
 /// The same for an early one, and each unit of the work that is usual or allowed.
 const EARLY_PER_SEARCH_WORK: u64 = 150;
 /// Its first bound takes this much work per pair of nodes, and four times that if legs have directions.
@@ -27,7 +27,7 @@ const FIRST_BOUND: u64 = 50;
 /// A time limit is ample from this many times the usual search. Then the search converges first, and a
 /// brief proof gets a share of the rest, but no more work than so many usual searches would give it.
 const AMPLE: f64 = 4.0;
-const MAX_USUALS: u64 = 300;
+const MAX_USUALS: u64 = 200;
 const BRIEF_SHARE: f64 = 0.25;
 const EARLY_SHARE: f64 = 0.5;
 /// The most of a time limit that the search takes before a full proof.
