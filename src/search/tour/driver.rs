@@ -47,7 +47,9 @@ const MAX_UNMERGED: usize = 3;
 /// The skeleton's work for each unit of the search's, which takes some sixty times as long, and the
 /// most of a time limit that it takes.
 const SKELETON_WORK: u64 = 12;
-const SKELETON_SHARE: f64 = 0.2;
+const SKELETON_SHARE: f64 = 0.03;
+/// A low guess at its work per second. Its steps are long, so one that would not fit is not begun.
+const SKELETON_RATE: f64 = 1e8;
 
 pub fn search(problem: &Problem, options: &Options, control: &Control) -> Result<Found> {
     // A route holds a spanning tree, so the lightest tree is the first bound.
@@ -302,7 +304,9 @@ impl Search<'_> {
         deadline: f64,
     ) -> Result<()> {
         let work = work.min(usual_work(self.by_tree.len())).saturating_mul(SKELETON_WORK);
-        let limit = Limit { work, deadline: after(SKELETON_SHARE, deadline, self.control) };
+        let seconds = SKELETON_SHARE * (deadline - self.control.seconds());
+        let work = work.min((SKELETON_RATE * seconds) as u64);
+        let limit = Limit { work, deadline: after(2.0 * SKELETON_SHARE, deadline, self.control) };
         let nodes = binding
             .map_or_else(|| Cow::Owned(self.problem.nodes_along(&self.by_tree)), Cow::Borrowed);
         self.best.raise_bound(skeleton(&nodes, self.best.bound, limit, self.control)?);
