@@ -30,7 +30,8 @@ def test_the_summary(run, file):
         "peak load": "4 of capacity 4",
         "route": "Yard > A > C > B > Yard",
     }
-    assert "10 (at most 60.00% above" in run("solve", "stops.csv", "--method", "cidb")[1]
+    words = "10 (at most 60.00% above the optimum: the most that could be saved)"
+    assert words in run("solve", "stops.csv", "--method", "cidb")[1]
 
 
 def test_outputs_json_and_check(run, file):

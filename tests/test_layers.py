@@ -8,7 +8,7 @@ SOURCE = Path(__file__).parent.parent / "src"
 #: A module may use only those on earlier lines, as docs/architecture.md shows them.
 LAYERS = [
     ["error", "bits", "float", "parallel", "gather", "disjoint_sets", "table"],
-    ["control", "distance", "segment", "paths"],
+    ["control", "distance", "segment", "paths", "simplex"],
     ["problem", "spatial"],
     ["tree"],
     ["construct", "bound"],

@@ -2,7 +2,7 @@
 
 use super::inverse::{Inverse, Pivots};
 use super::matrix::{Entries, Matrix};
-use super::{Basic, NOT_BASIC, Simplex, Variables};
+use super::state::{Basic, NOT_BASIC, Simplex, Variables};
 
 /// A first pivot is at least this large, and this share of the largest that its column offers.
 const LEAST_PIVOT: f64 = 1e-5;

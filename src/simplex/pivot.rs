@@ -2,38 +2,15 @@
 //! prefers large pivots (Harris 1973).
 
 use super::inverse::{NOTHING, Pivots};
-use super::{Basic, DUAL_TOLERANCE, NOT_BASIC, Outcome, PRIMAL_TOLERANCE, Simplex, Variables};
+use super::state::{
+    Basic, Candidate, DUAL_TOLERANCE, NOT_BASIC, Outcome, PRIMAL_TOLERANCE, Scratch, Simplex,
+    Variables,
+};
 use crate::float::{greater, lesser};
 
 const LEAST_PIVOT: f64 = 1e-7;
 /// The pivot is found from its row and from its column, and the two may differ by this share.
 const AGREEMENT: f64 = 1e-6;
-
-/// A variable that would bring the leaving one nearer to its bound.
-#[derive(Clone, Copy)]
-struct Candidate {
-    variable: usize,
-    /// The sizes of its entry in the pivot row and of its reduced cost.
-    rate: f64,
-    room: f64,
-    /// The infeasibility that its flip takes away.
-    relief: f64,
-}
-
-#[derive(Clone, Default)]
-pub struct Scratch {
-    /// The inverse at the leaving position, and times the entering column.
-    pub leaving: Vec<(usize, f64)>,
-    pub column: Vec<f64>,
-    /// By variable; all 0 between pivots.
-    row: Vec<f64>,
-    /// Where that is not 0.
-    touched: Vec<(usize, f64)>,
-    candidates: Vec<Candidate>,
-    flipped: Vec<Candidate>,
-    entries: Vec<(usize, f64)>,
-    product: Vec<f64>,
-}
 
 impl Basic {
     /// Above 0 beyond the upper bound, and below 0 beyond the lower.

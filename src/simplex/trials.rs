@@ -2,7 +2,7 @@
 
 use super::matrix::Entries;
 use super::overlay::Overlay;
-use super::{Simplex, pivot};
+use super::state::{Scratch, Simplex};
 
 pub struct Trials<'a> {
     solved: &'a Simplex,
@@ -17,7 +17,7 @@ impl<'a> Trials<'a> {
             variables: solved.variables.clone(),
             basis: vec![],
             inverse: Overlay::new(&solved.inverse),
-            scratch: pivot::Scratch::default(),
+            scratch: Scratch::default(),
             objective: 0.0,
             work: 0,
         };

@@ -223,4 +223,4 @@ def proof_in_words(solution: Solution) -> str:
         return "no limit on the gap"
     # Rounded up, so that the claim stays true.
     percent = max(1, math.ceil(round(solution.gap * 1e4, 6))) / 100
-    return f"at most {percent:.2f}% could be saved, perhaps nothing"
+    return f"at most {percent:.2f}% above the optimum: the most that could be saved"

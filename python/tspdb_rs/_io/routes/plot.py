@@ -83,7 +83,7 @@ def _fill(figure: Figure, solution: Solution) -> Figure:
     if instance._roads:
         length, proof = length_in_words(whole_trip(solution), instance), proof_in_words(solution)
     fleet = f"{counted(count, 'vehicle')}, " * (count > 1)
-    figure.suptitle(f"{fleet}{instance._customers:,} stops, {length}, {proof}")
+    figure.suptitle(f"{fleet}{instance._customers:,} stops, {length}, {proof}", wrap=True)
     return figure
 
 
