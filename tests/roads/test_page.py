@@ -194,7 +194,7 @@ def test_tiles(show, village):
         ):
             page = show(village, tiles=url, attribution=given)
             page.wait_for_function("() => document.querySelector('.leaflet-tile')?.naturalWidth")
-            page.wait_for_load_state("networkidle")
+            page.wait_for_function("() => [...document.images].every(tile => tile.complete)")
             expect(page.locator(".leaflet-control-attribution")).to_contain_text(credit)
         server.shutdown()
 
