@@ -1,4 +1,4 @@
-//! The travelling salesman problem with delivery and backhauls.
+//! Routes with deliveries and backhauls, for one vehicle or a fleet.
 //!
 //! Only the `python` module knows of Python. `docs/architecture.md` is the map.
 

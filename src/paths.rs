@@ -21,3 +21,13 @@ pub fn least_labels(
     }
     Ok(labels)
 }
+
+/// The same for lengths, which add up along the legs.
+pub fn shortest_ways(
+    direct: Vec<f64>,
+    open: Vec<usize>,
+    leg: impl Fn(usize, usize) -> f64,
+    proceed: impl Fn() -> Result<()>,
+) -> Result<Vec<f64>> {
+    least_labels(direct, open, |way, from, to| way + leg(from, to), proceed)
+}

@@ -108,7 +108,7 @@ fn ascend(
         if is_tour {
             break;
         }
-        let stride = STRIDES[0] * (STRIDES[1] / STRIDES[0]).powf(done * done.sqrt());
+        let stride = stride_at(done, STRIDES);
         sides[0].advance(leaving, &spacing, &mut clusters, stride);
         if distances.is_symmetric() {
             arriving.copy_from_slice(leaving);
@@ -123,6 +123,11 @@ fn ascend(
         (relaxation.value, relaxation.penalties, relaxation.tree) = proven;
     }
     Ok(())
+}
+
+/// The size of the steps when a share of an ascent is done, from its first and its last.
+pub(super) fn stride_at(done: f64, [first, last]: [f64; 2]) -> f64 {
+    first * (last / first).powf(done * done.sqrt())
 }
 
 /// The size of each stop's steps: mostly its second shortest leg, and partly the usual leg. Local

@@ -7,7 +7,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::float::{AccurateSum, lesser};
-use crate::paths::least_labels;
+use crate::paths::shortest_ways;
 use crate::problem::Nodes;
 
 /// At least `bound`. Without the triangle inequality it takes O(n²), if that is within the `work`.
@@ -30,12 +30,7 @@ pub fn sweep(nodes: &Nodes, bound: f64, work: u64, control: &Control) -> Result<
         if (size as u64).pow(2) > work {
             return Ok(bound);
         }
-        heights = least_labels(
-            heights,
-            (0..size).collect(),
-            |way, a, b| way + leg(a, b),
-            || control.proceed(),
-        )?;
+        heights = shortest_ways(heights, (0..size).collect(), leg, || control.proceed())?;
     }
     let mut order: Vec<usize> = (0..size).collect();
     order.sort_unstable_by(|&a, &b| heights[a].total_cmp(&heights[b]));
@@ -55,7 +50,7 @@ pub fn sweep(nodes: &Nodes, bound: f64, work: u64, control: &Control) -> Result<
         }
     }
     // Each leg's two heights may be off by a few roundings of the span.
-    let is_exact = distances.is_whole() && least.max(span) < 1e15;
+    let is_exact = distances.are_exact_up_to(least.max(span));
     let margin = if is_exact { 0.0 } else { 8.0 * f64::EPSILON * (span * size as f64 + least) };
     Ok(bound.max(least - margin))
 }

@@ -4,14 +4,11 @@ use std::cell::OnceCell;
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use crate::control::Control;
-use crate::distance::{Distances, Matrix};
+use crate::distance::{Distances, LARGEST_CELL, Matrix};
 use crate::error::Result;
 use crate::float::lesser;
-use crate::paths::least_labels;
+use crate::paths::shortest_ways;
 use crate::problem::Nodes;
-
-/// A way counts for no more, which keeps it within what a matrix may hold.
-const LONGEST: f64 = 1e150;
 
 /// The shortest ways from some nodes to all, by way of any customers.
 pub struct Ways<'a> {
@@ -69,14 +66,11 @@ impl<'a> Ways<'a> {
             if let Entry::Vacant(to_end) = self.to_end.entry(from) {
                 let firsts = (0..size).map(|to| leg(from as usize, to)).collect();
                 let by_way_of = if is_triangular { vec![] } else { (1..size).collect() };
-                let ways = least_labels(
-                    firsts,
-                    by_way_of,
-                    |way, a, b| way + leg(a, b),
-                    || control.proceed(),
-                )?;
+                let ways = shortest_ways(firsts, by_way_of, leg, || control.proceed())?;
                 to_end.insert(
-                    (1..size).map(|last| ways[last] + nodes.cost(last, 0)).fold(LONGEST, lesser),
+                    (1..size)
+                        .map(|last| ways[last] + nodes.cost(last, 0))
+                        .fold(LARGEST_CELL, lesser),
                 );
                 self.from.extend((!is_triangular).then_some((from, ways)));
             }
@@ -89,7 +83,7 @@ impl<'a> Ways<'a> {
             self.from
                 .get(&from)
                 .map_or_else(|| leg(from as usize, to as usize), |ways| ways[to as usize])
-                .min(LONGEST)
+                .min(LARGEST_CELL)
         };
         // The matrix must know the legs to the end too, for whether all are whole and none is missing.
         let mut cells = vec![];
@@ -97,7 +91,7 @@ impl<'a> Ways<'a> {
             cells.extend(chosen.iter().map(|&to| way(from, to)).chain([home]));
         }
         cells.extend(home.iter().chain(&[0.0]));
-        let is_exact = nodes.distances.is_whole() && cells.iter().all(|&way| way < 1e15);
+        let is_exact = cells.iter().all(|&way| nodes.distances.are_exact_up_to(way));
         let doubt = if is_exact {
             0.0
         } else {

@@ -6,7 +6,7 @@ use crate::error::{Fault, Result, Subject};
 use crate::float::ALL_WHOLE_FROM;
 
 /// Sums of cells, and of missing links priced above them, stay finite below this.
-const LARGEST_CELL: f64 = 1e150;
+pub const LARGEST_CELL: f64 = 1e150;
 /// Rows and columns compared at a time when testing for symmetry; a tile fits the first cache.
 const TILE: usize = 32;
 

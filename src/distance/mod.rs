@@ -5,7 +5,7 @@ mod points;
 #[cfg(test)]
 mod tests;
 
-pub use matrix::Matrix;
+pub use matrix::{LARGEST_CELL, Matrix};
 pub use points::{Metric, Points, squared_distance};
 
 use crate::error::{Fault, Result};
@@ -100,6 +100,11 @@ impl Distances {
             }
             Self::Matrix(matrix) => matrix.is_whole(),
         }
+    }
+
+    /// Whether sums and differences of distances are exact as long as none exceeds `longest`.
+    pub fn are_exact_up_to(&self, longest: f64) -> bool {
+        self.is_whole() && longest < 1e15
     }
 
     /// Whether leaving out a stop is known never to lengthen a tour: not at all if distances are

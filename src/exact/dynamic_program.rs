@@ -12,9 +12,9 @@ use crate::segment::LoadSegment;
 pub const MAX_CUSTOMERS: usize = 15;
 
 /// The length of a path that cannot be part of the answer. Two of these add up without overflow.
-const FAR: u64 = 1 << 62;
+pub(super) const FAR: u64 = 1 << 62;
 /// A known tour is this many bits above the unit of length, and so is well below `FAR`.
-const BITS: i32 = 60;
+pub(super) const BITS: i32 = 60;
 
 /// A shortest feasible tour from location 0; None if every tour needs a missing link.
 /// `0, 1, 2, ...` must be a feasible order.

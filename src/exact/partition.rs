@@ -4,6 +4,7 @@
 //! A path's peak load depends on its order and on what the route has yet to deliver, so each set and
 //! last customer keeps every path that no other beats in length, peaks and times at once.
 
+use super::dynamic_program::{BITS, FAR};
 use crate::bits::members;
 use crate::control::Control;
 use crate::error::{Error, Fault, Result};
@@ -16,10 +17,6 @@ use crate::segment::{Cargo, TimeSegment};
 pub const MAX_CUSTOMERS: usize = 16;
 /// This many take a few milliseconds.
 pub const INSTANT_UP_TO: usize = 12;
-
-/// As in `dynamic_program`.
-const FAR: u64 = 1 << 62;
-const BITS: i32 = 60;
 
 /// The customers of each route of a shortest solution. There is at least one customer.
 pub fn shortest_routes(problem: &Problem, control: &Control) -> Result<Vec<Vec<u32>>> {

@@ -1,7 +1,8 @@
 //! The number of vehicles: the fewest that the amounts need, and the words for having too few.
 
+use super::amounts::SIDES;
 use super::instance::Problem;
-use super::loads::{Loads, SIDES};
+use super::loads::Loads;
 use super::rules::Order;
 use crate::error::{Fault, Result, Subject};
 

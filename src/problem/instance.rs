@@ -1,11 +1,12 @@
 //! A checked instance.
 
+use super::links::check_reachable;
 use super::loads::Loads;
 use super::measure::Measure;
 use super::nodes::Nodes;
 use super::rules::{End, Order, Rules};
 use super::times::{TimeRules, Times};
-use crate::distance::{Distances, Matrix};
+use crate::distance::Distances;
 use crate::error::{Fault, Result};
 
 #[derive(Clone, Debug)]
@@ -247,32 +248,4 @@ impl Measure for Problem {
         let is_there = self.target() == Some(last);
         self.distances.path_cost(tour, if is_there { 0.0 } else { self.home(last) })
     }
-}
-
-/// Refuses a matrix in which no chain of links leads from the depot to a row, or on to the `end`.
-fn check_reachable(matrix: &Matrix, depot: usize, end: Option<usize>) -> Result<()> {
-    if matrix.is_complete() {
-        return Ok(());
-    }
-    for (outward, origin) in [(true, depot)].into_iter().chain(end.map(|end| (false, end))) {
-        let mut unreached: Vec<usize> = (0..matrix.size()).filter(|&row| row != origin).collect();
-        let mut frontier = vec![origin];
-        while let Some(at) = frontier.pop() {
-            frontier.extend(unreached.extract_if(.., |&mut other| {
-                let (from, to) = if outward { (at, other) } else { (other, at) };
-                matrix.distance(from, to).is_finite()
-            }));
-        }
-        if let Some(&row) = unreached.first() {
-            let fault = if outward {
-                format!("row {row} cannot be reached from the depot")
-            } else {
-                let end = if origin == depot { "depot" } else { "end" };
-                format!("the {end} cannot be reached from row {row}")
-            };
-            let message = format!("{fault}; add the missing links or drop the stop");
-            return Err(Fault::Infeasible.at(row, message));
-        }
-    }
-    Ok(())
 }

@@ -1,8 +1,11 @@
 //! The instance with its rules, and the check that every answer passes.
 
+pub mod amounts;
 mod check;
 mod fleet;
 mod instance;
+mod links;
+mod listed;
 pub mod loads;
 mod measure;
 mod nodes;

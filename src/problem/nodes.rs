@@ -31,6 +31,12 @@ impl Nodes {
         self.split != usize::MAX
     }
 
+    /// Whether some order of the nodes that is allowed overloads the vehicle. With deliveries first the
+    /// load only falls and then rises, and so it fits.
+    pub fn may_overload(&self) -> bool {
+        !self.is_split() && self.net.iter().map(|net| net.max(&0)).sum::<i64>() > self.slack
+    }
+
     #[inline(always)]
     pub fn is_late(&self, node: usize) -> bool {
         node >= self.split

@@ -4,7 +4,8 @@
 //! A rule is defined here, with the amounts that it refuses and the words for breaking it. `check`
 //! holds every tour against that definition, and `nodes` puts it in the form that algorithms use.
 
-use super::loads::{Amounts, Loads};
+use super::amounts::Amounts;
+use super::loads::Loads;
 use crate::error::{Error, Fault, Result, Subject};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,7 +12,8 @@ use pyo3::types::PyTuple;
 use crate::distance::{Matrix, Metric};
 use crate::error::{Error, Fault, Subject};
 use crate::problem::Solution;
-use crate::problem::loads::{Amounts, Capacity, Limits, Loads};
+use crate::problem::amounts::Amounts;
+use crate::problem::loads::{Capacity, Limits, Loads};
 use crate::problem::rules::{End, Order, Rules};
 use crate::problem::times::{Clock, TimeRules};
 
@@ -57,12 +58,6 @@ pub fn solution<'py>(py: Python<'py>, solution: &Solution) -> (Rows<'py>, f64) {
     let mut rows = Vec::with_capacity(solution.routes.iter().map(|route| route.rows.len()).sum());
     solution.rows().for_each(|row| rows.push(i64::from(row)));
     (PyArray1::from_vec(py, rows), solution.length)
-}
-
-/// The rows of a tour, and the one that it drives on to.
-pub fn route<'py>(py: Python<'py>, tour: &[u32], target: Option<usize>) -> Rows<'py> {
-    let rows = tour.iter().map(|&row| i64::from(row));
-    PyArray1::from_vec(py, rows.chain(target.map(|row| row as i64)).collect())
 }
 
 pub fn metric(name: &str) -> PyResult<Option<Metric>> {

@@ -4,7 +4,7 @@ use numpy::prelude::*;
 use numpy::{PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use super::convert::{self, Rows, cells, route};
+use super::convert::{self, Rows, cells};
 use super::watch;
 use crate::construct::two_mst;
 use crate::control::Control;
@@ -86,5 +86,5 @@ pub fn traverse<'py>(
 ) -> PyResult<Rows<'py>> {
     let (py, (tree, loads)) = (parent.py(), loaded_tree(&parent, [delivery, backhaul])?);
     let tour = py.detach(|| two_mst::traverse(&tree, &loads.net, 1));
-    Ok(route(py, &tour, Some(tree.root as usize)))
+    Ok(PyArray1::from_vec(py, tour.into_iter().chain([tree.root]).map(i64::from).collect()))
 }

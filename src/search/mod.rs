@@ -8,7 +8,6 @@ mod routes;
 #[cfg(test)]
 mod tests;
 mod tour;
-mod visits;
 
 pub use options::{Found, Options, Proof};
 

@@ -1,7 +1,7 @@
 //! Setting up a basis, and keeping it while the rows change.
 
 use super::inverse::{Inverse, Pivots};
-use super::matrix::{Entries, Matrix};
+use super::matrix::{Entries, Matrix, retain_after};
 use super::state::{Basic, NOT_BASIC, Simplex, Variables};
 
 /// A first pivot is at least this large, and this share of the largest that its column offers.
@@ -149,9 +149,4 @@ impl<I> Simplex<I> {
         own.heading.push(0.0);
         self.matrix.rows.push(entries);
     }
-}
-
-fn retain_after<T>(items: &mut Vec<T>, first: usize, is_kept: &[bool]) {
-    let mut kept = std::iter::repeat_n(&true, first).chain(is_kept);
-    items.retain(|_| kept.next() == Some(&true));
 }

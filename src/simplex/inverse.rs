@@ -1,9 +1,11 @@
 //! The inverse of a basis, held in full.
 //!
-//! Up to about a thousand rows that is as quick as a sparse factorisation, since vector instructions
-//! pass over it. It also gains and loses rows, and is copied, without being factorised again.
+//! A pivot takes O(rows²) at worst, in vector instructions, which suits programs of some hundred rows.
+//! Unlike a sparse factorisation it gains and loses rows, and is copied, without being set up again.
 
 use pulp::{Arch, Simd, WithSimd};
+
+use super::matrix::retain_after;
 
 /// Anything smaller is what rounding has left of a 0.
 pub const NOTHING: f64 = 1e-11;
@@ -89,8 +91,7 @@ impl Inverse {
 
     /// Takes out rows and, by `swap_remove` in the given order, the positions of their slacks.
     pub fn remove(&mut self, is_kept: &[bool], positions: &[usize]) {
-        let mut kept = is_kept.iter();
-        self.columns.retain(|_| kept.next() == Some(&true));
+        retain_after(&mut self.columns, 0, is_kept);
         for column in &mut self.columns {
             for &position in positions {
                 column.swap_remove(position);

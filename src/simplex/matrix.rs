@@ -100,3 +100,9 @@ impl Matrix {
         work
     }
 }
+
+/// Of a list whose items from `first` on go with the rows, drops those of the rows that go.
+pub fn retain_after<T>(items: &mut Vec<T>, first: usize, is_kept: &[bool]) {
+    let mut kept = std::iter::repeat_n(&true, first).chain(is_kept);
+    items.retain(|_| kept.next() == Some(&true));
+}

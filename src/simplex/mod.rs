@@ -17,6 +17,6 @@ mod state;
 mod tests;
 mod trials;
 
-pub use matrix::{Entries, Entry};
+pub use matrix::{Entries, Entry, retain_after};
 pub use state::{Outcome, Simplex, Variable};
 pub use trials::Trials;

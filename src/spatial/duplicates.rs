@@ -17,6 +17,15 @@ pub fn duplicates(distances: &Distances, control: &Control) -> Result<Vec<(u32, 
     }
 }
 
+/// The lowest row at each row's address.
+pub fn addresses(size: usize, duplicates: &[(u32, u32)]) -> Vec<u32> {
+    let mut address: Vec<u32> = (0..size as u32).collect();
+    for &(row, lowest) in duplicates {
+        address[row as usize] = lowest;
+    }
+    address
+}
+
 fn of_points<const D: usize>(at: &[[f64; D]], control: &Control) -> Result<Vec<(u32, u32)>> {
     let index = KdTree::new(at, control);
     control.proceed().map(|()| index.duplicates(control.threads))

@@ -8,7 +8,7 @@ mod neighbours;
 mod quadrants;
 
 pub use cheapest::{Cheapest, Listed, keep_lowest};
-pub use duplicates::duplicates;
+pub use duplicates::{addresses, duplicates};
 pub use kd_tree::{Bounds, KdTree, LEAF, Point, scramble};
 pub use nearest::{Ranked, coarse, from_coarse};
 pub use neighbours::near_pairs;

@@ -8,7 +8,8 @@ use crate::distance::Distances;
 use crate::error::Result;
 use crate::float::accurate_sum;
 use crate::problem::Problem;
-use crate::problem::loads::{Amounts, Capacity, Limits};
+use crate::problem::amounts::Amounts;
+use crate::problem::loads::{Capacity, Limits};
 use crate::problem::rules::{End, Order, Rules};
 use crate::problem::times::TimeRules;
 

@@ -9,7 +9,8 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::bound::ROUNDING;
 use crate::distance::{Distances, Metric};
 use crate::float::accurate_sum;
-use crate::problem::loads::{Amounts, Capacity, Loads};
+use crate::problem::amounts::Amounts;
+use crate::problem::loads::{Capacity, Loads};
 use crate::problem::rules::{End, Order, Rules};
 use crate::problem::{Nodes, Problem};
 

@@ -6,8 +6,6 @@
 //! order. Nor can it replace that: without penalties it takes four to seven times as long, and
 //! fixes no ties.
 
-use pulp::Arch;
-
 use super::edge::Edge;
 use super::prim;
 use crate::control::Control;
@@ -77,17 +75,15 @@ pub fn penalised_tree(
 }
 
 fn of_matrix(matrix: &Matrix, penalties: &Penalties, control: &Control) -> Result<Vec<Pair>> {
-    let edges = prim::by_weight(
-        matrix.size() - 1,
+    prim::without_depot(
+        matrix.size(),
         #[inline(always)]
         |a, b| {
-            let [there, back] = matrix.costs(a + 1, b + 1);
-            lesser(there + penalties.on(a + 1, b + 1), back + penalties.on(b + 1, a + 1))
+            let [there, back] = matrix.costs(a, b);
+            lesser(there + penalties.on(a, b), back + penalties.on(b, a))
         },
-        Arch::new(),
-        || control.proceed(),
-    )?;
-    Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
+        control,
+    )
 }
 
 fn span<const D: usize>(
@@ -272,6 +268,7 @@ fn summarise<const D: usize, T: Copy>(
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use pulp::Arch;
 
     use super::*;
     use crate::testing::seeded;

@@ -4,6 +4,7 @@ use pulp::Arch;
 
 use super::edge::Edge;
 use crate::control::Control;
+use crate::distance::Pair;
 use crate::error::Result;
 use crate::spatial::KdTree;
 
@@ -105,6 +106,23 @@ pub fn by_weight(
             )
         },
     )
+}
+
+/// The same for all locations but 0, as pairs.
+#[inline(always)]
+pub fn without_depot(
+    size: usize,
+    weight: impl Fn(usize, usize) -> f64,
+    control: &Control,
+) -> Result<Vec<Pair>> {
+    let edges = by_weight(
+        size - 1,
+        #[inline(always)]
+        |a, b| weight(a + 1, b + 1),
+        Arch::new(),
+        || control.proceed(),
+    )?;
+    Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
 }
 
 #[inline(always)]

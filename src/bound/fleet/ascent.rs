@@ -3,7 +3,7 @@
 
 use super::customers::Customers;
 use super::forest::{Multipliers, Relaxed, lightest_tree};
-use crate::bound::ascent::{Effort, spacing};
+use crate::bound::ascent::{Effort, spacing, stride_at};
 use crate::bound::sparse::lightest_among;
 use crate::control::Control;
 use crate::distance::Pair;
@@ -153,7 +153,7 @@ impl<'a> Motion<'a> {
             crossing[high] += 1.0;
             crossing[low] -= 1.0;
         }
-        let stride = STRIDES[0] * (STRIDES[1] / STRIDES[0]).powf(done * done.sqrt());
+        let stride = stride_at(done, STRIDES);
         // Steps of single customers would take long to tilt the whole slope, so all above each height
         // also rise together if fewer legs pass it than must, and sink if more do.
         let (mut needed, mut passing) = (0.0, 0.0);

@@ -8,8 +8,6 @@
 //! height need so many routes. So the climbing is taken off every leg, and the least that all routes
 //! must climb is added back. With the distance from the depot as the height, that is the radial bound.
 
-use pulp::Arch;
-
 use super::customers::Customers;
 use crate::control::Control;
 use crate::distance::Pair;
@@ -39,17 +37,15 @@ pub fn lightest_tree(
     multipliers: &Multipliers,
     control: &Control,
 ) -> Result<Vec<Pair>> {
-    let edges = prim::by_weight(
-        customers.size() - 1,
+    prim::without_depot(
+        customers.size(),
         #[inline(always)]
         |a, b| {
-            let [there, back] = multipliers.weights(a + 1, b + 1, customers.costs(a + 1, b + 1));
+            let [there, back] = multipliers.weights(a, b, customers.costs(a, b));
             lesser(there, back)
         },
-        Arch::new(),
-        || control.proceed(),
-    )?;
-    Ok(edges.iter().map(|edge| (edge.a.min(edge.b) + 1, edge.a.max(edge.b) + 1)).collect())
+        control,
+    )
 }
 
 pub struct Relaxed {

@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::distance::{Distances, Matrix, Points};
 use crate::error::Result;
 use crate::float::accurate_sum;
-use crate::paths::least_labels;
+use crate::paths::shortest_ways;
 
 /// The share by which floats may break the triangle inequality. The arcsine loses half its digits
 /// between opposite ends of the earth.
@@ -54,27 +54,21 @@ fn by_paths(
 ) -> Result<(Vec<[f64; 2]>, f64)> {
     let (distances, problem) = (&customers.distances, customers.problem);
     let firsts = (0..customers.size()).map(|node| distances.cost(0, node)).collect();
-    let out = shortest_paths(firsts, |from, to| distances.cost(from, to), control)?;
+    let (others, proceed) = (|| (1..customers.size()).collect(), || control.proceed());
+    let out = shortest_ways(firsts, others(), |from, to| distances.cost(from, to), proceed)?;
     let home = match problem.target() {
         None => vec![0.0; out.len()],
         Some(end) if end == problem.depot && matrix.is_none_or(Matrix::is_symmetric) => out.clone(),
-        Some(_) => {
-            shortest_paths(customers.home.clone(), |to, from| distances.cost(from, to), control)?
-        }
+        Some(_) => shortest_ways(
+            customers.home.clone(),
+            others(),
+            |to, from| distances.cost(from, to),
+            proceed,
+        )?,
     };
     let reach: Vec<[f64; 2]> = out.into_iter().zip(home).map(Into::into).collect();
     // Each leg of a path rounds its sum once.
     let bound =
         with_heights(customers, &reach, 0.0) * (1.0 - (reach.len() + 2) as f64 * f64::EPSILON);
     Ok((reach, bound))
-}
-
-/// Among the customers, from the costs of reaching each directly.
-fn shortest_paths(
-    lengths: Vec<f64>,
-    cost: impl Fn(usize, usize) -> f64,
-    control: &Control,
-) -> Result<Vec<f64>> {
-    let customers = (1..lengths.len()).collect();
-    least_labels(lengths, customers, |length, a, b| length + cost(a, b), || control.proceed())
 }

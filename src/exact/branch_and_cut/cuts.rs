@@ -5,7 +5,7 @@
 
 use super::overloads::Overloads;
 use super::program::{Program, Row};
-use super::subtours::subtours;
+use super::subtours::{Subtours, subtours};
 use super::support::{Set, Support};
 use super::undirected::Undirected;
 use super::zero_half::zero_half;
@@ -28,15 +28,19 @@ pub struct Separation<'a> {
 
 impl Separation<'_> {
     pub fn subtours(&mut self, support: &Support) -> Vec<Row> {
+        let sets = self.sets_in(support);
+        self.rows_of(&sets.violated, 2)
+    }
+
+    fn sets_in(&mut self, support: &Support) -> Subtours {
         let sets = subtours(support);
         *self.work += sets.work as u64;
-        self.rows_of(&sets.violated, 2)
+        sets
     }
 
     /// Whole values violate none only if they are a feasible tour.
     pub fn all(&mut self, support: &Support) -> Vec<Row> {
-        let sets = subtours(support);
-        *self.work += sets.work as u64;
+        let sets = self.sets_in(support);
         if !sets.violated.is_empty() {
             return self.rows_of(&sets.violated, 2);
         }
@@ -57,8 +61,7 @@ impl Separation<'_> {
 
     fn overloads(&mut self, support: &Support) -> Vec<Row> {
         let Nodes { net, slack, .. } = self.nodes;
-        // With deliveries first the load only falls and then rises, and so it fits.
-        if self.nodes.is_split() || net.iter().map(|net| net.max(&0)).sum::<i64>() <= *slack {
+        if !self.nodes.may_overload() {
             return vec![];
         }
         let mut search = Overloads::new(support, net, *slack);

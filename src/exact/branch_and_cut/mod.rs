@@ -86,6 +86,11 @@ impl<'a> BranchAndCut<'a> {
         )
     }
 
+    /// The same at any time, given the length of the best tour.
+    pub fn bound_beside(&self, best: f64) -> f64 {
+        if self.is_done() { best } else { self.bound() }
+    }
+
     /// Works on a few nodes, and gives a tour if it has found a better one. None of this depends on the
     /// number of threads.
     pub fn step(&mut self, limit: Limit, control: &Control) -> Option<Vec<u32>> {

@@ -9,7 +9,7 @@ use super::goal::Goal;
 use super::program::{MAX_COEFFICIENT, MAX_PRICE, Program, Row, State, Ticks};
 use super::support::{MIN_VIOLATION, Support};
 use super::task::Task;
-use crate::simplex::{Entries, Outcome, Simplex, Variable};
+use crate::simplex::{Entries, Outcome, Simplex, Variable, retain_after};
 
 /// Costs are raised by up to this share of the gap, so that ties do not stall the pivots.
 const PERTURBATION: f64 = 2e-7;
@@ -312,8 +312,7 @@ impl Node {
         };
         let is_kept: Vec<bool> = slacks.map(is_kept).collect();
         if is_kept.contains(&false) {
-            let mut kept = is_kept.iter();
-            self.program.rows.retain(|_| kept.next() == Some(&true));
+            retain_after(&mut self.program.rows, 0, &is_kept);
             self.simplex.retain_rows(&is_kept);
         } else {
             self.simplex.index_rows();

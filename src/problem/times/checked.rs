@@ -173,7 +173,7 @@ impl Times {
         so_far.join(self.travel(last, self.depot), self.end)
     }
 
-    pub(super) fn of_route(&self, customers: &[u32]) -> TimeSegment {
+    pub fn of_route(&self, customers: &[u32]) -> TimeSegment {
         let (so_far, last) = self.along([self.depot as u32].iter().chain(customers).copied());
         self.ended(so_far, last)
     }

@@ -12,7 +12,7 @@ use super::decompose::contraction::Contraction;
 use super::problem_data::ProblemData;
 use super::proof::{EARLY_UP_TO, Schedule, after, prove, usual_work};
 use super::skeleton::skeleton;
-use super::strategy;
+use super::{strategy, visits};
 use crate::bound::{self, Effort, Relaxation, held_karp, sweep};
 use crate::construct::{attach::attached, two_mst::two_mst};
 use crate::control::Control;
@@ -25,7 +25,6 @@ use crate::problem::{Measure, Nodes, Problem};
 use crate::search::budget::{Budget, bound_effort, default_iterations};
 use crate::search::incumbent::Incumbent;
 use crate::search::options::{Found, Options, Proof};
-use crate::search::visits;
 use crate::spatial::duplicates;
 use crate::tree::Tree;
 

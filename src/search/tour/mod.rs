@@ -2,7 +2,7 @@
 
 #[cfg(feature = "benches")]
 mod benches;
-pub mod decompose;
+mod decompose;
 mod directed;
 mod double_bridge;
 pub mod driver;
@@ -21,3 +21,4 @@ pub mod skeleton;
 pub mod strategy;
 #[cfg(test)]
 mod tests;
+mod visits;

@@ -60,17 +60,15 @@ impl ProblemData {
         let scale = (TOUR_COST / length).log2().round().min(1000.0).exp2();
         let whole = |penalty: f64| ((penalty * scale) as i64).clamp(-DEAREST / 8, DEAREST / 8);
         let penalties = relaxation.penalties.leaving.iter().zip(&relaxation.penalties.arriving);
-        let highest: i64 = nodes.net.iter().filter(|&&net| net > 0).sum();
         let spacing = (LEG_PER_EDGE * relaxation.usual_leg * scale).clamp(1.0, DEAREST as f64);
         let mut data = Self {
             is_reversible: nodes.distances.is_symmetric() && nodes.home.is_none(),
             scale,
-            node_penalties: by_side(
+            node_penalties: early_and_late(
                 &nodes,
                 penalties.map(|(&a, &b)| [whole(a), whole(b)]).collect(),
             ),
-            // With deliveries first the load only falls and then rises.
-            slack: (highest > nodes.slack && !nodes.is_split()).then_some(nodes.slack),
+            slack: nodes.may_overload().then_some(nodes.slack),
             nodes,
             to_end: vec![],
             junctions: Junctions::default(),
@@ -190,7 +188,7 @@ impl ProblemData {
 }
 
 /// The penalties of all nodes as [`ProblemData::node_penalties`].
-pub fn by_side(nodes: &Nodes, mut penalties: Vec<[i64; 2]>) -> [Vec<[i64; 2]>; 2] {
+pub fn early_and_late(nodes: &Nodes, mut penalties: Vec<[i64; 2]>) -> [Vec<[i64; 2]>; 2] {
     let late = penalties.split_off(nodes.split.min(penalties.len()));
     [penalties, late]
 }

@@ -151,6 +151,6 @@ pub fn prove(
         let is_told = schedule == Schedule::Full;
         return if is_told { Err(Fault::Infeasible.because(NO_TOUR_EXISTS)) } else { Ok(()) };
     }
-    best.raise_bound(if tree.is_done() { length } else { tree.bound() });
+    best.raise_bound(tree.bound_beside(length));
     Ok(())
 }

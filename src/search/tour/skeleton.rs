@@ -84,8 +84,7 @@ pub fn skeleton(nodes: &Nodes, mut bound: f64, limit: Limit, control: &Control) 
                 tour = tree.step(own, control).unwrap_or(tour);
             }
             work += tree.work;
-            let proven = if tree.is_done() { subset.tour_length(&tour) } else { tree.bound() };
-            bound = bound.max((1.0 - doubt) * proven);
+            bound = bound.max((1.0 - doubt) * tree.bound_beside(subset.tour_length(&tour)));
         }
         sample.tour = tour.iter().map(|&own| chosen[own as usize]).collect();
     }
@@ -130,9 +129,7 @@ impl<'a> Sample<'a> {
         for &node in &self.candidates {
             let (own, mut least, mut nearest) = (node as usize, (f64::INFINITY, 0), f64::INFINITY);
             for (leg, &(a, b, length)) in legs.iter().enumerate() {
-                if nodes.is_late(a) <= nodes.is_late(own)
-                    && (b == 0 || nodes.is_late(own) <= nodes.is_late(b))
-                {
+                if nodes.allows(a, own) && nodes.allows(own, b) {
                     let way = nodes.cost(a, own);
                     let detour = way + nodes.cost(own, b) - length;
                     (least, nearest) = (

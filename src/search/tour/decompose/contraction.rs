@@ -10,6 +10,7 @@
 use crate::control::Control;
 use crate::distance::Distances;
 use crate::error::Result;
+use crate::spatial::addresses;
 use crate::tree::Penalties;
 
 pub struct Contraction {
@@ -45,10 +46,7 @@ impl Contraction {
         if duplicates.is_empty() {
             return Ok(Self::unmerged(net, tour));
         }
-        let mut address: Vec<u32> = (0..net.len() as u32).collect();
-        for &(row, first) in duplicates {
-            address[row as usize] = first;
-        }
+        let address = addresses(net.len(), duplicates);
         let mut leaders = vec![[NONE; 2]; net.len()];
         let (mut next_row, mut node_of) = (address.clone(), vec![0; net.len()]);
         let mut leader_of = address.clone();

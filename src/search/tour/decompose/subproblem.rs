@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::problem::Nodes;
 use crate::search::candidates::{Candidate, Candidates};
 use crate::search::tour::junction::Junctions;
-use crate::search::tour::problem_data::{ProblemData, by_side};
+use crate::search::tour::problem_data::{ProblemData, early_and_late};
 use crate::segment::LoadSegment;
 
 const DUMMIES: usize = 3;
@@ -77,7 +77,7 @@ impl Subproblem {
             nodes.split = stops.partition_point(|&stop| !whole.nodes.is_late(stop as usize));
         }
         let data = ProblemData {
-            node_penalties: by_side(
+            node_penalties: early_and_late(
                 &nodes,
                 own.iter().map(|&stop| whole.penalties_of(stop as usize)).collect(),
             ),

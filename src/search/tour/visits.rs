@@ -10,6 +10,7 @@ use crate::exact::dynamic_program;
 use crate::problem::rules::Order;
 use crate::problem::{Measure, Problem};
 use crate::segment::LoadSegment;
+use crate::spatial::addresses;
 
 /// Lengths that differ by no more than this share differ by the rounding of their legs alone.
 const TIE: f64 = 4.0 * f64::EPSILON;
@@ -25,7 +26,7 @@ pub fn joined(
     if duplicates.is_empty() {
         return Ok(None);
     }
-    let address = addresses(problem, duplicates);
+    let address = shared_visits(problem, duplicates);
     let mut visits = Visits::new(problem, tour, &address);
     let mut split = visits.split_addresses(&address);
     if split.is_empty() {
@@ -49,11 +50,8 @@ pub fn joined(
 
 /// The lowest row that can share a visit with each. With deliveries first, a backhaul and a delivery
 /// cannot.
-fn addresses(problem: &Problem, duplicates: &[(u32, u32)]) -> Vec<u32> {
-    let mut address: Vec<u32> = (0..problem.size() as u32).collect();
-    for &(row, lowest) in duplicates {
-        address[row as usize] = lowest;
-    }
+fn shared_visits(problem: &Problem, duplicates: &[(u32, u32)]) -> Vec<u32> {
+    let mut address = addresses(problem.size(), duplicates);
     if problem.rules.order != Order::Mixed {
         let mut lowest = vec![[None; 2]; address.len()];
         for ((own, &net), row) in address.iter_mut().zip(&problem.loads().net).zip(0..) {
