@@ -43,6 +43,13 @@ def bakery():
 
 
 @pytest.fixture
+def planners_day():
+    """The example's path, and the keywords that give it every kind of rule."""
+    options = {"roads": ROOT / "examples" / "town.osm", "vehicles": 3, "capacity": (800, 6.5)}
+    return ROOT / "examples" / "day.csv", options | {"max_duration": "2h30"}
+
+
+@pytest.fixture
 def file(tmp_path):
     def write(content, name="stops.csv", encoding="utf-8"):
         path = tmp_path / name

@@ -119,20 +119,20 @@ def test_a_group_that_is_infeasible_does_not_lose_the_others(run, file):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("files", [["a.csv"], ["a.csv", "b.csv", "c.csv"]])
-def test_ctrl_c_writes_the_best_tour_so_far(run, files, tmp_path):
+@pytest.mark.parametrize("rules", ["", "--vehicles 99 --capacity 200 --max-duration 1500"])
+def test_ctrl_c_writes_the_best_tour_so_far(run, files, rules):
     for name in files:
         run("generate", 500, "-o", name)
     command = [sys.executable, "-m", "tspdb_rs", "solve", *files, "--progress", "-o", "{name}.json"]
     with subprocess.Popen(
-        [*command, "-t", "1e6"], stderr=subprocess.PIPE, stdout=subprocess.PIPE
+        [*command, *rules.split(), "-t", "1e6"], stderr=subprocess.PIPE, stdout=subprocess.PIPE
     ) as child:
         assert child.stderr.read(2) == b"\r["
         child.send_signal(signal.SIGINT)
         assert b"best so far" in child.communicate(timeout=120)[1]
     assert child.returncode == 0
-    assert [run("check", name, name.replace("csv", "json"))[0] for name in files] == [0] * len(
-        files
-    )
+    for name in files:
+        assert run("check", name, name.replace("csv", "json"), *rules.split())[0] == 0
 
 
 def child(*arguments, **options):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import tspdb_rs as tspdb
+from checker import check_routes
 
 ROUTES = [tspdb.random_instance(size, 20, seed=size) for size in (40, 3, 25, 0, 60, 18)]
 NO_TOUR = tspdb.Instance.from_matrix([[0, 1, 1], [1, 0, None], [1, None, 0]], [0] * 3, [0] * 3)
@@ -23,7 +24,27 @@ def serial():
     return tours(tspdb.solve(route, seed=5) for route in ROUTES)
 
 
+def with_every_rule(route):
+    sides = (np.column_stack((side, side > 0)) for side in (route.delivery, route.backhaul))
+    opens = np.arange(len(route)) * 100.0
+    return route.replace(
+        **dict(zip(("delivery", "backhaul"), sides, strict=True)),
+        capacity=[90, 7],
+        vehicles=9,
+        end="anywhere",
+        order="deliveries_first",
+        windows=np.column_stack((opens, opens + 3000)),
+        service=10,
+        speed=2,
+        max_duration=2000,
+    )
+
+
 def assert_works_on(executor, serial):
+    days = list(map(with_every_rule, ROUTES[:3]))
+    for day, found in zip(days, tspdb.solve_many(days, executor=executor), strict=True):
+        check_routes(day, found)
+        assert tours([found]) == tours([tspdb.solve(day)])
     assert tours(tspdb.solve_many(iter(ROUTES), executor=executor, seed=5)) == serial
     with pytest.raises(tspdb.BatchError, match="instance 1 failed .* no tour exists") as caught:
         tspdb.solve_many([ROUTES[0], NO_TOUR, ROUTES[1], "stops.csv"], executor=executor, seed=5)

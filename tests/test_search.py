@@ -205,6 +205,11 @@ def test_progress_is_shown_only_on_request(capsys):
     assert "100%" in capsys.readouterr().err
 
 
+def timed_fleet(customers):
+    rules = {"capacity": 200, "vehicles": math.inf, "service": 5, "max_duration": 1500}
+    return tspdb.random_instance(customers, 50).replace(**rules)
+
+
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="counts threads in /proc")
 @pytest.mark.parametrize(
     "job",
@@ -212,6 +217,9 @@ def test_progress_is_shown_only_on_request(capsys):
         lambda: solve(tspdb.random_instance(20_000, 50), iterations=10**15),
         lambda: solve(tspdb.random_instance(300_000, 50), method="cidb"),
         lambda: solve(tspdb.random_instance(300, 50), method="exact", iterations=2000),
+        lambda: solve(timed_fleet(200), iterations=10**15),
+        lambda: solve(timed_fleet(20_000), iterations=10**15),
+        lambda: tspdb.solve_many([timed_fleet(99)] * 9, iterations=10**15),
         lambda: tspdb.solve_many([tspdb.random_instance(99, 50)] * 9, iterations=10**15),
     ],
 )

@@ -1,4 +1,4 @@
-"""Shortest tours for one vehicle with deliveries and backhauls, with a proven bound."""
+"""Shortest routes with deliveries and backhauls for one vehicle or a fleet, with a proven bound."""
 
 from . import _core, reference, steps
 from ._io import output as _output

@@ -1,10 +1,12 @@
 """The command's options."""
 
 import argparse
+import difflib
 import math
 import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from .. import _core
@@ -30,6 +32,18 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}; see {self.prog} --help\n")
 
 
+class _Command(_Parser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """The top parser would refuse what is left, and point to its own help."""
+        found, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            shown = re.findall(r"--[a-z-]+", self.format_help())
+            near = difflib.get_close_matches(unknown[0].partition("=")[0], shown, 1, 0.75)
+            hint = f" (did you mean {near[0]}?)" if near else ""
+            self.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+        return found, unknown
+
+
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if argv is None else argv)
     # argparse would take a place south of the equator, such as -33.9,151.2, for an option.
@@ -46,54 +60,36 @@ def _parser() -> argparse.ArgumentParser:
         epilog=_EXIT_CODES,
     )
     top.add_argument("--version", action="version", version=f"tspdb-rs {_core.VERSION}")
-    commands = top.add_subparsers(dest="command", required=True)
+    commands = top.add_subparsers(dest="command", required=True, parser_class=_Command)
 
-    solve = commands.add_parser("solve", help="find routes", epilog=_EXIT_CODES)
-    add = solve.add_argument
-    add(
-        "files",
-        nargs="+",
-        metavar="FILE",
-        help="stops as a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon",
+    solve = commands.add_parser(
+        "solve",
+        help="find routes",
+        usage="%(prog)s FILE [FILE ...] [options]",
+        description="Find routes, as in: tspdb solve day.csv --roads region.osm.pbf --vehicles 3 "
+        "--capacity 800,6.5 -o day.html",
+        epilog=_EXIT_CODES,
     )
-    add(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help=f"{', '.join(SUFFIXES)}; repeatable. With several files or groups, each name replaces "
-        "{name} or is added before the extension",
-    )
-    add("--tiles", metavar="URL", help="a background for the .html page, with {z}, {x} and {y}")
-    add("--attribution", metavar="TEXT", help="the credit that those tiles ask for")
-    add("--json", action="store_true", help="print JSON in place of the summary")
-    add("--method", choices=METHODS, default="search", help="default: search")
-    add("-t", "--time-limit", type=float, metavar="SECONDS", help="for each file or group")
-    add("--iterations", type=int, metavar="N", help="a repeatable effort")
-    add("--seed", type=int, default=0, metavar="N")
-    add("--threads", type=int, metavar="N", help="default: all cores")
-    add("--initial", metavar="TOUR", help="a tour file to start from")
-    add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
-    # Abbreviations that further options have made ambiguous stay good, here and below.
-    short = ("--n", "--no", "--no-")
-    add(*short, dest="progress", action="store_false", default=None, help=argparse.SUPPRESS)
-    short = ("--p", "--pr", "--pro")
-    add(*short, dest="progress", action="store_true", default=None, help=argparse.SUPPRESS)
-    add("--ti", "--tim", "--time", "--time-", dest="time_limit", type=float, help=argparse.SUPPRESS)
-    add("--se", dest="seed", type=int, default=0, help=argparse.SUPPRESS)
-    add("--o", dest="output", action="append", default=[], help=argparse.SUPPRESS)
-    _add_reading(solve)
+    kinds = "stops as a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon"
+    solve.add_argument("files", nargs="+", metavar="FILE", help=kinds)
+    _add_output(solve)
+    _add_instance(solve)
+    _add_search(solve)
 
-    check = commands.add_parser("check", help="check and measure a tour", epilog=_EXIT_CODES)
+    check = commands.add_parser(
+        "check",
+        help="check and measure routes",
+        usage="%(prog)s FILE TOUR [options]",
+        description="Check and measure routes. Give the options that they were solved with.",
+        epilog=_EXIT_CODES,
+    )
     check.add_argument("file", metavar="FILE", help="the stops")
     check.add_argument(
         "tour", metavar="TOUR", help="our CSV, JSON or route sheet, a TSPLIB tour or a VRPLIB .sol"
     )
-    check.add_argument("--m", dest="matrix", help=argparse.SUPPRESS)
-    check.add_argument("--s", dest="sheet", help=argparse.SUPPRESS)
     check.set_defaults(progress=None)
-    _add_reading(check)
+    _add_instance(check)
+    _keep_abbreviations(solve, check)
 
     generate = commands.add_parser("generate", help="write one of the paper's random instances")
     add = generate.add_argument
@@ -104,37 +100,55 @@ def _parser() -> argparse.ArgumentParser:
     return top
 
 
-def _add_reading(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("rules").add_argument
+def _add_output(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("what to write").add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"{', '.join(SUFFIXES)}; repeatable. With several files or groups, each name replaces "
+        "{name} or is added before the extension",
+    )
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--tiles", metavar="URL", help="a background for the .html page, with {z}, {x} and {y}")
+    add("--attribution", metavar="TEXT", help="the credit that those tiles ask for")
+
+
+def _add_instance(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("how many vehicles, and how large").add_argument
+    add("--vehicles", type=_vehicles, metavar="N", help="the most routes, or inf; default: 1")
     add(
         "--capacity",
         type=_capacity,
-        help="of a vehicle: a number, inf, or tight for the larger total; for weight and volume "
-        "one each, as in 800,6.5",
+        metavar="LIMIT",
+        help="of a vehicle: a number, or inf; for weight and volume one each, as in 800,6.5. "
+        "Default: tight, which is just enough for one vehicle to carry it all",
     )
-    add("--vehicles", type=_vehicles, metavar="N", help="the most routes, or inf; default: 1")
+    add("--group-by", metavar="COLUMN", help="solve the stops of each value in this column apart")
+
+    add = command.add_argument_group("where routes start and end, and in what order").add_argument
+    add("--depot", metavar="NAME", help="the depot's id or name, or its row counted from 0")
+    add("--depot-at", metavar="LAT,LON", help="or X,Y: a depot that the file lacks")
     add("--end", metavar="NAME", help="a stop's id or name, or anywhere; default: the depot")
     add("--order", choices=ORDERS, help="whether backhauls may precede deliveries; default: mixed")
-    add = command.add_argument_group("times").add_argument
-    add("--speed", help="such as 30km/h, for travel times without --roads or --durations")
-    add("--durations", metavar="FILE", help="travel times, in any format of --matrix")
+
+    add = command.add_argument_group("how far it is (default: straight lines)").add_argument
+    add("--roads", metavar="MAP", help="an OpenStreetMap file, or the URL of an OSRM server")
+    add("--profile", choices=PROFILES, help="for --roads; default: car")
+    add("--matrix", metavar="FILE", help="a table, .npy, or a reply of OSRM, Google or Valhalla")
+    add("--cost", choices=COSTS, help="default: durations on --roads, and else distances")
+    add("--rounding", choices=ROUNDINGS, help="of distances; dimacs cuts them to a tenth")
+
+    add = command.add_argument_group("when, and how long it takes").add_argument
     add("--windows", metavar="FROM-TO", help="such as 08:00-18:00, for each row that has none")
     add("--service", metavar="TIME", help="at every customer, such as 5min")
     add("--max-duration", metavar="TIME", help="of a route, such as 8h")
-    add("--time-unit", choices=UNITS_OF_TIME, help="of times that are bare numbers")
-    add = command.add_argument_group("reading").add_argument
-    add("--depot", metavar="NAME", help="the depot's id or name, or its row counted from 0")
-    add("--depot-at", metavar="LAT,LON", help="or X,Y: a depot that the file lacks")
-    add(
-        "--matrix",
-        metavar="FILE",
-        help="road distances: a table, .npy, or a reply of OSRM, Google or Valhalla",
-    )
-    add("--roads", metavar="MAP", help="an OpenStreetMap file, or the URL of an OSRM server")
-    add("--profile", choices=PROFILES, help="for --roads; default: car")
-    add("--cost", choices=COSTS, help="default: durations on --roads, and else distances")
-    add("--rounding", choices=ROUNDINGS, help="of distances; dimacs cuts them to a tenth")
-    add("--no-road", type=float, metavar="NUMBER", help="what the matrix has for a missing link")
+    add("--speed", help="such as 30km/h, for travel times without --roads or --durations")
+    add("--durations", metavar="FILE", help="travel times, in any format of --matrix")
+
+    add = command.add_argument_group("how to read the files, if a message asks").add_argument
     add(
         "--column",
         type=_column,
@@ -143,15 +157,41 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         metavar="ROLE=HEADER",
         help=f"a column by header or number; repeatable. Roles: {', '.join(ROLES)}",
     )
-    add("--group-by", metavar="COLUMN", help="solve the stops of each value in this column apart")
-    add("--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark, "." or ","')
-    add("--encoding", help="of text files, such as cp1250")
     add("--sheet", metavar="NAME", help="of a workbook")
     add("--matrix-sheet", metavar="NAME", help="of the matrix's workbook")
-    add("--e", "--en", dest="encoding", help=argparse.SUPPRESS)
-    for name, shortest in (("depot", 3), ("matrix", 2)):
-        short = [f"--{name[:length]}" for length in range(shortest, len(name))]
-        add(*short, dest=name, help=argparse.SUPPRESS)
+    add("--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark, "." or ","')
+    add("--encoding", help="of text files, such as cp1250")
+    add("--time-unit", choices=UNITS_OF_TIME, help="of times that are bare numbers")
+    add("--no-road", type=float, metavar="NUMBER", help="what the matrix has for a missing link")
+
+
+def _add_search(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("how hard to search").add_argument
+    add("-t", "--time-limit", type=float, metavar="SECONDS", help="for each file or group")
+    add("--iterations", type=int, metavar="N", help="a repeatable effort")
+    add("--method", choices=METHODS, default="search", help="default: search")
+    add("--initial", metavar="TOUR", help="a file of routes to start from")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--threads", type=int, metavar="N", help="default: all cores")
+    add("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
+
+
+def _keep_abbreviations(solve: argparse.ArgumentParser, check: argparse.ArgumentParser) -> None:
+    """Those of a released command that further options have made ambiguous."""
+    add = partial(solve.add_argument, help=argparse.SUPPRESS)
+    add("--n", "--no", "--no-", dest="progress", action="store_false", default=None)
+    add("--p", "--pr", "--pro", dest="progress", action="store_true", default=None)
+    add("--ti", "--tim", "--time", "--time-", dest="time_limit", type=float)
+    add("--se", dest="seed", type=int, default=0)
+    add("--o", dest="output", action="append", default=[])
+    add = partial(check.add_argument, help=argparse.SUPPRESS)
+    add("--m", dest="matrix")
+    add("--s", dest="sheet")
+    for command in (solve, check):
+        add = partial(command.add_argument, help=argparse.SUPPRESS)
+        add("--e", "--en", dest="encoding")
+        add("--dep", "--depo", dest="depot")
+        add("--ma", "--mat", "--matr", "--matri", dest="matrix")
 
 
 def _vehicles(text: str) -> float:
@@ -172,7 +212,8 @@ def _limit(text: str) -> Limit:
     try:
         return int(text) if text.isdecimal() else float(text)
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number, inf or tight") from None
+        hint = " (leave out the unit: it is that of the amounts)" * bool(re.match(r"\d", text))
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, inf or tight{hint}") from None
 
 
 def _column(text: str) -> tuple[str, str]:

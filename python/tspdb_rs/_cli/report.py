@@ -1,22 +1,23 @@
 """What the command prints, and the code with which it exits."""
 
 import math
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from .._io.routes.itinerary import (
+from .._io.routes.itinerary import itinerary
+from .._io.routes.timetable import Shift, shift_in_words, span_in_words
+from .._io.routes.trips import is_fleet, trips, whole_trip
+from .._io.routes.words import (
     amount_in_words,
-    itinerary,
     length_in_words,
     number_in_words,
     proof_in_words,
     road_in_words,
     rules_in_words,
 )
-from .._io.routes.timetable import Shift, shift_in_words, span_in_words
-from .._io.routes.visits import is_fleet, trips, whole_trip
 from .._io.text import counted, printable
 from .._model.arrays import Ints
 from .._model.errors import InfeasibleError, InputError, NoTourError, TourError
@@ -25,11 +26,15 @@ from .._model.solution import Solution
 
 _EXIT_CODES = ((NoTourError, 4), (InfeasibleError, 3), (TourError, 1))
 _ROUTE_SHOWN_UP_TO = 40
+#: Keywords of Python that messages name, and what turns them into options.
+_KEYWORD = re.compile(r'(?<= )(method=(?=")|(time_limit|max_duration)(?=[ ,;]|$))')
+_AS_OPTION = str.maketrans("_=", "- ")
 
 
 def failure(error: BaseException, route: str | None = None) -> int:
     """Prints one line and returns the exit code."""
     message = "out of memory; split the stops" if isinstance(error, MemoryError) else str(error)
+    message = _KEYWORD.sub(lambda word: "--" + word[0].translate(_AS_OPTION), message)
     print(printable(f"tspdb: {f'{route}: ' if route else ''}{message}"), file=sys.stderr)
     return next((code for kind, code in _EXIT_CODES if isinstance(error, kind)), 2)
 
@@ -90,6 +95,8 @@ def summary(solution: Solution, verdict: str | None = None) -> None:
     if roads:
         facts["on roads"] = length_in_words(whole_trip(solution), instance)
     facts["peak load"] = _peak(solution)
+    if is_fleet(instance) and instance._capacity is None and any(instance._limits):
+        facts["peak load"] = f"{_peak(solution)} (each vehicle could carry it all; see --capacity)"
     if not is_fleet(instance) and (shift := whole_trip(solution).shift):
         facts["shift"] = _shift(shift, instance)
     if verdict is None:

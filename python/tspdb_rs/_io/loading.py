@@ -23,7 +23,7 @@ from .stops.solomon import read_solomon
 from .stops.stops import Stops
 from .stops.terminals import with_depot_at
 from .stops.tsplib import read_tsplib
-from .text import fault
+from .text import fault, warn
 
 _BENCHMARKS = {"tsplib": read_tsplib, "solomon": read_solomon}
 
@@ -43,10 +43,23 @@ def load_stops(given: FilePath, options: Options) -> Stops:
         stops = _BENCHMARKS[file.kind](file.data.decode(), file.path)
     else:
         stops = _from_table(file, chosen, of_times, Limits(options.limits, further), options)
-        stops = stops if depot_at is None else with_depot_at(stops, depot_at)
+        stops = stops if depot_at is None else with_depot_at(stops, depot_at, options.end)
         mistakes.warn_of_strays(stops)
     _add_distances_and_times(stops, options)
+    _warn_of_idle_options(stops, options)
     return stops
+
+
+def _warn_of_idle_options(stops: Stops, options: Options) -> None:
+    has_matrix = stops.matrix is not None or stops.durations_path is not None
+    for name, is_idle, needs in (
+        ("sheet", stops.origin.sheet is None, "a workbook"),
+        ("matrix_sheet", stops.matrix_path is None, "--matrix"),
+        ("no_road", not has_matrix, "--matrix or --durations"),
+        ("cost", stops.matrix is None and options.roads is None, "--matrix or --roads"),
+    ):
+        if is_idle and getattr(options, name) is not None:
+            warn(stops.origin, f"--{name.replace('_', '-')} has no effect without {needs}")
 
 
 def _add_distances_and_times(stops: Stops, options: Options) -> None:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._model import arrays
+from .._model.capacity import Capacity, count_limits
 from .._model.errors import InputError
+from .._model.rules import Order
 from .._model.times import UNTIMED, Times
 from .matrices import reading as matrices
 from .matrices.matrix import COSTS
@@ -32,13 +34,13 @@ class Options:
     profile: str | None = None
     progress: bool | None = None
     group_by: str | None = None
-    #: The number of limits in the capacity.
-    limits: int = 1
+    capacity: Capacity | None = None
+    end: int | str | None = None
+    order: Order | None = None
+    vehicles: float | None = None
     rounding: str | None = None
     times: Times = UNTIMED
     time_unit: str | None = None
-    #: Whether a benchmark file's own rules count.
-    are_honoured: bool = True
 
     def __post_init__(self) -> None:
         for name, choices in (
@@ -63,6 +65,16 @@ class Options:
         self.times.check_travel(has_roads=self.roads is not None)
         if self.roads is None and self.profile is not None:
             raise InputError("--profile chooses among the roads of a map; give --roads too")
+
+    @property
+    def limits(self) -> int:
+        """How many the capacity has."""
+        return count_limits(self.capacity) or 1
+
+    @property
+    def are_honoured(self) -> bool:
+        """A capacity without vehicles sets a benchmark file's own rules aside."""
+        return self.capacity is None or self.vehicles is not None
 
     def of_matrix(self) -> matrices.MatrixOptions:
         return matrices.MatrixOptions(self.cost, self.decimal, self.matrix_sheet, self.no_road)

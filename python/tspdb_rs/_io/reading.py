@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._model.capacity import Capacity, count_limits
+from .._model.capacity import Capacity
 from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.rules import Order
@@ -72,10 +72,28 @@ def read(
     time_unit: "s", "min" or "h", for the numbers in files and texts that have no unit.
     rounding: of the distances: "none", "nearest", or "dimacs" to cut them to a tenth.
     """
-    of_files = (columns, decimal, encoding, sheet, cost, depot_at, matrix_sheet, no_road)
-    times = Times(windows, service, durations, speed, max_duration)
-    of_rules = (_limits(capacity), rounding, times, time_unit, _are_honoured(capacity, vehicles))
-    options = Options(depot, matrix, *of_files, roads, profile, progress, None, *of_rules)
+    options = Options(
+        capacity=capacity,
+        depot=depot,
+        matrix=matrix,
+        columns=columns,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        cost=cost,
+        depot_at=depot_at,
+        matrix_sheet=matrix_sheet,
+        no_road=no_road,
+        roads=roads,
+        profile=profile,
+        progress=progress,
+        end=end,
+        order=order,
+        vehicles=vehicles,
+        times=Times(windows, service, durations, speed, max_duration),
+        time_unit=time_unit,
+        rounding=rounding,
+    )
     stops = load_stops(path, options)
     rules = rules_of(stops, end, order, vehicles, options.are_honoured)
     instance = instance_of(stops, find_depot(stops, depot, rules.end), capacity, rules)
@@ -83,24 +101,15 @@ def read(
         return with_times(stops, _on_roads(instance, network, stops, range(len(stops)), options))
 
 
-def read_groups(
-    path: FilePath,
-    group_by: str,
-    *,
-    capacity: Capacity | None = None,
-    end: int | str | None = None,
-    order: Order | None = None,
-    vehicles: float | None = None,
-    **given: Any,
-) -> dict[str, Instance | InputError]:
-    """An instance, or its fault, for each value in a column.
+def read_groups(path: FilePath, group_by: str, **given: Any) -> dict[str, Instance | InputError]:
+    """An instance, or its fault, for each value in a column, under the keywords of `read`.
 
     Groups without a depot share one, and all share the end.
     """
     times = Times(*(given.pop(name, None) for name in Times._fields))
-    options = Options(group_by=group_by, limits=_limits(capacity), times=times, **given)
+    options = Options(group_by=group_by, times=times, **given)
     stops, depot = load_stops(path, options), options.depot
-    rules = rules_of(stops, end, order, vehicles, options.are_honoured)
+    rules = rules_of(stops, options.end, options.order, options.vehicles, options.are_honoured)
     depots = (marked_depots(stops) if depot is None else []) or [
         find_depot(stops, depot, rules.end)
     ]
@@ -123,7 +132,7 @@ def read_groups(
                 if isinstance(rules.end, int) and rules.end != first:
                     rows.append(rules.end)
                 rows.insert(0 if options.depot_at is None else len(rows), first)
-                instance = instance_of(stops, first, capacity, rules, rows, group)
+                instance = instance_of(stops, first, options.capacity, rules, rows, group)
             except InputError as error:
                 instances[group] = error
                 continue
@@ -140,15 +149,6 @@ def read_groups(
             except InputError as error:
                 instances[group] = error
     return instances
-
-
-def _limits(capacity: Capacity | None) -> int:
-    return count_limits(capacity) or 1
-
-
-def _are_honoured(capacity: Capacity | None, vehicles: float | None) -> bool:
-    """A capacity without vehicles sets a benchmark file's own rules aside."""
-    return capacity is None or vehicles is not None
 
 
 def _network(stops: Stops, options: Options) -> AbstractContextManager[Network | None]:

@@ -21,3 +21,12 @@ class Source(NamedTuple):
     #: What each column of the amounts measures, if there are several.
     measures: tuple[str, ...] = ()
     clock: Clock = Clock()
+    #: What messages call those columns.
+    holds: tuple[str, ...] = ()
+
+    def naming_holds(self, message: str) -> str:
+        """The core knows them only by their numbers."""
+        for column, name in enumerate(self.holds):
+            for after in " ,":
+                message = message.replace(f" in column {column}{after}", f" in {name}{after}")
+        return message

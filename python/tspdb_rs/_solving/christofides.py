@@ -11,8 +11,7 @@ MAX_CUSTOMERS = 2000
 
 
 def christofides_cycle(instance: Instance) -> Ints:
-    others = [row for row in (instance.depot, instance.end) if isinstance(row, int)]
-    customers = np.delete(np.arange(len(instance), dtype=np.int64), others)
+    customers = np.delete(np.arange(len(instance), dtype=np.int64), instance._terminals)
     if not instance._problem.symmetric:
         raise InputError('method "christofides" needs symmetric distances; use method="search"')
     if len(customers) > MAX_CUSTOMERS:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._model import arrays
 from .._model.arrays import Ints
-from .._model.errors import InputError, NoTourError, TourError
+from .._model.errors import InfeasibleError, InputError, TourError
 from .._model.instance import Instance
 from .._model.solution import Route, Solution
 from .christofides import christofides_cycle
@@ -91,14 +91,14 @@ def solve(
 
 @contextmanager
 def _naming_stops(instance: Instance) -> Iterator[None]:
-    """The core knows only the rows of the stops that did not fit."""
+    """The core knows only the rows of the stops that cannot be served."""
     try:
         yield
-    except NoTourError as error:
+    except InfeasibleError as error:
         if (names := instance.names) is None or error.row is None:
             raise
         named = re.sub(r"row (\d+)", lambda row: f"{row[0]} ({names[int(row[1])]:.40})", str(error))
-        raise NoTourError(named, error.row) from None
+        raise type(error)(named, error.row) from None
 
 
 def check_options(
@@ -138,7 +138,12 @@ def evaluate(instance: Instance, tour: Tour) -> Solution:
     """
     started = time.perf_counter()
     _check_instance(instance)
-    found = instance._problem.evaluate(_rows("tour", tour, instance))
+    try:
+        found = instance._problem.evaluate(_rows("tour", tour, instance))
+    except TourError as error:
+        if instance._source is None:
+            raise
+        raise TourError(instance._source.naming_holds(str(error)), error.row) from None
     return Solution._of(instance, "evaluate", time.perf_counter() - started, *found)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._model import arrays
 from ..formats.json_syntax import is_number
 from ..text import Origin, fault
-from .matrix import COSTS, Matrix
+from .matrix import Matrix, offered
 
 
 class Element(NamedTuple):
@@ -24,9 +24,7 @@ def from_elements(elements: list[Element], origin: Origin, cost: str | None) -> 
     def is_offered(name: str) -> bool:
         return any(getattr(element, name) not in (None, math.inf) for element in elements)
 
-    name = next(filter(is_offered, [cost] if cost else COSTS), None)
-    if name is None:
-        raise fault(origin, f"the reply has no {cost or ' or '.join(COSTS)}")
+    name = offered(cost, is_offered, origin)[0]
     most = min(len(elements) + 1, arrays.MAX_MATRIX_ROWS)
     for element in elements:
         if not all(is_number(k) and 0 <= k < most and k % 1 == 0 for k in element[:2]):

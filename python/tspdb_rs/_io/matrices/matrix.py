@@ -1,5 +1,6 @@
 """Distances as a file has them, before they are matched to the stops."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,13 @@ def check_size(side: int, where: object) -> None:
         check_matrix_size(side)
     except InputError as error:
         raise fault(where, str(error)) from None
+
+
+def offered(cost: str | None, has: Callable[[str], bool], where: object) -> list[str]:
+    """The tables of a reply that would do, the preferred one first."""
+    if not (names := list(filter(has, [cost] if cost else COSTS))):
+        raise fault(where, f"the reply has no {cost or ' or '.join(COSTS)}; ask for them")
+    return names
 
 
 def is_lower_triangle(lengths: list[int]) -> bool:

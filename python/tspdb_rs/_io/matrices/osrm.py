@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._model.arrays import Floats
 from ..text import Origin, fault, quoted, warn
-from .matrix import COSTS, Matrix
+from .matrix import COSTS, Matrix, offered
 from .nested import cells_of
 
 #: Between two stops on one piece of road OSRM may round to a little below 0.
@@ -24,16 +24,14 @@ def read(reply: dict[str, Any], path: Path, cost: str | None) -> Matrix:
     if str(reply.get("code", "Ok")).strip().casefold() != "ok":
         said = quoted(str(reply.get("message", "")))
         raise fault(path, f"OSRM replied {quoted(str(reply['code']))}, {said}; ask it again")
-    offered = [name for name in ([cost] if cost else COSTS) if reply.get(name) is not None]
-    if not offered:
-        raise fault(path, f"the reply has no {cost or ' or '.join(COSTS)}; save OSRM's table")
-    if len(offered) > 1:
+    name, *others = offered(cost, lambda name: reply.get(name) is not None, path)
+    if others:
         warn(path, "using its distances; give --cost durations for the quickest tour instead")
-    cells = cells_of(reply[offered[0]], path, f'"{offered[0]}"')
+    cells = cells_of(reply[name], path, f'"{name}"')
     round_to_zero(cells)
     places = _places(reply.get("sources")), _places(reply.get("destinations"))
     estimates = _estimates(reply.get("fallback_speed_cells") or [], cells, path)
-    return Matrix(Origin(path), cells, cost=offered[0], estimates=estimates, places=places)
+    return Matrix(Origin(path), cells, cost=name, estimates=estimates, places=places)
 
 
 def round_to_zero(cells: Floats) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._model.arrays import Floats
 from ..text import Origin, fault, quoted
 from .elements import Element, from_elements
-from .matrix import COSTS, Matrix
+from .matrix import Matrix, offered
 from .nested import cells_of
 
 
@@ -20,9 +20,7 @@ def is_reply(reply: Any) -> bool:
 def read(reply: dict[str, Any], path: Path, cost: str | None) -> Matrix:
     table = reply.get("sources_to_targets")
     if isinstance(table, dict):
-        name = next((name for name in ([cost] if cost else COSTS) if name in table), None)
-        if name is None:
-            raise fault(path, f"the reply has no {cost or ' or '.join(COSTS)}")
+        name = offered(cost, table.__contains__, path)[0]
         matrix = Matrix(Origin(path), cells_of(table[name], path, f'"{name}"'), cost=name)
     elif isinstance(table, list):
         matrix = from_elements(_elements(table, path), Origin(path), cost)

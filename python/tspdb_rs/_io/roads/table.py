@@ -95,8 +95,9 @@ def on_roads(instance: Instance, network: Network, cost: str, describe: Describe
         )
     matrix, (other,) = found.tables.pop(cost), found.tables.values()
     source = network.source.absolute() if isinstance(network.source, Path) else network.source
-    how = (source, network.prepared, network.profile, cost)
-    return instance._on_roads(matrix, Roads(*how, other, snapped, moved, tuple(found.streets)))
+    streets = tuple(found.streets)
+    roads = Roads(source, network.prepared, network.profile, cost, other, snapped, moved, streets)
+    return instance._on_roads(matrix, roads)
 
 
 def _in_blocks(network: Network, places: Floats, describe: Describe, most: int) -> _Tables:

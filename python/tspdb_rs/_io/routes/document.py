@@ -13,8 +13,9 @@ from ..._model.solution import Solution
 from ..._model.times import Clock
 from .names import check_name
 from .timetable import Call, calls, stamp
+from .trips import ROAD_COLUMNS, Trip, is_fleet, trips, whole_trip
 from .version import check_version, version_of, warn_of_other_end
-from .visits import ROAD_COLUMNS, Trip, is_fleet, labels, trips, whole_trip
+from .visits import labels
 
 FORMAT = "tspdb-solution"
 

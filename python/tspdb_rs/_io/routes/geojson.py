@@ -10,7 +10,9 @@ from ..._model.arrays import Floats
 from ..._model.solution import Solution
 from .colours import colour_of
 from .document import of_vehicle, on_roads, summary
-from .visits import CREDIT, east, first_visits, is_fleet, paths_of, trips, visits
+from .geometry import CREDIT, east, paths_of
+from .trips import is_fleet, trips
+from .visits import first_visits, visits
 
 Position = tuple[float, float]
 

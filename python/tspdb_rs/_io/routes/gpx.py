@@ -6,20 +6,11 @@ from html import escape
 from ..._model.instance import Instance
 from ..._model.solution import Solution
 from ..text import writable
-from .itinerary import (
-    TERMINALS,
-    Visit,
-    amount_in_words,
-    degrees,
-    itinerary,
-    length_in_words,
-    other_columns,
-    tasks,
-    times_in_words,
-    title_of,
-    trip_in_words,
-)
-from .visits import CREDIT_URL, east, first_visits, is_fleet, paths_of, trips, whole_trip
+from .geometry import CREDIT_URL, east, paths_of
+from .itinerary import TERMINALS, Visit, degrees, itinerary, other_columns, title_of
+from .trips import is_fleet, trips, whole_trip
+from .visits import first_visits
+from .words import amount_in_words, length_in_words, tasks, times_in_words, trip_in_words
 
 _HEAD = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'

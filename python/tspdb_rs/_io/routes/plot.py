@@ -15,8 +15,11 @@ from ..._model.errors import import_extra
 from ..._model.solution import Solution
 from ..text import counted, printable
 from .colours import colour_of
-from .itinerary import length_in_words, proof_in_words, units_of
-from .visits import CREDIT, first_visits, paths_of, places, unwrapped, whole_trip
+from .geometry import CREDIT, paths_of, places, unwrapped
+from .itinerary import units_of
+from .trips import whole_trip
+from .visits import first_visits
+from .words import length_in_words, proof_in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -148,9 +151,7 @@ def _draw_shaded_line(axes: Axes, path: Floats) -> None:
 def _draw_stops(axes: Axes, solution: Solution, path: Floats) -> None:
     """Of several routes, a marker has the shape of its kind and the colour of its vehicle."""
     instance, visited = solution.instance, solution._visited
-    customers = (visited.rows != instance.depot) & (
-        visited.rows != (instance.end if isinstance(instance.end, int) else -1)
-    )
+    customers = ~np.isin(visited.rows, instance._terminals)
     rows, at, count = visited.rows[customers], path[customers], len(visited.starts) - 1
     colours = np.array([colour_of(k + 1) for k in range(count)])[visited.vehicles[customers] - 1]
     gets, gives = (

@@ -15,18 +15,12 @@ from ..formats.workbook import MAX_LINES, cell_name
 from ..text import writable
 from . import version
 from .colours import colour_of
-from .itinerary import (
-    Visit,
-    has_metres,
-    itinerary,
-    other_columns,
-    route_in_words,
-    title_of,
-    trip_in_words,
-    units_of,
-)
+from .geometry import CREDIT
+from .itinerary import Visit, has_metres, itinerary, other_columns, title_of, units_of
 from .timetable import Call, dated, stamp
-from .visits import CREDIT, is_fleet, labels, trips
+from .trips import is_fleet, trips
+from .visits import labels
+from .words import route_in_words, trip_in_words
 
 _HEADER_LINE = 4
 #: Excel's limits.

@@ -1,37 +1,19 @@
 """A solution as columns with one entry per visit, which the writers share."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..._model.arrays import Floats, Ints
 from ..._model.instance import Instance
 from ..._model.solution import Solution
-from ..roads.track import tracks_of
-from .timetable import Call, Shift, calls, cells, shift_of
-
-ROAD_COLUMNS = ("duration_s", "distance_m")
-CREDIT = "© OpenStreetMap contributors"
-CREDIT_URL = "https://www.openstreetmap.org/copyright"
-
-
-def places(instance: Instance) -> Floats | None:
-    """The coordinates, with TSPLIB's degrees and minutes as plain degrees."""
-    if instance.metric != "geo" or instance.coords is None:
-        return instance.coords
-    minutes, degrees = np.modf(instance.coords)
-    return np.asarray(degrees + minutes * 5 / 3)
+from .geometry import places
+from .timetable import Call, calls, cells
+from .trips import ROAD_COLUMNS, is_fleet, trips
 
 
 def labels(instance: Instance) -> dict[str, tuple[str, ...]]:
     found = {"id": instance._source and instance._source.ids, "name": instance.names}
     return {key: tuple(names) for key, names in found.items() if names}
-
-
-def is_fleet(instance: Instance) -> bool:
-    """Whether outputs name the vehicle, which they then do even if one is enough."""
-    return instance.vehicles != 1
 
 
 def visits(solution: Solution) -> dict[str, list[Any]]:
@@ -69,69 +51,3 @@ def visits(solution: Solution) -> dict[str, list[Any]]:
 def first_visits(solution: Solution) -> list[int]:
     """Each place once: all visits but those to a depot or an end that was already visited."""
     return sorted(np.unique(solution._visited.rows, return_index=True)[1].tolist())
-
-
-class Trip(NamedTuple):
-    """The totals of one route, or of several together."""
-
-    stops: int
-    length: float
-    #: For each hold.
-    peak: list[float]
-    #: By the `ROAD_COLUMNS`; empty without roads.
-    on_roads: dict[str, float]
-    #: None without times, and for several routes.
-    shift: Shift | None = None
-
-
-def trips(solution: Solution) -> list[Trip]:
-    """One for each route."""
-    found = _trips(solution, solution._visited.starts)
-    if (timetable := calls(solution)) is None:
-        return found
-    routes = zip(found, solution._visited.routes, strict=True)
-    return [trip._replace(shift=shift_of(timetable[route])) for trip, route in routes]
-
-
-def whole_trip(solution: Solution) -> Trip:
-    starts = solution._visited.starts
-    (own,) = trips(solution) if len(starts) == 2 else _trips(solution, starts[[0, -1]])
-    return own._replace(stops=solution.instance._customers)
-
-
-def _trips(solution: Solution, starts: Ints) -> list[Trip]:
-    def sums(legs: Floats) -> list[float]:
-        return [math.fsum(own.tolist()) for own in np.split(legs, starts[1:-1])]
-
-    stops = np.diff(starts) - (1 if solution.instance.end == "anywhere" else 2)
-    lengths = sums(solution._legs()) if len(starts) > 2 else [solution.length]
-    peaks = np.maximum.reduceat(solution._hold_loads(), starts[:-1]).tolist()
-    roads = list(zip(ROAD_COLUMNS, map(sums, solution._road_legs() or ()), strict=False))
-    return [
-        Trip(max(count, 0), lengths[k], peaks[k], {name: own[k] for name, own in roads})
-        for k, count in enumerate(stops.tolist())
-    ]
-
-
-def paths_of(solution: Solution) -> list[Floats]:
-    """The line of each route: along the roads, or else straight between the coordinates."""
-    if tracks := tracks_of(solution):
-        return [_without_repeats(np.concatenate(track.legs)) for track in tracks]
-    coords, visited = places(solution.instance), solution._visited
-    assert coords is not None
-    return [coords[visited.rows[route], :2] for route in visited.routes]
-
-
-def _without_repeats(points: Floats) -> Floats:
-    points = points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
-    return points if len(points) > 1 else points[[0, 0]]
-
-
-def unwrapped(line: Floats, start: float) -> Floats:
-    """Latitudes and longitudes without a jump at the antimeridian, from near a longitude."""
-    return np.column_stack((line[:, 0], np.unwrap(np.r_[start, line[:, 1]], period=360)[1:]))
-
-
-def east(longitude: float) -> float:
-    """From -180 to 180."""
-    return longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180

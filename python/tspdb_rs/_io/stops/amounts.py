@@ -12,7 +12,7 @@ from .terminals import DEPOT_WORDS
 #: For depot, delivery and backhaul: whether each row's type says so.
 Kinds = dict[str, Mask]
 
-_MEASURES = {
+_UNITS = {
     **dict.fromkeys(("kg", "kgs"), "kg"),
     **dict.fromkeys(("t", "ton", "tons", "tonnes"), "t"),
     **dict.fromkeys(("lb", "lbs"), "lb"),
@@ -85,16 +85,16 @@ def _warn_of_missing(table: Table, sides: list[str]) -> None:
 def unit_of(table: Table) -> str:
     """The one that the headers of the amounts name, if they agree."""
     roles = [role for role in AMOUNTS if role in table.columns]
-    units = {unit for role in roles for unit in _measures(table, role)}
+    units = {unit for role in roles for unit in _units(table, role)}
     return units.pop() if len(units) == 1 else ""
 
 
-def _measures(table: Table, role: str) -> set[str]:
-    return {_MEASURES[word] for word in headers.all_words(table.title(role)) if word in _MEASURES}
+def _units(table: Table, role: str) -> set[str]:
+    return {_UNITS[word] for word in headers.all_words(table.title(role)) if word in _UNITS}
 
 
 def _warn_of_units(table: Table) -> None:
-    out, back = (_measures(table, side) for side in SIDES)
+    out, back = (_units(table, side) for side in SIDES)
     if out and back and out != back:
         titles = " and ".join(quoted(table.title(side)) for side in SIDES)
         warn(

@@ -11,6 +11,7 @@ from ..text import fault, listed, quoted, warn
 from . import amounts, headers, layout
 from .headers import AMOUNTS, SIDES
 from .layout import Table
+from .rules import has_content
 
 
 class Limits(NamedTuple):
@@ -35,13 +36,12 @@ def find(table: Table, limits: Limits, used: Collection[int]) -> list[Table]:
     found: dict[str, dict[str, int]] = {}
     for k, title in enumerate(table.header[:200]):
         role, measure = headers.amount_role(title), headers.measure_of(title)
-        if role and k not in used and measure not in known:
-            values, flags = table.grid.cells.numbers(table.rows, [k])
-            if limits.number > 1 or values.any() or (flags == 0).any():
-                other = found.setdefault(measure, {}).setdefault(role, k)
-                if other != k and limits.number > 1:
-                    both = f"{quoted(table.header[other])} and {quoted(title)}"
-                    raise fault(table.above, f"{both} could each be the {measure}; {_CHOOSE}")
+        is_further = k not in used and measure not in known
+        if role and is_further and (limits.number > 1 or has_content(table.grid, table.rows, k)):
+            other = found.setdefault(measure, {}).setdefault(role, k)
+            if other != k and limits.number > 1:
+                both = f"{quoted(table.header[other])} and {quoted(title)}"
+                raise fault(table.above, f"{both} could each be the {measure}; {_CHOOSE}")
     # A column of totals beside the two sides adds nothing.
     kept = ({side: own[side] for side in SIDES if side in own} or own for own in found.values())
     return [replace(table, columns=own) for own in kept]

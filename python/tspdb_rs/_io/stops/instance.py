@@ -51,10 +51,19 @@ def instance_of(
         if isinstance(rules.end, int):
             rules = rules._replace(end=rows.index(rules.end))
     files = (stops.origin.path, stops.matrix_path, stops.durations_path)
-    paths = tuple(path.absolute() for path in files if path)
-    ids = labels[0] if len(labels) == 2 else None
-    title = stops.origin.path.stem + (f", {group}" if group else "")
-    more = (tuple(others), tuple(measure for measure, _ in stops.measures))
+    measures = [measure for measure, _ in stops.measures]
+    source = Source(
+        paths=tuple(path.absolute() for path in files if path),
+        columns=stops.columns,
+        depot=stops.describe(depot),
+        ids=labels[0] if len(labels) == 2 else None,
+        title=stops.origin.path.stem + (f", {group}" if group else ""),
+        unit=stops.unit,
+        others=tuple(others),
+        measures=tuple(measures),
+        clock=stops.clock,
+        holds=tuple(own if own and measures.count(own) == 1 else of for own, of in stops.measures),
+    )
     try:
         return Instance._of(
             stops.metric if matrix is None else "matrix",
@@ -65,21 +74,16 @@ def instance_of(
             stops.capacity if capacity is None else capacity,
             depot if rows is None else rows.index(depot),
             labels[-1] if labels else None,
-            stops.metric == "great_circle",
-            Source(
-                paths,
-                stops.columns,
-                stops.describe(depot),
-                ids,
-                title,
-                stops.unit,
-                *more,
-                stops.clock,
-            ),
+            latlon=stops.metric == "great_circle",
+            source=source,
             rules=rules,
         )
     except InputError as error:
-        raise _traced(stops, error, rows, rules.vehicles) from None
+        message = source.naming_holds(str(error))
+        is_too_small = error._subject == "capacity" and isinstance(error, InfeasibleError)
+        if is_too_small and rules.vehicles == 1 and not measures:
+            message += " (one vehicle cannot carry it all; --capacity tight gives it just enough)"
+        raise type(error)(f"{_place_of(error, stops, rows)}: {message}", error.row) from None
 
 
 def with_times(stops: Stops, instance: Instance, rows: list[int] | None = None) -> Instance:
@@ -94,19 +98,13 @@ def with_times(stops: Stops, instance: Instance, rows: list[int] | None = None) 
     try:
         return instance._with_times(times)
     except InputError as error:
-        raise _traced(stops, error, rows, instance.vehicles) from None
+        raise type(error)(f"{_place_of(error, stops, rows)}: {error}", error.row) from None
 
 
-def _traced(stops: Stops, error: InputError, rows: list[int] | None, vehicles: float) -> InputError:
-    message, where = str(error), str(stops.origin)
-    for column, (_, titles) in enumerate(stops.measures):
-        message = message.replace(f" in column {column} ", f" in {titles} ")
-        message = message.replace(f" in column {column},", f" in {titles},")
+def _place_of(error: InputError, stops: Stops, rows: list[int] | None) -> str:
     if error._subject == "matrix":
-        where = str(stops.matrix_path or stops.origin)
-    elif error.row is not None:
-        lines = {"amounts": stops.amount_lines, "times": stops.time_lines}.get(error._subject)
-        where += ", " + stops.describe(rows[error.row] if rows else error.row, lines)
-    elif error._subject == "capacity" and isinstance(error, InfeasibleError) and vehicles == 1:
-        message += " (one vehicle cannot carry it all; --capacity tight gives it just enough)"
-    return type(error)(f"{where}: {message}", error.row)
+        return str(stops.matrix_path or stops.origin)
+    if error.row is None:
+        return str(stops.origin)
+    lines = {"amounts": stops.amount_lines, "times": stops.time_lines}.get(error._subject)
+    return f"{stops.origin}, {stops.describe(rows[error.row] if rows else error.row, lines)}"

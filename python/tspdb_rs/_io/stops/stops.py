@@ -85,7 +85,7 @@ class Stops:
         for name, (value, where, rule) in self.declared.items():
             if name in names and are_honoured:
                 if isinstance(value, InputError):
-                    raise value
+                    raise InputError(f"{value}; --capacity alone sets the file's rules aside")
                 found[name] = value
             elif name in names and rule:
                 option = f"--{name} {value}" if name in Rules._fields else "--vehicles too"

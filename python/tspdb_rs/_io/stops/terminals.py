@@ -17,21 +17,18 @@ from .stops import Stops
 DEPOT_WORDS = frozenset(("depot", "dépôt", "warehouse"))
 
 
-def with_depot_at(stops: Stops, place: Floats) -> Stops:
+def with_depot_at(stops: Stops, place: Floats, end: int | str | None) -> Stops:
     """The depot becomes the last row."""
     if stops.coords is None or stops.coords.shape[1] != len(place):
         have = "no" if stops.coords is None else stops.coords.shape[1]
         raise fault(
             stops.origin, f"--depot-at has {len(place)} coordinates, but the stops have {have}"
         )
-    for row in marked_depots(stops)[:1]:
-        where = f"{stops.origin}, {stops.describe(row)}"
-        warn(where, "this looks like the depot, but is a stop like any other beside --depot-at")
 
     def plus(labels: Labels | None, text: str = "Depot") -> Labels | None:
         return labels and labels.plus(text)
 
-    return replace(
+    extended = replace(
         stops,
         coords=np.vstack((stops.coords, place)),
         delivery=np.insert(stops.delivery, len(stops), 0, axis=0),
@@ -46,6 +43,10 @@ def with_depot_at(stops: Stops, place: Floats) -> Stops:
         others=[(title, cells.plus("")) for title, cells in stops.others],
         time_columns=[own._replace(cells=own.cells.plus("")) for own in stops.time_columns],
     )
+    for row in [row for row in marked_depots(stops) if row != find_end(extended, end)][:1]:
+        where = f"{stops.origin}, {stops.describe(row)}"
+        warn(where, "this looks like the depot, but is a stop like any other beside --depot-at")
+    return extended
 
 
 def find_end(stops: Stops, given: int | str | None) -> End:

@@ -141,7 +141,7 @@ def _speed(stops: Stops, text: str, units: Units) -> float:
     except Unreadable as error:
         raise InputError(f"--speed: {quoted(text)} {error}") from None
     if not length:
-        return number / units.bare(f"--speed: {quoted(text)}", "write it as 30km/h")
+        return number / units.bare(f"--speed: {quoted(text)}", "write it as 30km/h", None)
     units.in_seconds, metres = True, stops.metres
     if metres is None:
         metres = LENGTH_UNITS[length]

@@ -7,7 +7,7 @@ import numpy as np
 from ...._model.arrays import Floats
 from ...._model.solution import Solution
 from ...roads.track import tracks_of
-from ..visits import places, unwrapped
+from ..geometry import places, unwrapped
 
 #: Steps per degree, of about a decimetre.
 _PER_DEGREE = 1e6

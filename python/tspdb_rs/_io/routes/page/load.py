@@ -8,7 +8,8 @@ import numpy as np
 from ...._model.arrays import Floats
 from ...._model.instance import Instance
 from ...text import writable
-from ..itinerary import Visit, number_in_words, units_of
+from ..itinerary import Visit, units_of
+from ..words import number_in_words
 
 
 def fullness(visits: list[Visit], instance: Instance) -> Floats:

@@ -15,20 +15,17 @@ from ...roads.table import FAR
 from ...roads.track import tracks_of
 from ...text import as_distance, as_duration, writable
 from ..colours import colour_of
-from ..itinerary import (
-    TERMINALS,
-    Visit,
+from ..geometry import CREDIT, CREDIT_URL
+from ..itinerary import TERMINALS, Visit, itinerary, other_columns, title_of
+from ..trips import trips
+from ..words import (
     amount_in_words,
     distance_in_words,
-    itinerary,
-    other_columns,
     route_in_words,
     tasks,
     times_in_words,
-    title_of,
     trip_in_words,
 )
-from ..visits import CREDIT, CREDIT_URL, trips
 from .drawing import drawing
 from .load import fullness, load_charts
 from .tiles import Tiles

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...._model.errors import InputError
 from ...._model.instance import Instance
 from ...text import warn
-from ..visits import CREDIT
+from ..geometry import CREDIT
 
 _FIELDS = {"z", "x", "y", "-y", "s", "r"}
 

@@ -1,0 +1,228 @@
+"""A drawn problem as plain data, and the ways to hand it to the package.
+
+The checker reads a `Day` in place of an instance, so a rule that is lost on the way in shows.
+"""
+
+import csv
+import json
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import openpyxl
+from hypothesis import strategies as st
+
+import tspdb_rs as tspdb
+from strategies import generators
+
+KINDS = ("plane", "space", "rounded", "dimacs", "latlon", "symmetric", "one-way", "missing")
+ON_ROADS = ("durations", "distances")
+WAYS = ("arrays", "replace", "csv", "xlsx", "json", "vrp")
+MORNING = 8 * 3600
+#: Along the west and the east side of `roads/village.osm`.
+PLACES = np.array([(52.0002 + 0.00015 * k, 5 + 0.01 * (k % 2)) for k in range(24)])
+
+
+@dataclass
+class Day:
+    kind: str
+    coords: np.ndarray
+    delivery: np.ndarray
+    backhaul: np.ndarray
+    depot: int
+    end: object
+    order: str
+    capacity: object = math.inf
+    vehicles: float = 1
+    matrix: object = None
+    distances: object = None
+    durations: object = None
+    windows: object = None
+    service: object = None
+    speed: object = None
+    max_duration: object = None
+    roads: object = None
+
+    def __len__(self):
+        return len(self.coords)
+
+    @property
+    def metric(self):
+        known = {"latlon": "great_circle", "rounded": "rounded", "dimacs": "dimacs"}
+        return known.get(self.kind, "euclidean") if self.matrix is None else "matrix"
+
+    @property
+    def names(self):
+        return [f"place {row}" for row in range(len(self))]
+
+    @property
+    def has_degrees(self):
+        return self.kind in ("latlon", *ON_ROADS)
+
+    @property
+    def times(self):
+        """Those that the caller gives."""
+        names = ["windows", "service", "speed", "max_duration"] + ["durations"] * (not self.roads)
+        return {name: own for name in names if (own := getattr(self, name)) is not None}
+
+    @property
+    def rules(self):
+        return {name: getattr(self, name) for name in ("capacity", "end", "order", "vehicles")}
+
+
+@st.composite
+def days(draw, on_roads):
+    """`on_roads` has the server, and the tables of `PLACES`. A leg takes about 100."""
+
+    def one_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    rng, kind = draw(generators), draw(st.sampled_from(KINDS + ON_ROADS))
+    size = one_of(3, 5, 6, 7, 7, 19, 24)
+    coords = rng.integers(200, size=(size, 2 + (kind == "space"))).astype(float)
+    depot, row = rng.permutation(size)[:2].tolist()
+    end = one_of(None, None, row, "anywhere")
+    order = one_of("mixed", "mixed", "deliveries_first", "vrpb")
+    sides = rng.integers(1, 9, (2, size, *one_of((), (2,)))) / one_of(1, 10)
+    if rng.random() < (0.5 if order == "mixed" else 0.95):
+        sides[(rng.random(size) < 0.7).astype(int), np.arange(size)] = 0
+    sides[:, [depot, end] if end == row else depot] = 0
+    day = Day(kind, coords, *sides, depot, end, order, vehicles=one_of(1, 1, 2, 3, math.inf))
+    share = min(day.vehicles, 3) / one_of(1, 1.4, 4)
+    limits = np.maximum(sides.sum(axis=1) / share, sides.max(axis=1)).max(axis=0)
+    limits = (np.ceil(10 * limits) / 10).tolist()
+    day.capacity = tuple(limits) if sides.ndim == 3 else limits
+    if day.has_degrees:
+        day.coords = PLACES[rows := rng.permutation(len(PLACES))[:size]]
+    if kind in ON_ROADS:
+        day.roads, *tables = on_roads
+        day.durations, day.distances = (table[np.ix_(rows, rows)] for table in tables)
+        day.matrix = getattr(day, kind)
+    elif kind in ("symmetric", "one-way", "missing"):
+        cells = rng.integers(20, 200, (size, size)).astype(float)
+        cells[rng.random(cells.shape) < 0.1 * (kind == "missing")] = math.inf
+        day.matrix = np.minimum(cells, cells.T) if kind == "symmetric" else cells
+        np.fill_diagonal(day.matrix, 0)
+    horizon = 150 * size
+    if rng.random() < 0.45:
+        opens = MORNING + rng.integers(horizon // 2, size=size)
+        day.windows = np.column_stack((opens, opens + one_of(horizon, horizon // 3))).astype(float)
+        day.windows[rng.random(size) < 0.3] = -math.inf, math.inf
+        day.windows[depot] = MORNING, MORNING + 2 * horizon
+        day.windows[[end] * (end == row)] = -math.inf, math.inf
+    if rng.random() < 0.4:
+        day.service = rng.integers(1, 30, size) * (np.arange(size) != depot).astype(float)
+    if rng.random() < 0.3:
+        day.max_duration = float(max(horizon // min(day.vehicles, 2), 600))
+    travel = one_of(None, "speed", "durations") if rng.random() < (0.1 if day.roads else 0.7) else 0
+    if travel == "speed":
+        day.speed = 8.0 if day.has_degrees else 2.0
+    elif travel and not day.roads:
+        day.durations = rng.integers(20, 150, (size, size)) * (1 - np.eye(size))
+    return day
+
+
+def from_arrays(day, by_replacing):
+    rules = day.rules | day.times
+    first = {"depot": day.depot, "names": day.names} | ({} if by_replacing else rules)
+    amounts = day.delivery, day.backhaul
+    if day.roads:
+        built = tspdb.Instance.from_roads(
+            *day.coords.T, *amounts, day.roads, cost=day.kind, **first
+        )
+    elif day.matrix is not None:
+        built = tspdb.Instance.from_matrix(day.matrix, *amounts, coords=day.coords, **first)
+    elif day.has_degrees:
+        built = tspdb.Instance.from_latlon(*day.coords.T, *amounts, **first)
+    else:
+        built = tspdb.Instance(day.coords, *amounts, **first)
+    return built.replace(**rules) if by_replacing else built
+
+
+def can_hold(way, day):
+    if way == "vrp":
+        return not day.has_degrees and day.delivery.ndim == 1
+    return way not in ("arrays", "replace") or day.kind not in ("rounded", "dimacs")
+
+
+def as_file(day, way, folder):
+    """Its path, and the keywords of `read` for what it does not say."""
+    path, options = folder / f"stops.{way}", day.rules | {"depot": day.names[day.depot]}
+    options |= {name: day.times[name] for name in ("speed", "max_duration") if name in day.times}
+    if "durations" in day.times:
+        np.savetxt(options.setdefault("durations", folder / "times.csv"), day.durations, "%g", ",")
+    if day.kind in ("rounded", "dimacs"):
+        options["rounding"] = day.kind.replace("rounded", "nearest")
+    if way == "vrp":
+        path.write_text(_vrplib(day))
+        ids = {"depot": None, "end": str(day.end + 1) if isinstance(day.end, int) else day.end}
+        return path, options | ids | {"capacity": None, "max_duration": None}
+    if isinstance(day.end, int):
+        options["end"] = day.names[day.end]
+    if day.roads:
+        options |= {"roads": day.roads, "cost": day.kind}
+    elif day.matrix is not None:
+        np.savetxt(options.setdefault("matrix", folder / "ways.csv"), day.matrix, "%g", ",")
+    _write_table(_columns(day), path)
+    return path, options | {"time_unit": "s" if day.times else None}
+
+
+def _columns(day):
+    def clock(time):
+        return "{:02}:{:02}:{:02}".format(time // 3600, *divmod(time % 3600, 60))
+
+    columns = {"name": day.names}
+    columns |= zip(("lat", "lon") if day.has_degrees else "xyz", day.coords.T, strict=False)
+    for side, amounts in (("delivery", day.delivery), ("pickup", day.backhaul)):
+        titles = (f"{side} (kg)", f"{side} (m3)")
+        columns |= zip(titles, amounts.reshape(len(day), -1).T, strict=False)
+    if day.windows is not None:
+        columns["hours"] = [
+            "-".join(clock(int(time)) for time in own if math.isfinite(time)) for own in day.windows
+        ]
+    if day.service is not None:
+        columns["service"] = day.service
+    return {title: np.asarray(cells).tolist() for title, cells in columns.items()}
+
+
+def _write_table(columns, path):
+    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    if path.suffix == ".json":
+        path.write_text(json.dumps([dict(zip(columns, row, strict=True)) for row in rows[1:]]))
+    elif path.suffix == ".csv":
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    else:
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(path)
+
+
+def _vrplib(day):
+    def section(name, values):
+        rows = np.reshape(values, (len(day), -1)).clip(-1e200, 1e200).tolist()
+        numbered = (" ".join(map(str, (k, *row))) for k, row in enumerate(rows, 1))
+        return [f"{name}_SECTION", *numbered]
+
+    lines = [f"DIMENSION: {len(day)}", f"CAPACITY: {day.capacity}"]
+    lines += [f"VEHICLES_MAX_DURATION: {day.max_duration}"] * (day.max_duration is not None)
+    if day.matrix is None:
+        lines += [f"EDGE_WEIGHT_TYPE: EXACT_{day.coords.shape[1]}D"]
+        lines += section("NODE_COORD", day.coords)
+    else:
+        cells = (" ".join(map(str, row)).replace("inf", "1e999") for row in day.matrix.tolist())
+        lines += ["EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_SECTION", *cells]
+    lines += section("LINEHAUL", day.delivery) + section("BACKHAUL", day.backhaul)
+    for name, values in (("TIME_WINDOW", day.windows), ("SERVICE_TIME", day.service)):
+        lines += [] if values is None else section(name, values)
+    return "\n".join([*lines, "DEPOT_SECTION", str(day.depot + 1), "-1", "EOF"])
+
+
+def as_arguments(options):
+    words = []
+    for name, own in options.items():
+        if own is not None:
+            text = ",".join(map(str, own)) if isinstance(own, tuple) else str(own)
+            words += ["--" + name.replace("_", "-"), text]
+    return words

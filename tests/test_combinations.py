@@ -1,0 +1,179 @@
+"""Every rule with every other, on every kind of distance, from every way in to every output."""
+
+import csv
+import json
+import math
+import pickle
+import re
+import tempfile
+import warnings
+from pathlib import Path
+
+import gpxpy
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import days
+import tspdb_rs as tspdb
+import village
+from checker import check_routes, close, optimum_of_routes
+from tspdb_rs._cli import main
+from tspdb_rs._io.output import SUFFIXES
+
+METHODS = ("search",) * 7 + ("exact", "exact", "2mst", "cidb", "christofides")
+ENUMERATED_UP_TO = 7
+EXIT_CODES = {
+    tspdb.Solution: 0,
+    tspdb.InputError: 2,
+    tspdb.InfeasibleError: 3,
+    tspdb.NoTourError: 4,
+}
+
+
+@pytest.fixture(scope="module")
+def on_roads():
+    with village.osrm_routed(village.MAP) as url:
+        instance = village.on_roads(days.PLACES, url)
+        yield url, instance.durations, instance.distances
+
+
+def refusals(day, method):
+    """The words for each thing that the manual says is refused."""
+    has_both = np.any(day.delivery.T * day.backhaul.T)
+    needs_travel = day.kind == "latlon" and day.speed is day.durations is None
+    faults = {
+        f'the order "{day.order}" cannot place': day.order != "mixed" and has_both,
+        "travel times": day.times and needs_travel,
+        "the roads give the travel times": day.roads and day.speed,
+        "would not finish": method == "exact" and len(day) > 17 and not is_one_tour(day),
+    }
+    if method not in ("search", "exact"):
+        unkept = {
+            "the order": day.order != "mixed",
+            "a capacity per column": day.delivery.ndim == 2,
+            "a capacity that takes several vehicles": not fits_one_vehicle(day),
+            "the windows": day.windows is not None,
+            "the max_duration": day.max_duration,
+        }
+        faults |= {f"cannot keep {rule}": applies for rule, applies in unkept.items()}
+        is_one_way = day.matrix is not None and (day.matrix != day.matrix.T).any()
+        faults["needs symmetric distances"] = method == "christofides" and is_one_way
+    return [words for words, applies in faults.items() if applies]
+
+
+def is_one_tour(day):
+    return (day.vehicles, day.delivery.ndim, day.max_duration) == (1, 1, None) and (
+        day.windows is None
+    )
+
+
+def fits_one_vehicle(day):
+    return np.all(np.sum([day.delivery, day.backhaul], axis=1).round(9) <= day.capacity)
+
+
+def routes_in(path, instance):
+    """As a reader of that format finds them; None for a picture."""
+    text = path.read_bytes().decode(errors="replace")
+    if path.suffix in (".png", ".svg", ".pdf"):
+        assert re.match(r".PNG|<\?xml|%PDF", text)
+        return None
+    if path.suffix == ".gpx":
+        names = [[point.name for point in route.points] for route in gpxpy.parse(text).routes]
+    elif path.suffix == ".html":
+        names = [re.findall(r"<strong.*?>(.*?)<", own) for own in text.split("<section")[1:]]
+    elif path.suffix == ".geojson":
+        features = json.loads(text)["features"]
+        routes = {}
+        for own in (f["properties"] for f in features if f["geometry"]["type"] == "Point"):
+            if own["row"] not in (instance.depot, instance.end):
+                routes.setdefault(own.get("vehicle"), [instance.depot]).append(own["row"])
+        return list(routes.values())
+    else:
+        return tspdb.read_tour(instance, path)
+    return [list(map(instance.names.index, own)) for own in names]
+
+
+def check_output(solution, day, path):
+    if path.suffix in (".gpx", ".geojson") and not day.has_degrees:
+        with pytest.raises(tspdb.InputError, match="needs latitude and longitude"):
+            solution.write(path)
+        return
+    solution.write(path)
+    if (routes := routes_in(path, solution.instance)) is not None:
+        again = tspdb.evaluate(solution.instance, routes)
+        assert (again.tour.tolist(), again.length) == (solution.tour.tolist(), solution.length)
+        assert tspdb.solve(solution.instance, initial=routes, iterations=0).length <= again.length
+
+
+def outcome(build, method):
+    try:
+        return tspdb.solve(build(), method=method)
+    except tspdb.InputError as error:
+        return error
+
+
+def solved(day, way, method, folder):
+    """The solution or the error, which for a file the command must give too."""
+    if way in ("arrays", "replace"):
+        return outcome(lambda: days.from_arrays(day, way == "replace"), method)
+    path, keywords = days.as_file(day, way, folder)
+    found, words = (
+        outcome(lambda: tspdb.read(path, **keywords), method),
+        days.as_arguments(keywords),
+    )
+    code = main(["solve", str(path), *words, "--method", method, "-o", "by.json"])
+    assert code == EXIT_CODES[type(found)]
+    if code == 0:
+        assert json.loads(Path("by.json").read_text())["tour"] == found.tour.tolist()
+        assert main(["check", str(path), "by.json", *words]) == 0
+    return found
+
+
+@given(data=st.data())
+def test_each_combination_works_or_is_refused_by_name(on_roads, data):
+    day = data.draw(days.days(on_roads))
+    rng = data.draw(days.generators)
+    way, method, suffix = (str(rng.choice(own)) for own in (days.WAYS, METHODS, SUFFIXES))
+    assume(days.can_hold(way, day))
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", tspdb.InputWarning)
+            found, expected = solved(day, way, method, Path(folder)), refusals(day, method)
+        if type(found) is tspdb.InputError:
+            assert any(words in str(found) for words in expected), found
+            return
+        is_enumerated = len(day) <= ENUMERATED_UP_TO and method in ("search", "exact")
+        if isinstance(found, tspdb.InfeasibleError):
+            assert not is_enumerated or optimum_of_routes(day) == math.inf, found
+            return
+        assert not expected
+        check_routes(day, found)
+        if is_enumerated:
+            assert (found.length, found.optimal) == (close(optimum_of_routes(day)), True)
+        check_routes(day, copy := pickle.loads(pickle.dumps(found)))
+        check_output(copy, day, Path(f"route{suffix}"))
+
+
+def test_groups_keep_every_rule(run, planners_day):
+    stops, options = planners_day
+    header, depot, *rows = csv.reader(stops.read_text().splitlines())
+    end = ["Yard", "", "54.61418", "2.12800", *[""] * 7]
+    banks = ["north" if float(row[2]) > 54.607 else "south" for row in rows]
+    parts = {"all": list(zip(rows, banks, strict=True))}
+    parts |= {bank: [(row, own) for row, own in parts["all"] if own == bank] for bank in banks}
+    for name, own in parts.items():
+        with Path(f"{name}.csv").open("w", newline="") as file:
+            listed = [(header, "bank"), (depot, ""), *own, (end, "")]
+            csv.writer(file).writerows([*row, bank] for row, bank in listed)
+    options |= {"end": "Yard", "vehicles": 2}
+    words = [*days.as_arguments(options), "--group-by", "bank"]
+    assert run("solve", "all.csv", *words, "--no-progress", "-o", "plan.csv")[::2] == (0, "")
+    for bank in ("north", "south"):
+        alone = tspdb.read(f"{bank}.csv", **options)
+        solution = tspdb.evaluate(alone, tspdb.read_tour(alone, f"plan-{bank}.csv"))
+        check_routes(alone, solution)
+        assert solution.tour.tolist() == tspdb.solve(alone).tour.tolist()
+        assert run("check", "all.csv", f"plan-{bank}.csv", *words)[0] == 0

@@ -1,0 +1,89 @@
+"""What a planner meets on the way from the example's spreadsheet to its route sheets."""
+
+import re
+
+import pytest
+
+import tspdb_rs as tspdb
+from checker import check_routes
+from days import as_arguments
+
+
+@pytest.fixture
+def plan(run, planners_day):
+    """Runs a command on the day, with some options changed."""
+    stops, options = planners_day
+
+    def plan(command, *words, **changes):
+        return run(command, stops, *words, *as_arguments(options | changes))
+
+    return plan
+
+
+def test_vans_are_numbered_as_they_leave(planners_day):
+    stops, options = planners_day
+    solution = tspdb.solve(instance := tspdb.read(stops, **options))
+    check_routes(instance, solution)
+    starts = [route.arrivals[0] for route in solution.routes]
+    assert (len(set(starts)), starts) == (3, sorted(starts))
+    turned = tspdb.evaluate(instance, solution.routes[::-1])
+    assert [route.arrivals[0] for route in turned.routes] == starts[::-1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "words"),
+    [
+        ({"vehicles": None}, 3, "deliveries in kg total 1930 .* --vehicles 3 or more$"),
+        ({"vehicles": 2}, 3, "deliveries in m3 total 15.1 and need at least 3 vehicles"),
+        ({"capacity": "800kg,6.5m3"}, 2, "'800kg' is not a number.*leave out the unit"),
+        ({"max_duration": "1h"}, 3, " --max-duration leaves a vehicle 40 min"),
+        ({"method": "exact"}, 2, 'give a --time-limit, or use --method "search"'),
+        ({"roads": None, "speed": 30}, 2, '"30" has no unit, beside clock times; write it as 30km'),
+        ({"vehicels": 3}, 2, r"did you mean --vehicles\?\); see tspdb solve --help"),
+    ],
+)
+def test_a_slip_is_told_in_the_commands_own_words(plan, changes, code, words):
+    found, _, err = plan("solve", **changes)
+    assert (found, bool(re.search(words, err))) == (code, True), err
+
+
+def test_checking_under_other_rules(plan):
+    assert plan("solve", "-o", "plan.csv")[0] == 0
+    assert re.search(
+        r"load 5\.\d in m3 exceeds 5\.1", plan("check", "plan.csv", capacity="800,5.1")[2]
+    )
+    err = plan("check", "plan.csv", capacity=None, vehicles=None, max_duration=None)[2]
+    assert "has 3 routes, but there is one vehicle; give --vehicles 3" in err
+
+
+def test_a_fleet_without_a_capacity_says_so(plan):
+    assert "could carry it all; see --capacity" in plan("solve", capacity=None)[1]
+    assert "could carry" not in plan("solve")[1]
+
+
+@pytest.mark.parametrize(
+    "idle", [{"sheet": "a"}, {"matrix_sheet": "a"}, {"no_road": 9}, {"cost": "durations"}]
+)
+def test_an_option_without_effect_gets_a_warning(bakery, idle):
+    with pytest.warns(tspdb.InputWarning, match=f"{as_arguments(idle)[0]} has no effect without"):
+        tspdb.read(bakery, **idle)
+
+
+def test_an_end_that_is_called_a_warehouse_is_not_taken_for_the_depot(file):
+    path = file("name,x,y,delivery,pickup\nA,1,1,2,0\nWarehouse,5,5,0,0")
+    assert tspdb.read(path, depot_at=(0, 0), end="Warehouse").end == 1
+    with pytest.warns(tspdb.InputWarning, match="looks like the depot"):
+        tspdb.read(path, depot_at=(0, 0))
+
+
+def test_a_stop_that_no_route_can_serve_is_named():
+    matrix = [[0, 1, 1], [1, 0, 1], [None, 1, 0]]
+    rules = {"names": ["Yard", "Mill", "Inn"], "capacity": 1, "vehicles": 2}
+    with pytest.raises(tspdb.InfeasibleError, match=r"no route with row 2 \(Inn\)"):
+        tspdb.solve(tspdb.Instance.from_matrix(matrix, [0, 1, 1], [0, 0, 0], **rules))
+
+
+def test_the_help_has_each_option_under_a_question(run):
+    _, _, general, *groups, _ = run("solve", "--help")[1].split("\n\n")[1:]
+    assert re.findall(r"--[a-z]+", general) == ["--help"]
+    assert [group.split()[0] for group in groups] == "what how where how when, how how".split()
