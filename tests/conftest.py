@@ -45,8 +45,8 @@ def bakery():
 @pytest.fixture
 def planners_day():
     """The example's path, and the keywords that give it every kind of rule."""
-    options = {"roads": ROOT / "examples" / "town.osm", "vehicles": 3, "capacity": (800, 6.5)}
-    return ROOT / "examples" / "day.csv", options | {"max_duration": "2h30"}
+    rules = {"vehicles": 3, "capacity": ("800kg", "6.5m3"), "max_duration": "2h30"}
+    return ROOT / "examples" / "day.csv", {"roads": ROOT / "examples" / "town.osm", **rules}
 
 
 @pytest.fixture

@@ -35,7 +35,10 @@ def test_vans_are_numbered_as_they_leave(planners_day):
     [
         ({"vehicles": None}, 3, "deliveries in kg total 1930 .* --vehicles 3 or more$"),
         ({"vehicles": 2}, 3, "deliveries in m3 total 15.1 and need at least 3 vehicles"),
-        ({"capacity": "800kg,6.5m3"}, 2, "'800kg' is not a number.*leave out the unit"),
+        ({"capacity": "0.8t,6.5m3"}, 2, '"0.8t" fits none of the amounts, which are in "kg", "m3"'),
+        ({"capacity": "800kg,900kg"}, 2, '"900kg" fits none'),
+        ({"capacity": "6.5m3"}, 2, '"6.5m3" fits none of the amounts, which are in "kg";'),
+        ({"capacity": "800 stone"}, 2, "'800 stone' is not a number"),
         ({"max_duration": "1h"}, 3, " --max-duration leaves a vehicle 40 min"),
         ({"method": "exact"}, 2, 'give a --time-limit, or use --method "search"'),
         ({"roads": None, "speed": 30}, 2, '"30" has no unit, beside clock times; write it as 30km'),
@@ -45,6 +48,22 @@ def test_vans_are_numbered_as_they_leave(planners_day):
 def test_a_slip_is_told_in_the_commands_own_words(plan, changes, code, words):
     found, _, err = plan("solve", **changes)
     assert (found, bool(re.search(words, err))) == (code, True), err
+
+
+@pytest.mark.parametrize(
+    ("header", "capacity", "expected"),
+    [
+        ("delivery (kg),delivery (m3)", ["9m³", "80 KG"], (80, 9)),
+        ("delivery (kg),delivery (m3)", ["9.5cbm", "tight"], (7, 9.5)),
+        ("delivery (m3),delivery (kg)", ["80kg", "9m3"], (9, 80)),
+        ("delivery volume,delivery pallets", ["3pallets", "9m3"], (9, 3)),
+        ("delivery (kg),note", "80kg", 80),
+        ("delivery,note", "80kg", 80),
+    ],
+)
+def test_a_limit_with_a_unit_finds_its_column(file, header, capacity, expected):
+    path = file(f"x,y,{header}\n0,0,0,0\n1,1,7,2")
+    assert tspdb.read(path, capacity=capacity, columns={"backhaul": ""}).capacity == expected
 
 
 def test_checking_under_other_rules(plan):

@@ -13,9 +13,9 @@ from .. import _core
 from .._io.matrices.matrix import COSTS
 from .._io.output import SUFFIXES
 from .._io.stops.headers import AMOUNTS, ROLES, role_of
+from .._io.stops.limits import with_unit
 from .._io.stops.rounding import ROUNDINGS
 from .._io.stops.timing import UNITS_OF_TIME
-from .._model.capacity import Capacity, Limit
 from .._model.roads import PROFILES
 from .._model.rules import ORDERS
 from .._model.times import Times
@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         help="find routes",
         usage="%(prog)s FILE [FILE ...] [options]",
         description="Find routes, as in: tspdb solve day.csv --roads region.osm.pbf --vehicles 3 "
-        "--capacity 800,6.5 -o day.html",
+        "--capacity 800kg,6.5m3 -o day.html",
         epilog=_EXIT_CODES,
     )
     kinds = "stops as a table, a workbook, JSON, GeoJSON, GPX, TSPLIB or Solomon"
@@ -123,7 +123,7 @@ def _add_instance(command: argparse.ArgumentParser) -> None:
         "--capacity",
         type=_capacity,
         metavar="LIMIT",
-        help="of a vehicle: a number, or inf; for weight and volume one each, as in 800,6.5. "
+        help="of a vehicle: a number, or inf; for weight and volume one each, as in 800kg,6.5m3. "
         "Default: tight, which is just enough for one vehicle to carry it all",
     )
     add("--group-by", metavar="COLUMN", help="solve the stops of each value in this column apart")
@@ -202,18 +202,20 @@ def _vehicles(text: str) -> float:
     return int(text)
 
 
-def _capacity(text: str) -> Capacity:
+def _capacity(text: str) -> float | str | list[float | str]:
     return [_limit(part.strip()) for part in text.split(",")] if "," in text else _limit(text)
 
 
-def _limit(text: str) -> Limit:
+def _limit(text: str) -> float | str:
     if text.casefold() == "tight":
         return "tight"
+    if with_unit(text):
+        return text
     try:
         return int(text) if text.isdecimal() else float(text)
     except ValueError:
-        hint = " (leave out the unit: it is that of the amounts)" * bool(re.match(r"\d", text))
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number, inf or tight{hint}") from None
+        message = f"{text!r} is not a number, inf or tight, nor like 800kg"
+        raise argparse.ArgumentTypeError(message) from None
 
 
 def _column(text: str) -> tuple[str, str]:

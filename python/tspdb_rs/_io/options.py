@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._model import arrays
-from .._model.capacity import Capacity, count_limits
+from .._model.capacity import count_limits
 from .._model.errors import InputError
 from .._model.rules import Order
 from .._model.times import UNTIMED, Times
@@ -34,7 +34,7 @@ class Options:
     profile: str | None = None
     progress: bool | None = None
     group_by: str | None = None
-    capacity: Capacity | None = None
+    capacity: object = None
     end: int | str | None = None
     order: Order | None = None
     vehicles: float | None = None

@@ -17,6 +17,7 @@ from .roads.network import Network
 from .roads.table import on_roads
 from .stops import headers
 from .stops.instance import instance_of, rules_of, with_times
+from .stops.limits import capacity_for
 from .stops.stops import Stops
 from .stops.terminals import find_depot, marked_depots
 from .text import fault
@@ -25,7 +26,7 @@ from .text import fault
 def read(
     path: FilePath,
     *,
-    capacity: Capacity | None = None,
+    capacity: Capacity | str | Sequence[float | str] | None = None,
     depot: int | str | None = None,
     matrix: FilePath | None = None,
     columns: headers.Choices | None = None,
@@ -63,7 +64,8 @@ def read(
     cost: "distances" or "durations", of a matrix file that has both or of roads.
     no_road: a number that stands for a missing link in the matrix.
     roads, profile, progress: as for `Instance.from_roads`.
-    capacity: with several limits, a table's further amounts count too, from left to right.
+    capacity: with several limits, a table's further amounts count too: from left to right, or by
+        their units, as in `["800kg", "6.5m3"]`.
     end, order, vehicles: as for `Instance`; the end may be an id or a name too. A benchmark file's
         own rules count unless `capacity` is given without `vehicles`.
     windows, service, durations, speed, max_duration: as for `Instance`, or as the command takes
@@ -96,7 +98,8 @@ def read(
     )
     stops = load_stops(path, options)
     rules = rules_of(stops, end, order, vehicles, options.are_honoured)
-    instance = instance_of(stops, find_depot(stops, depot, rules.end), capacity, rules)
+    limits = capacity_for(stops, capacity)
+    instance = instance_of(stops, find_depot(stops, depot, rules.end), limits, rules)
     with _network(stops, options) as network:
         return with_times(stops, _on_roads(instance, network, stops, range(len(stops)), options))
 
@@ -113,7 +116,7 @@ def read_groups(path: FilePath, group_by: str, **given: Any) -> dict[str, Instan
     depots = (marked_depots(stops) if depot is None else []) or [
         find_depot(stops, depot, rules.end)
     ]
-    groups = tuple(stops.groups or ())
+    groups, limits = tuple(stops.groups or ()), capacity_for(stops, options.capacity)
     members: dict[str, list[int]] = {}
     for row, group in enumerate(groups):
         if row not in depots and row != rules.end:
@@ -132,7 +135,7 @@ def read_groups(path: FilePath, group_by: str, **given: Any) -> dict[str, Instan
                 if isinstance(rules.end, int) and rules.end != first:
                     rows.append(rules.end)
                 rows.insert(0 if options.depot_at is None else len(rows), first)
-                instance = instance_of(stops, first, options.capacity, rules, rows, group)
+                instance = instance_of(stops, first, limits, rules, rows, group)
             except InputError as error:
                 instances[group] = error
                 continue

@@ -12,7 +12,8 @@ from .terminals import DEPOT_WORDS
 #: For depot, delivery and backhaul: whether each row's type says so.
 Kinds = dict[str, Mask]
 
-_UNITS = {
+#: The ways to write each.
+UNITS = {
     **dict.fromkeys(("kg", "kgs"), "kg"),
     **dict.fromkeys(("t", "ton", "tons", "tonnes"), "t"),
     **dict.fromkeys(("lb", "lbs"), "lb"),
@@ -90,7 +91,7 @@ def unit_of(table: Table) -> str:
 
 
 def _units(table: Table, role: str) -> set[str]:
-    return {_UNITS[word] for word in headers.all_words(table.title(role)) if word in _UNITS}
+    return {UNITS[word] for word in headers.all_words(table.title(role)) if word in UNITS}
 
 
 def _warn_of_units(table: Table) -> None:

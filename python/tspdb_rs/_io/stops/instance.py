@@ -36,7 +36,7 @@ def rules_of(
 def instance_of(
     stops: Stops,
     depot: int,
-    capacity: Capacity | None,
+    capacity: Capacity,
     rules: Rules,
     rows: list[int] | None = None,
     group: str = "",
@@ -71,7 +71,7 @@ def instance_of(
             matrix,
             stops.delivery[chosen],
             stops.backhaul[chosen],
-            stops.capacity if capacity is None else capacity,
+            capacity,
             depot if rows is None else rows.index(depot),
             labels[-1] if labels else None,
             latlon=stops.metric == "great_circle",

@@ -58,6 +58,8 @@ class Stops:
     #: The unit of the amounts, and the columns without a role, by their headers.
     unit: str = ""
     others: list[tuple[str, Labels]] = field(default_factory=list)
+    #: What they measure: that unit, or else a word such as "weight" or "pallets".
+    measure: str = ""
     #: If the amounts have several columns: what each measures, and its headers.
     measures: list[tuple[str, str]] = field(default_factory=list)
     #: By their keywords.

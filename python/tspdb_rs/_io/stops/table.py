@@ -96,6 +96,7 @@ def read_stops(
         depots=np.flatnonzero(kinds["depot"]).tolist() if kinds else [],
         groups=None if group is None else grid.labels(table.rows, group),
         unit="" if measures else amounts.unit_of(table),
+        measure=further.name_of(table),
         measures=[(further.name_of(own), listed(further.titles(own))) for own in measures],
         others=[
             (title, grid.labels(table.rows, k))
