@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image, ImageOps
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 import tspdb_rs as tspdb
 
 HERE = Path(__file__).parent
+_BOTTOM = "row => row.getBoundingClientRect().bottom"
 
 
 def worked_example() -> Figure:
@@ -49,26 +50,41 @@ def worked_example() -> Figure:
     return figure
 
 
-def drivers_page() -> Image.Image:
-    """On a desktop, and beside it on a phone with a stop chosen."""
+def drivers_page() -> tuple[Image.Image, Image.Image]:
+    """On a desktop, beside a phone that shows a stop of one van; and that van's on paper."""
     examples, both = HERE.parent / "examples", Image.new("RGB", (1424, 682), "white")
-    solution = tspdb.solve(tspdb.read(examples / "town.csv", roads=examples / "town.osm"))
+    day = tspdb.read(
+        examples / "day.csv", roads=examples / "town.osm", vehicles=3, capacity=["800kg", "6.5m3"]
+    )
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        solution.write(path := Path(folder) / "route.html")
+        tspdb.solve(day).write(path := Path(folder) / "day.html")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        for left, width in ((0, 1020), (1047, 375)):
-            page = browser.new_page(viewport={"width": width, "height": 680})
-            page.goto(path.as_uri())
-            if left:
-                page.locator("tr strong").nth(6).click()
-                page.locator("#map .chosen .badge").click()
-            shot = Image.open(io.BytesIO(page.screenshot()))
-            both.paste(ImageOps.expand(shot, 1, "#99a"), (left, 0))
-    return both
+
+        def opened(width: int, height: int, anchor: str) -> Page:
+            page = browser.new_page(viewport={"width": width, "height": height})
+            page.goto(path.as_uri() + anchor)
+            return page
+
+        phone, paper = opened(375, 680, "#vehicle-1"), opened(680, 900, "#vehicle-1")
+        phone.locator("#vehicle-1 tr strong").nth(6).click()
+        phone.locator("#map .chosen .badge").click()
+        both.paste(_framed(opened(1020, 680, ""), 0), (0, 0))
+        both.paste(_framed(phone, 0), (1047, 0))
+        paper.emulate_media(media="print")
+        paper.evaluate("dispatchEvent(new Event('beforeprint')); scrollTo(0, 0)")
+        bottom = paper.locator("#vehicle-1 tbody tr").nth(2).evaluate(_BOTTOM)
+        paper.set_viewport_size({"width": 680, "height": round(bottom)})
+        return both, _framed(paper, 24)
+
+
+def _framed(page: Page, margin: int) -> Image.Image:
+    shot = Image.open(io.BytesIO(page.screenshot()))
+    return ImageOps.expand(ImageOps.expand(shot, margin, "white"), 1, "#99a")
 
 
 if __name__ == "__main__":
     worked_example().savefig(HERE / "2mst.png", dpi=100)
-    drivers_page().save(HERE / "page.png", optimize=True)
+    for picture, name in zip(drivers_page(), ("page.png", "sheet.png"), strict=True):
+        picture.save(HERE / name, optimize=True)
     route = tspdb.solve(tspdb.read(HERE.parent / "examples" / "bakery.csv"), method="exact")
     route.write(HERE / "route.png")

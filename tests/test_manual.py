@@ -11,13 +11,17 @@ import pytest
 from tspdb_rs._cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
     return re.findall(
         rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
     )
+
+
+def with_any(language):
+    return [page for page in PAGES if blocks(page, language)]
 
 
 @pytest.fixture(autouse=True)
@@ -32,19 +36,35 @@ def test_the_readmes_program_prints_what_it_says(capsys):
     assert capsys.readouterr().out.split("\n")[:-1] == re.findall(r"print.*# (.*)", program)
 
 
-def test_the_interactive_examples():
-    text = "".join(blocks(ROOT / "docs" / "python.md", "pycon"))
+@pytest.mark.parametrize("page", with_any("pycon"), ids=lambda page: page.name)
+def test_the_interactive_examples(page):
+    text = "".join(blocks(page, "pycon"))
     results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
     assert (results.failed, results.attempted > 0) == (0, True)
 
 
-def test_commands():
-    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
-    commands = [
-        shlex.split(line, comments=True)[1:] for line in lines if re.match(r"\S*tspdb ", line)
-    ]
-    assert len(commands) > 1
-    assert [main(command) for command in commands] == [0] * len(commands)
+@pytest.mark.parametrize("page", with_any("(?:sh|console)"), ids=lambda page: page.name)
+def test_commands(page, capsys):
+    """In their order. Those in a console print what follows them, where ... is any lines."""
+    commands = []
+    for block in blocks(page, "(?:sh|console)"):
+        lines = block.replace("\\\n", "").splitlines(keepends=True)
+        is_console = block.startswith("$ ")
+        commands += [(lines[0][2:], "".join(lines[1:]))] if is_console else [(s, "") for s in lines]
+    for line, shown in (own for own in commands if not own[0].startswith("scripts/test")):
+        program, *arguments = shlex.split(line, comments=True)
+        code, (out, err) = main(arguments), capsys.readouterr()
+        assert (Path(program).name, code != 0) == ("tspdb", shown.startswith("tspdb: "))
+        printed = err if code else out
+        assert not shown or doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
+
+
+def test_the_guide_shows_rows_of_the_example():
+    rows = re.findall(
+        r"^\| (.*) \|$", (ROOT / "docs" / "guide.md").read_text("utf-8"), re.MULTILINE
+    )
+    lines = (ROOT / "examples" / "day.csv").read_text("utf-8").splitlines()
+    assert [row.replace(" | ", ",") in lines for row in rows[:4]] == [True] * 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

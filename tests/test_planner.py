@@ -1,5 +1,6 @@
 """What a planner meets on the way from the example's spreadsheet to its route sheets."""
 
+import json
 import re
 
 import pytest
@@ -73,6 +74,21 @@ def test_checking_under_other_rules(plan):
     )
     err = plan("check", "plan.csv", capacity=None, vehicles=None, max_duration=None)[2]
     assert "has 3 routes, but there is one vehicle; give --vehicles 3" in err
+
+
+def test_a_plan_that_was_changed_by_hand_is_written_as_it_is(plan, tmp_path):
+    plan("solve", "-o", "plan.csv")
+    header, *visits = (tmp_path / "plan.csv").read_text().splitlines(keepends=True)
+    vehicle = header.split(",").index("vehicle")
+    visits.sort(key=lambda line: "312".index(line.split(",")[vehicle]))
+    (tmp_path / "plan.csv").write_text("".join([header, *visits]))
+    code, out, _ = plan("check", "plan.csv", "-o", "{name}.xlsx", "--json")
+    starts = [route["arrivals"][0] for route in json.loads(out)["routes"]]
+    assert (code, starts[1] < starts[2] < starts[0]) == (0, True)
+    assert json.loads(plan("check", "day.xlsx", "--json")[1])["tour"] == json.loads(out)["tour"]
+    assert "this is an input file" in plan("check", "plan.csv", "-o", "plan.csv")[2]
+    assert plan("check", "plan.csv", "-o", "late.html", max_duration="2h")[0] == 1
+    assert not (tmp_path / "late.html").exists()
 
 
 def test_a_fleet_without_a_capacity_says_so(plan):

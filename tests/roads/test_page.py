@@ -287,3 +287,13 @@ def test_a_stops_window_is_beside_its_arrival(show, file):
     page.emulate_media(media="print")
     assert page.locator("th:visible").count() == mill.locator("td:visible").count()
     expect(mill.locator(".window")).to_be_visible()
+
+
+def test_one_vehicle_is_shown_without_the_others_side_streets(show, planners_day):
+    stops, options = planners_day
+    page = show(tspdb.solve(tspdb.read(stops, **options)))
+    streets = page.locator('#map path[stroke="#c9c4b8"]')
+    of_all = streets.get_attribute("d").count("M")
+    page.locator("nav a", has_text="Vehicle 1").click()
+    page.locator("#map .badge").get_by_text("11", exact=True).wait_for(state="detached")
+    assert 0 < streets.get_attribute("d").count("M") < of_all / 2

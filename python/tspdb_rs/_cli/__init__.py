@@ -16,9 +16,9 @@ from .._model.errors import InputError, InputWarning
 from .._model.generate import random_instance
 from .._model.instance import Instance
 from .._solving.solve import evaluate
-from . import report
+from . import outputs, report
 from .arguments import parse, reading_options
-from .solving import as_file_name, solve_files
+from .solving import solve_files
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,11 +64,13 @@ def _stream_failure(error: OSError) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
+    outputs.check_background(arguments)
     with report.warnings_unless_refused():
         if arguments.group_by is None:
             instance = read(arguments.file, **reading_options(arguments))
         else:
             instance = _group_of_tour(arguments)
+    paths = outputs.paths_of_one(arguments, instance, arguments.file, arguments.tour)
     tour = read_tour(instance, arguments.tour)
     try:
         solution = evaluate(instance, tour)
@@ -76,7 +78,7 @@ def _check(arguments: argparse.Namespace) -> int:
         row, names = error.row, instance.names
         name = f" (row {row} is {names[row]})" if names and row is not None else ""
         raise type(error)(f"{arguments.tour}: {error}{name}") from None
-    report.summary(solution, "feasible")
+    outputs.write_and_print(solution, paths, arguments, "feasible")
     return 0
 
 
@@ -84,7 +86,7 @@ def _group_of_tour(arguments: argparse.Namespace) -> Instance:
     """The group whose name ends the tour's file name, as `solve` writes it."""
     groups = read_groups(arguments.file, arguments.group_by, **reading_options(arguments))
     stem = Path(arguments.tour).stem
-    named = [group for group in groups if stem.endswith(as_file_name(group))]
+    named = [group for group in groups if stem.endswith(outputs.as_file_name(group))]
     if not named:
         raise InputError(f"{arguments.tour}: with --group-by, end the file's name in its group's")
     found = groups[max(named, key=len)]

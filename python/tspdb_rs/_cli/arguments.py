@@ -80,7 +80,8 @@ def _parser() -> argparse.ArgumentParser:
         "check",
         help="check and measure routes",
         usage="%(prog)s FILE TOUR [options]",
-        description="Check and measure routes. Give the options that they were solved with.",
+        description="Check and measure routes, and write them as they are. Give the rules that "
+        "they were solved with.",
         epilog=_EXIT_CODES,
     )
     check.add_argument("file", metavar="FILE", help="the stops")
@@ -88,6 +89,7 @@ def _parser() -> argparse.ArgumentParser:
         "tour", metavar="TOUR", help="our CSV, JSON or route sheet, a TSPLIB tour or a VRPLIB .sol"
     )
     check.set_defaults(progress=None)
+    _add_output(check)
     _add_instance(check)
     _keep_abbreviations(solve, check)
 

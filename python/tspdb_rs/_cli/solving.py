@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import re
 import signal
 import sys
 import threading
@@ -11,17 +10,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._io.output import check_not_input, check_output
 from .._io.reading import read, read_groups
 from .._io.routes import document
-from .._io.routes.page import tiles
 from .._io.tours import read_tour
 from .._model.errors import InputError
 from .._model.instance import Instance
 from .._model.solution import Solution
 from .._solving.many import BatchError, solve_many
 from .._solving.solve import SEARCHING, solve
-from . import report
+from . import outputs, report
 from .arguments import reading_options
 
 
@@ -29,8 +26,7 @@ def solve_files(arguments: argparse.Namespace) -> int:
     names = ("method", "time_limit", "iterations", "seed", "threads")
     options = {name: getattr(arguments, name) for name in names}
     options["progress"] = sys.stderr.isatty() if arguments.progress is None else arguments.progress
-    if arguments.tiles is not None and not any(map(_is_page, arguments.output)):
-        raise InputError("--tiles is the background of a page; add -o route.html")
+    outputs.check_background(arguments)
     if len(arguments.files) == 1 and arguments.group_by is None:
         return _solve_one(arguments, options)
     if arguments.initial:
@@ -41,16 +37,11 @@ def solve_files(arguments: argparse.Namespace) -> int:
 def _solve_one(arguments: argparse.Namespace, options: dict[str, Any]) -> int:
     with report.warnings_unless_refused():
         instance = read(arguments.files[0], **reading_options(arguments))
-    name = Path(arguments.files[0]).stem
-    paths = _checked_outputs(arguments, {name: instance}, is_alone=True)[name]
+    paths = outputs.paths_of_one(arguments, instance, arguments.files[0], arguments.initial)
     initial = read_tour(instance, arguments.initial) if arguments.initial else None
     with _ending_on_interrupt(options):
         solution = solve(instance, initial=initial, **options)
-    _write(solution, paths, arguments)
-    if arguments.json:
-        sys.stdout.writelines(document.lines(solution))
-    else:
-        report.summary(solution)
+    outputs.write_and_print(solution, paths, arguments)
     return 0
 
 
@@ -58,7 +49,7 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
     routes = _read_routes(arguments)
     instances = {name: found for name, found in routes.items() if isinstance(found, Instance)}
     errors: dict[str, Exception] = {n: e for n, e in routes.items() if isinstance(e, InputError)}
-    paths = _checked_outputs(arguments, instances, is_alone=False)
+    paths = outputs.paths_of(arguments, instances, arguments.files, is_alone=False)
     results: list[Solution | None]
     try:
         with _ending_on_interrupt(options):
@@ -68,7 +59,7 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
         errors |= {name: batch.errors[k] for k, name in enumerate(instances) if k in batch.errors}
     solved = {name: found for name, found in zip(instances, results, strict=True) if found}
     for name, solution in solved.items():
-        _write(solution, paths[name], arguments)
+        outputs.write(solution, paths[name], arguments)
     if arguments.json:
         print(json.dumps([{"route": n, **document.document(s)} for n, s in solved.items()]))
     else:
@@ -77,16 +68,6 @@ def _solve_several(arguments: argparse.Namespace, options: dict[str, Any]) -> in
         report.total(list(solved.values()))
     codes = [report.failure(errors[name], name) for name in routes if name in errors]
     return codes[0] if codes else 0
-
-
-def _write(solution: Solution, paths: list[Path], arguments: argparse.Namespace) -> None:
-    background = {"tiles": arguments.tiles, "attribution": arguments.attribution}
-    for path in paths:
-        solution.write(path, **background if _is_page(path) else {})
-
-
-def _is_page(path: Path | str) -> bool:
-    return Path(path).suffix.lower() == ".html"
 
 
 def _read_routes(arguments: argparse.Namespace) -> dict[str, Instance | InputError]:
@@ -108,34 +89,6 @@ def _read_routes(arguments: argparse.Namespace) -> dict[str, Instance | InputErr
                 raise
             routes[name] = error
     return routes
-
-
-def as_file_name(route: str) -> str:
-    """A route's name comes from a user's cell, and must not reach another folder."""
-    return re.sub(r"[^\w-]+", "_", route)[:100]
-
-
-def _checked_outputs(
-    arguments: argparse.Namespace, instances: dict[str, Instance], is_alone: bool
-) -> dict[str, list[Path]]:
-    """Each route's files."""
-    inputs = [Path(file) for file in (*arguments.files, arguments.initial) if file]
-    paths: dict[str, list[Path]] = {name: [] for name in instances}
-    owners: dict[str, str] = {}
-    for instance in instances.values():
-        tiles.checked(arguments.tiles, arguments.attribution, instance)
-    for pattern in arguments.output:
-        if "{name}" not in pattern and not is_alone:
-            suffix = Path(pattern).suffix
-            pattern = pattern.removesuffix(suffix) + "-{name}" + suffix
-        for name, instance in instances.items():
-            path = check_output(pattern.replace("{name}", as_file_name(name)), instance)
-            if path.exists():
-                check_not_input(path, inputs)
-            if (owner := owners.setdefault(str(path).casefold(), name)) != name:
-                raise InputError(f"{path}: routes {owner} and {name} would share it; rename one")
-            paths[name].append(path)
-    return paths
 
 
 @contextmanager

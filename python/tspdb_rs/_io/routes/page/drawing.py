@@ -31,10 +31,11 @@ def drawing(solution: Solution) -> dict[str, Any] | None:
         # From one route's end to the next one's start there is no leg.
         lines = [leg for track in tracks for leg in (*track.legs, track.legs[-1][-1:])][:-1]
         legs = zip(lines, stops[:, 1], strict=False)
-        side_streets = np.unique(np.concatenate([own.side_streets for own in tracks]), axis=0)
+        side_streets = np.concatenate([track.side_streets for track in tracks])
         found["legs"] = [_steps(unwrapped(leg, start)) for leg, start in legs]
         found["junctions"] = _steps(unwrapped(side_streets, stops[0, 1]))
         found["bearings"] = side_streets[:, 2].astype(int).tolist()
+        found["junctionsByRoute"] = [len(track.side_streets) for track in tracks]
     return found
 
 

@@ -57,7 +57,7 @@
   }
 
   // Of the routes that are shown.
-  let addresses, shownLegs, whole, chosenLeg, sideStreets;
+  let addresses, shownLegs, shownBranches, whole, chosenLeg, sideStreets;
 
   const frame = document.getElementById("map");
   frame.hidden = false;
@@ -111,6 +111,7 @@
     const east = (degrees * Math.sin(angle)) / Math.cos((at.lat * Math.PI) / 180);
     return [at, L.latLng(at.lat + degrees * Math.cos(angle), at.lng + east)];
   });
+  routes.forEach((route, k) => (route.branches = branches.splice(0, drawing.junctionsByRoute?.[k] ?? 0)));
 
   const marks = L.layerGroup().addTo(map);
   const tooltip = L.tooltip({ direction: "top", offset: [0, -18], permanent: true });
@@ -182,7 +183,7 @@
     drawBadges(view, taken);
     drawArrows(view, taken);
     const near = view.pad(0.2);
-    sideStreets.setLatLngs(map.getZoom() < SIDE_STREETS_FROM ? [] : branches.filter(([at]) => near.contains(at)));
+    sideStreets.setLatLngs(map.getZoom() < SIDE_STREETS_FROM ? [] : shownBranches.filter(([at]) => near.contains(at)));
   }
 
   function choose(k) {
@@ -253,6 +254,7 @@
     const shown = named.length ? named : routes;
     addresses = addressesOf(shown);
     shownLegs = shown.flatMap((route) => route.legs);
+    shownBranches = shown.flatMap((route) => route.branches);
     whole = shownLegs.reduce((all, k) => all.extend(extents[k]), L.latLngBounds(addresses.map(({ at }) => at)));
     drawRoutes(shown);
     showWhole();

@@ -1,0 +1,77 @@
+"""The files that a command writes. Their paths are checked before the work starts."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from .._io.output import check_not_input, check_output
+from .._io.routes import document
+from .._io.routes.page import tiles
+from .._model.errors import InputError
+from .._model.instance import Instance
+from .._model.solution import Solution
+from . import report
+
+
+def check_background(arguments: argparse.Namespace) -> None:
+    if arguments.tiles is not None and not any(map(_is_page, arguments.output)):
+        raise InputError("--tiles is the background of a page; add -o route.html")
+
+
+def paths_of_one(
+    arguments: argparse.Namespace, instance: Instance, stops: str, tour: str | None
+) -> list[Path]:
+    name, inputs = Path(stops).stem, [stops, tour] if tour else [stops]
+    return paths_of(arguments, {name: instance}, inputs, is_alone=True)[name]
+
+
+def as_file_name(route: str) -> str:
+    """A route's name comes from a user's cell, and must not reach another folder."""
+    return re.sub(r"[^\w-]+", "_", route)[:100]
+
+
+def paths_of(
+    arguments: argparse.Namespace,
+    instances: dict[str, Instance],
+    inputs: Sequence[str],
+    is_alone: bool,
+) -> dict[str, list[Path]]:
+    """Each route's files."""
+    paths: dict[str, list[Path]] = {name: [] for name in instances}
+    owners: dict[str, str] = {}
+    for instance in instances.values():
+        tiles.checked(arguments.tiles, arguments.attribution, instance)
+    for pattern in arguments.output:
+        if "{name}" not in pattern and not is_alone:
+            suffix = Path(pattern).suffix
+            pattern = pattern.removesuffix(suffix) + "-{name}" + suffix
+        for name, instance in instances.items():
+            path = check_output(pattern.replace("{name}", as_file_name(name)), instance)
+            if path.exists():
+                check_not_input(path, map(Path, inputs))
+            if (owner := owners.setdefault(str(path).casefold(), name)) != name:
+                raise InputError(f"{path}: routes {owner} and {name} would share it; rename one")
+            paths[name].append(path)
+    return paths
+
+
+def write_and_print(
+    solution: Solution, paths: list[Path], arguments: argparse.Namespace, verdict: str | None = None
+) -> None:
+    write(solution, paths, arguments)
+    if arguments.json:
+        sys.stdout.writelines(document.lines(solution))
+    else:
+        report.summary(solution, verdict)
+
+
+def write(solution: Solution, paths: list[Path], arguments: argparse.Namespace) -> None:
+    background = {"tiles": arguments.tiles, "attribution": arguments.attribution}
+    for path in paths:
+        solution.write(path, **background if _is_page(path) else {})
+
+
+def _is_page(path: Path | str) -> bool:
+    return Path(path).suffix.lower() == ".html"
