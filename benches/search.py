@@ -47,7 +47,8 @@ def _interrupted_after(instance: tspdb.Instance, seconds: float) -> float:
 
 def stopping() -> Iterator[list[str]]:
     """The worst over limits from just above the 2MST's time to a few seconds."""
-    for customers in (100, 3000, 200_000, 1_000_000):
+    # A smaller search may end with a proof before it is stopped.
+    for customers in (300, 3000, 200_000, 1_000_000):
         instance = tspdb.random_instance(customers, 50)
         floor = 1.5 * median_seconds(lambda i=instance: tspdb.solve(i, method="2mst"), 0.2)  # type: ignore[misc]
         limits = np.geomspace(max(floor, 0.005), max(12 * floor, 0.5), 7)

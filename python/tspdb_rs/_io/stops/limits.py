@@ -35,10 +35,11 @@ def capacity_for(stops: Stops, given: Any) -> Capacity:
             known = (UNITS.get(unit), measure_of(unit), *[""] * (len(names) == 1))
             holds = [k for k, name in enumerate(names) if name in known and k not in placed]
             if not holds:
+                kinds = f"in {listed(names)}" if any(names) else "of one kind"
                 raise fault(
                     stops.origin,
-                    f"the limit {quoted(limit)} fits none of the amounts, which are in "
-                    f"{listed(names)}; give one for each kind of amount, in its own unit",
+                    f"the limit {quoted(limit)} fits none of the amounts that count, which are "
+                    f"{kinds}; give one for each kind of amount, in its own unit, or inf",
                 )
             placed[holds[0]] = number
     plain = (limit for limit in each if not with_unit(limit))
