@@ -9,6 +9,8 @@ import tspdb_rs as tspdb
 from checker import check_routes
 from days import as_arguments
 
+FITS_NONE = "fits none of the amounts that count, which are"
+
 
 @pytest.fixture
 def plan(run, planners_day):
@@ -36,9 +38,9 @@ def test_vans_are_numbered_as_they_leave(planners_day):
     [
         ({"vehicles": None}, 3, "deliveries in kg total 1930 .* --vehicles 3 or more$"),
         ({"vehicles": 2}, 3, "deliveries in m3 total 15.1 and need at least 3 vehicles"),
-        ({"capacity": "0.8t,6.5m3"}, 2, '"0.8t" fits none .* which are in "kg", "m3"'),
+        ({"capacity": "0.8t,6.5m3"}, 2, f'"0.8t" {FITS_NONE} in "kg", "m3"'),
         ({"capacity": "800kg,900kg"}, 2, '"900kg" fits none'),
-        ({"capacity": "6.5m3"}, 2, '"6.5m3" fits none .* that count, which are in "kg";'),
+        ({"capacity": "6.5m3"}, 2, f'"6.5m3" {FITS_NONE} in "kg";'),
         ({"capacity": "800 stone"}, 2, "'800 stone' is not a number"),
         ({"max_duration": "1h"}, 3, " --max-duration leaves a vehicle 40 min"),
         ({"method": "exact"}, 2, 'give a --time-limit, or use --method "search"'),
@@ -128,5 +130,5 @@ def test_amounts_of_no_unit_take_one_limit_of_any(file):
     sections = "NODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1 0\n2 5\n"
     stops = file(f"DIMENSION: 2\nEDGE_WEIGHT_TYPE: EUC_2D\n{sections}EOF\n", "stops.vrp")
     assert tspdb.read(stops, capacity="8kg").capacity == 8
-    with pytest.raises(tspdb.InputError, match=r'"3m3" fits none .* which are of one kind;'):
+    with pytest.raises(tspdb.InputError, match=f'"3m3" {FITS_NONE} of one kind;'):
         tspdb.read(stops, capacity=["8kg", "3m3"])
