@@ -5,9 +5,12 @@ import json
 import signal
 import socket
 import sys
+import threading
 import time
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import openrouteservice
 import psutil
@@ -18,7 +21,7 @@ from starlette.datastructures import Headers
 import tspdb_rs as tspdb
 from tspdb_rs._server.gate import refusal
 from tspdb_rs._server.settings import Settings
-from village import MAP, PLACES
+from village import MAP, PLACES, osrm_routed
 from vroom_requests import as_plan, damaged, random_request, running_server
 
 SMALL = random_request(2)
@@ -230,3 +233,33 @@ def test_sigterm_answers_what_is_running_and_what_waits():
         assert (status, "stopped early" in reply["warnings"][0]) == (200, True)
         assert received(waiting) == (503, {"code": 1, "error": "the server is stopping; try again"})
         assert process.wait() == 0
+
+
+def test_a_client_that_hangs_up_ends_the_asking_of_the_roads():
+    # A table of 250 places takes nine requests. The client leaves while the first is answered.
+    jobs = [{"id": k, "location": [5, 52 + k / 10**6]} for k in range(1, 250)]
+    request = {"vehicles": [{"id": 1, "start": [5, 52]}], "jobs": jobs}
+    asked, has_left = [], threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            has_left.wait()
+            with urllib.request.urlopen(url + self.path) as real:
+                self.send_response(200), self.end_headers(), self.wfile.write(real.read())
+
+        def log_message(self, *_):
+            pass
+
+    with osrm_routed(MAP) as url, HTTPServer(("127.0.0.1", 0), Handler) as roads:
+        threading.Thread(target=roads.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{roads.server_port}"
+        with running_server("--roads", address, "--workers", 1) as (port, _):
+            leaving = send(port, request)
+            wait_until(lambda: asked)
+            leaving.close()
+            assert is_healthy(port)
+            has_left.set()
+            assert ask(port, SMALL)[0] == 200
+        roads.shutdown()
+    assert len(asked) < 9

@@ -12,8 +12,11 @@ import numpy as np
 import pytest
 
 import tspdb_rs as tspdb
-from tspdb_rs._io.vroom import timing
+from tspdb_rs._io.faults import warn
+from tspdb_rs._io.vroom import answering, timing
 from tspdb_rs._io.vroom.reply import polyline
+from tspdb_rs._io.vroom.search import search
+from tspdb_rs._messages.vroom import request_per_km_beside_costs
 from tspdb_rs.vroom import solve
 from vroom_requests import as_plan, random_request
 
@@ -203,10 +206,6 @@ WITH_COSTS = {"car": {"durations": LINE, "distances": LINE, "costs": LINE}}
         (request({"max_distance": 1}), "needs distances for max_distance"),
         (request({"max_distance": 1}, matrices=WITH_COSTS), "max_distance is not supported"),
         (request({"breaks": [{"id": k} for k in range(9)]}), "9 breaks are not supported"),
-        (
-            request({"breaks": [{"id": k, "time_windows": [[0, 1], [5, 6]]} for k in range(8)]}),
-            "16 windows in all, for so many breaks, are not supported; the most is 8",
-        ),
         (request({"capacity": [1] * 17}), "17 amounts are not supported"),
         (request({"steps": STEPS, "max_tasks": 1}), "vehicles[0].steps: the search cannot start"),
         (request({"steps": STEPS, "max_tasks": 0}), "its max_tasks is 0"),
@@ -364,3 +363,15 @@ def test_an_instance_from_a_request_keeps_its_rules(run, file):
     assert "08:00" in run("solve", path)[1]
     assert "has its own rules; drop --vehicles" in run("solve", path, "--vehicles", 2)[2]
     assert "has no columns" in run("inspect", path)[2]
+
+
+def test_of_many_warnings_the_last_is_kept(monkeypatch):
+    def with_warnings(*arguments):
+        for number in range(30):
+            warn(f"jobs[{number}]", request_per_km_beside_costs())
+        return search(*arguments)
+
+    monkeypatch.setattr(answering, "search", with_warnings)
+    warnings = solve(random_request(1, 60), iterations=10**9, callback=lambda *_: True)["warnings"]
+    assert (len(warnings), warnings[18]) == (20, "12 more warnings are not listed")
+    assert "stopped early" in warnings[19]

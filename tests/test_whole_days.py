@@ -382,3 +382,19 @@ def test_bad_rules_are_refused_by_name(build, words):
 def test_the_papers_methods_refuse_what_they_cannot_keep(method, rules):
     with pytest.raises(InputError, match="cannot keep"):
         solve(on_line(**rules), method=method)
+
+
+@pytest.mark.parametrize(("count", "windows"), [(8, 3), (3, 100), (1, 1000)])
+@pytest.mark.parametrize("stops", [20])
+def test_breaks_may_have_many_windows(count, windows, stops):
+    def its_windows(k):
+        return [(7 * k + 500 * each, 7 * k + 500 * each + 125) for each in range(windows)]
+
+    breaks = [Break(30 + k, its_windows(k), always=True) for k in range(count)]
+    van = Vehicle(shift=(0, math.inf), time_cost=1, breaks=breaks)
+    coords = [[10 * k, 0] for k in range(stops + 1)]
+    day = Instance(coords, [0] + [1] * stops, [0] * (stops + 1), service=100, vehicles=[van])
+    (route,) = solve(day, iterations=20).routes
+    # The day is long enough for every break to find a window without any waiting.
+    at_work = (100 + 20) * stops + sum(each.duration for each in breaks)
+    assert (route.duration, len(route.breaks)) == (at_work, count)

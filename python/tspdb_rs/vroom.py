@@ -4,9 +4,6 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ._io.vroom.answering import Answerer as _Answerer
-from ._io.vroom.answering import failure as _failure
-from ._io.vroom.router import Router as _Router
 from ._messages.voice import CALLER as _CALLER
 from ._model.errors import InputError as _InputError
 
@@ -46,10 +43,14 @@ def solve(
     time_limit, iterations: an effort of your own, in place of the default one.
     seed, callback: the seed of the search, and a function that can end it.
     """
+    # These take a fifteenth of the package's time for importing, which most programs are spared.
+    from ._io.vroom.answering import Answerer, failure
+    from ._io.vroom.router import Router
+
     try:
-        router = _Router(roads)
+        router = Router(roads)
     except _InputError as error:
-        return _failure(error, _CALLER)
+        return failure(error, _CALLER)
     options = {
         "geometry": geometry,
         "choose_eta": choose_eta,
@@ -61,4 +62,4 @@ def solve(
         "seed": seed,
         "callback": callback,
     }
-    return _Answerer(router).answer(request, options)
+    return Answerer(router).answer(request, options)

@@ -5,6 +5,11 @@
 //! that keep the rules, then the cheapest, then those that end first, and then those that start
 //! last. If none keeps the rules, the driver takes as many breaks as can be, and is late by as
 //! little as can be.
+//!
+//! Breaks with many windows allow countless starts. A quick run that heeds only the end mostly shows
+//! that the late ones are of no use.
+
+use std::collections::BTreeMap;
 
 use super::schedule::{Day, EarliestDay, Visit};
 use crate::bits::members;
@@ -45,6 +50,8 @@ struct Labelling<'a> {
     choices: &'a Choices<'a>,
     /// If the start is given, labels compete by their delay in place of their latest start.
     start: Option<f64>,
+    /// Labels that may start this late count as equal in that.
+    latest_useful_start: f64,
     /// The window of each label's last visit, the break if it is one, and the visit before it.
     history: Vec<(Window, Option<u8>, Option<u32>)>,
 }
@@ -52,13 +59,13 @@ struct Labelling<'a> {
 impl Choices<'_> {
     /// The day with the best choices, and the breaks that it owes but cannot take.
     pub fn best(&self) -> (Day, BreakSet) {
-        let (day, missed) = Labelling { choices: self, start: None, history: vec![] }.run();
+        let (day, missed) = self.labelled(None, self.latest_useful_start());
         if day.visits.len() == self.day.visits.len() {
             return (day, missed);
         }
         // Several legs may be equally good for a break. The one is taken where it uses up waiting.
         let start = Some(day.earliest(None).0.best_start().max(day.shift.opens));
-        let (other, other_missed) = Labelling { choices: self, start, history: vec![] }.run();
+        let (other, other_missed) = self.labelled(start, f64::INFINITY);
         let [old, new] = [&day, &other].map(|each| each.earliest(Some(self.allowance)).0);
         let noise = noise(&old, self.allowance);
         let is_as_good = other_missed == missed
@@ -66,6 +73,41 @@ impl Choices<'_> {
             && new.duration() <= old.duration() + noise
             && new.end <= old.end + noise;
         (if is_as_good { other } else { day }, missed)
+    }
+
+    fn labelled(&self, start: Option<f64>, latest_useful_start: f64) -> (Day, BreakSet) {
+        Labelling { choices: self, start, latest_useful_start, history: vec![] }.run()
+    }
+
+    /// A time after which the best day does not start. If the day that ends first keeps the rules
+    /// and could be no cheaper, the best ends no later.
+    fn latest_useful_start(&self) -> f64 {
+        let breaks = &self.vehicle.breaks;
+        if breaks.iter().map(|each| each.windows.len()).sum::<usize>() <= 1 {
+            return f64::INFINITY;
+        }
+        let (day, missed) = self.labelled(None, f64::NEG_INFINITY);
+        let (first, _) = day.earliest(Some(self.allowance));
+        let of_breaks: f64 =
+            breaks.iter().filter(|each| each.always).map(|each| each.duration).sum();
+        let least_duration = self.day.driving() + self.day.service() + of_breaks;
+        let noise = noise(&first, self.allowance);
+        let is_cheapest = first.duration() <= self.unpaid_duration().max(least_duration + noise);
+        if missed == 0 && is_cheapest && self.is_in_time(&day) && first.end.is_finite() {
+            first.end - least_duration + noise
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Up to this duration, a briefer day is no cheaper.
+    fn unpaid_duration(&self) -> f64 {
+        let costs = self.vehicle.costs;
+        match (costs.per_duration > 0.0, costs.per_overtime > 0.0) {
+            (true, _) => 0.0,
+            (false, true) => costs.overtime_after,
+            (false, false) => f64::INFINITY,
+        }
     }
 
     fn is_in_time(&self, day: &Day) -> bool {
@@ -94,26 +136,26 @@ impl Labelling<'_> {
     fn run(mut self) -> (Day, BreakSet) {
         let (choices, mut labels) = (self.choices, self.first_labels());
         for (position, visit) in choices.day.visits.iter().enumerate() {
-            self.add_breaks(&mut labels, choices.may_rest[position]);
+            labels = self.with_breaks(labels, choices.may_rest[position]);
             let windows = match choices.windows[position] {
                 [] => std::slice::from_ref(&visit.times.window),
                 several => several,
             };
             let mut next = vec![];
             for label in &labels {
-                let arrival = label.day.arrival(visit);
-                let is_open = |window: &&Window| arrival <= self.closes(**window);
-                let open = windows.iter().filter(is_open).count().max(1);
-                for &window in &windows[windows.len() - open..] {
-                    next.push(extended(*label, visit, window, self.closes(window)));
-                }
+                let first = self.first_open(windows, label.day.arrival(visit));
+                next.extend(self.extensions(
+                    label,
+                    visit,
+                    &windows[first.min(windows.len() - 1)..],
+                ));
             }
             labels = self.undominated(next);
             for label in &mut labels {
                 self.record(label);
             }
         }
-        self.add_breaks(&mut labels, choices.may_rest[choices.day.visits.len()]);
+        labels = self.with_breaks(labels, choices.may_rest[choices.day.visits.len()]);
         let best = self.best_at_the_end(labels);
         (self.day_of(&best), self.missed(&best))
     }
@@ -135,7 +177,10 @@ impl Labelling<'_> {
             let start = self.start.unwrap_or(opens);
             let is_exempt = |position: &usize| breaks[*position].exempt_from() <= opens;
             Label {
-                day: EarliestDay::from(start),
+                day: EarliestDay {
+                    latest_start: self.latest_useful_start,
+                    ..EarliestDay::from(start)
+                },
                 opens,
                 exempt: (0..breaks.len())
                     .filter(is_exempt)
@@ -151,30 +196,54 @@ impl Labelling<'_> {
         [shift.opens].into_iter().chain(exemptions.filter(is_possible)).map(label).collect()
     }
 
-    /// Adds the labels that take some of these breaks, in any order and in time.
-    fn add_breaks(&mut self, labels: &mut Vec<Label>, may_rest: BreakSet) {
-        let (breaks, mut newest) = (&self.choices.vehicle.breaks, 0..labels.len());
-        while !newest.is_empty() {
-            for index in newest.clone() {
-                let label = labels[index];
-                for position in members((may_rest & !label.taken & !label.exempt).into()) {
-                    let visit = break_visit(self.choices.vehicle, position as u8, Window::ALWAYS);
-                    for &window in &breaks[position].windows {
-                        let mut new = extended(label, &visit, window, self.closes(window));
-                        // Only orders of several breaks on one leg could multiply without a check.
-                        let rivals = if newest.start == 0 { &[] } else { &labels[newest.end..] };
-                        let dominates = |old: &Label| {
-                            self.dominates(old, &new) && old.day.rested_at <= new.day.rested_at
-                        };
-                        if label.day.end <= self.closes(window) && !rivals.iter().any(dominates) {
-                            self.record(&mut new);
-                            labels.push(new);
-                        }
-                    }
+    /// The position of the first of some `windows` that has not closed at a `time`.
+    fn first_open(&self, windows: &[Window], time: f64) -> usize {
+        windows.partition_point(|&window| self.closes(window) < time)
+    }
+
+    /// The ways in which a label can go on to a visit in one of some `windows`. A later window only
+    /// serves to allow a later start, so they end with the first that does not limit the start.
+    fn extensions(
+        &self,
+        label: &Label,
+        visit: &Visit,
+        windows: &[Window],
+    ) -> impl Iterator<Item = Label> {
+        let mut limits_start = true;
+        windows.iter().map_while(move |&window| {
+            let new = limits_start.then(|| extended(*label, visit, window, self.closes(window)))?;
+            limits_start = self.start.is_none() && new.day.latest_start < label.day.latest_start;
+            Some(new)
+        })
+    }
+
+    /// Returns some labels with those that go on to take some of these breaks, in any order and in
+    /// time.
+    fn with_breaks(&mut self, labels: Vec<Label>, may_rest: BreakSet) -> Vec<Label> {
+        if may_rest == 0 {
+            return labels;
+        }
+        let (vehicle, mut all) = (self.choices.vehicle, vec![]);
+        let mut by_breaks: BTreeMap<_, Vec<Label>> = BTreeMap::new();
+        for label in labels {
+            by_breaks.entry((label.exempt, label.taken)).or_default().push(label);
+        }
+        // A further break makes the key greater, so each front is complete when its turn comes.
+        while let Some(((exempt, taken), rivals)) = by_breaks.pop_first() {
+            let mut front = self.undominated_on_a_leg(rivals);
+            front.iter_mut().for_each(|label| self.record(label));
+            for position in members((may_rest & !taken & !exempt).into()) {
+                let visit = break_visit(vehicle, position as u8, Window::ALWAYS);
+                let windows = &vehicle.breaks[position].windows;
+                for label in &front {
+                    let open = &windows[self.first_open(windows, label.day.end)..];
+                    let rivals = by_breaks.entry((exempt, taken | 1 << position)).or_default();
+                    rivals.extend(self.extensions(label, &visit, open));
                 }
             }
-            newest = newest.end..labels.len();
+            all.append(&mut front);
         }
+        all
     }
 
     /// Moves a label's last visit into the history.
@@ -199,15 +268,38 @@ impl Labelling<'_> {
                     && self.merit(one) >= self.merit(other)))
     }
 
-    fn undominated(&self, mut labels: Vec<Label>) -> Vec<Label> {
+    /// Sorts labels so that none dominates one before it, unless they are equal.
+    fn sort(&self, labels: &mut [Label]) {
         labels.sort_by(|a, b| {
             ((b.exempt, b.taken).cmp(&(a.exempt, a.taken)))
                 .then(a.lateness.total_cmp(&b.lateness))
                 .then(a.day.end.total_cmp(&b.day.end))
                 .then(self.merit(b).total_cmp(&self.merit(a)))
         });
+    }
+
+    fn undominated(&self, mut labels: Vec<Label>) -> Vec<Label> {
+        self.sort(&mut labels);
         labels.dedup_by(|later, kept| self.dominates(kept, later));
         labels
+    }
+
+    /// Does the same for labels with the same breaks that are still on a leg, where a label may be
+    /// ahead in its driving.
+    fn undominated_on_a_leg(&self, mut labels: Vec<Label>) -> Vec<Label> {
+        self.sort(&mut labels);
+        // Each label that is kept comes with the highest merit so far, which ends a search early.
+        let mut kept: Vec<(Label, f64)> = vec![];
+        for label in labels.iter().take_while(|label| label.lateness == labels[0].lateness) {
+            let merit = self.merit(label);
+            let mut rivals = kept.iter().rev().take_while(|(_, highest)| *highest >= merit);
+            if !rivals.any(|(old, _)| {
+                self.dominates(old, label) && old.day.rested_at <= label.day.rested_at
+            }) {
+                kept.push((*label, kept.last().map_or(merit, |(_, highest)| merit.max(*highest))));
+            }
+        }
+        kept.into_iter().map(|(label, _)| label).collect()
     }
 
     /// The breaks that a route owes and has not taken, if it ends with this label.
@@ -228,12 +320,8 @@ impl Labelling<'_> {
             label.lateness += (label.day.end - shift_end).max(0.0);
             label.day.end_by(shift_end);
         }
-        let (longest, costs) = (allowance.longest_duration(vehicle.limits.duration), vehicle.costs);
-        let unpaid = match (costs.per_duration > 0.0, costs.per_overtime > 0.0) {
-            (true, _) => 0.0,
-            (false, true) => costs.overtime_after,
-            (false, false) => f64::INFINITY,
-        };
+        let longest = allowance.longest_duration(vehicle.limits.duration);
+        let unpaid = self.choices.unpaid_duration();
         let noise = labels.iter().map(|label| noise(&label.day, allowance)).fold(0.0, f64::max);
         let mut keep_least = |value: &dyn Fn(&Label) -> f64, noise: f64| {
             let least = labels.iter().map(value).fold(f64::INFINITY, f64::min);

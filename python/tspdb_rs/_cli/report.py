@@ -14,7 +14,14 @@ from .._messages import command
 from .._messages.files import at_place
 from .._messages.text import printable
 from .._messages.voice import COMMAND
-from .._model.errors import InfeasibleError, InputError, InputWarning, NoTourError, TourError
+from .._model.errors import (
+    InfeasibleError,
+    InputError,
+    InputWarning,
+    NoTourError,
+    TourError,
+    words_of,
+)
 from .._model.solution import Solution
 
 #: An error exits with the code of the first class that it belongs to, and else as bad input.
@@ -30,10 +37,7 @@ def print_line(text: str) -> None:
 
 def print_error(error: BaseException, name: str | None = None) -> int:
     """Prints an error and returns its exit code. `name` is its file or group among several."""
-    if isinstance(error, MemoryError):
-        words = COMMAND(command.out_of_memory())
-    else:
-        words = COMMAND((isinstance(error, InputError) and error._message) or error)
+    words = words_of(error, COMMAND)
     if isinstance(error, InfeasibleError) and (error.proven or getattr(error, "partial", None)):
         words = COMMAND(command.or_leave_out(words))
     prefix = f"{name}: " if name else ""

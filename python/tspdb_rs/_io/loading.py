@@ -56,7 +56,7 @@ from .stops.stops import Stops
 from .stops.terminals import with_depot_at
 from .stops.times import Times
 from .stops.tsplib import read_tsplib
-from .vroom.reading import is_request
+from .vroom.detect import is_request
 
 #: The reader for each kind of benchmark file. Any other kind holds a table or a matrix.
 _BENCHMARK_READERS = {

@@ -32,8 +32,7 @@ from .stops.priorities import with_worth
 from .stops.splitting import split_orders
 from .stops.stops import Stops
 from .stops.terminals import find_depot, marked_depots
-from .vroom.file import read_as_instance
-from .vroom.reading import is_request
+from .vroom.detect import is_request
 
 
 @takes_rules(defaults=NO_RULES)
@@ -184,6 +183,8 @@ def read(
     with refusing_warnings(strict):
         file = load_file(path, options)
         if is_request(file.document):
+            from .vroom.file import read_as_instance
+
             return read_as_instance(file, options)
         stops = load_stops(file, options)
         # The file's content is freed before the instance is built.

@@ -204,6 +204,11 @@ def request_per_km_beside_costs(say: Voice) -> str:
 
 
 @message
+def request_warnings_skipped(say: Voice, count: int) -> str:
+    return f"{count} more warnings are not listed"
+
+
+@message
 def request_search_cut_short(say: Voice) -> str:
     return "the search was stopped early, and this is its best plan so far"
 

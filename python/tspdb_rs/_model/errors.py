@@ -7,9 +7,10 @@ from functools import cached_property
 from types import ModuleType
 from typing import Any, Literal, TypeVar
 
-from .._messages import calls
+from .._messages import calls, command
 from .._messages.fields import plain_fields
 from .._messages.message import Message
+from .._messages.voice import Voice
 
 Error = TypeVar("Error", bound="InputError")
 
@@ -88,6 +89,13 @@ def message_of(error: InputError) -> Message:
     """The message of an error that the package itself raised."""
     assert isinstance(error._message, Message)
     return error._message
+
+
+def words_of(error: BaseException, say: Voice) -> str:
+    """The words of any error, in a voice if it is one of the package's own."""
+    if isinstance(error, MemoryError):
+        return say(command.out_of_memory())
+    return say((isinstance(error, InputError) and error._message) or error)
 
 
 def with_message(error: Error, message: Message) -> Error:

@@ -13,6 +13,10 @@ from .._io.vroom.answering import Answerer
 from .settings import Settings
 
 
+class _GivenUpError(Exception):
+    """A request is to end at once, without a plan."""
+
+
 class Workers:
     """Only the event loop's thread calls its methods."""
 
@@ -45,7 +49,7 @@ class Workers:
         self._pool.shutdown(cancel_futures=True)
 
     async def reply(self, body: bytes, hang_up: Awaitable[object]) -> tuple[int, bytes] | None:
-        """Returns a reply's code and its JSON, or None if its solve never started.
+        """Returns a reply's code and its JSON, or None if it was given up without a plan.
 
         The solve is stopped once the client's `hang_up` comes.
         """
@@ -61,10 +65,19 @@ class Workers:
         return None if job.cancel() else await answer
 
     def _answer(self, body: bytes, is_abandoned: threading.Event) -> tuple[int, bytes] | None:
-        def must_stop(*_: object) -> bool:
-            return is_abandoned.is_set() or time.monotonic() >= self._deadline
+        def must_finish(*_: object) -> bool:
+            if is_abandoned.is_set():
+                raise _GivenUpError
+            return time.monotonic() >= self._deadline
 
-        if must_stop():
+        def check_wanted() -> None:
+            if must_finish():
+                raise _GivenUpError
+
+        try:
+            check_wanted()
+            answerer = self._answerer._replace(check_wanted=check_wanted)
+            reply = answerer.answer(body, {"callback": must_finish})
+        except _GivenUpError:
             return None
-        reply = self._answerer.answer(body, {"callback": must_stop})
         return reply["code"], json.dumps(reply, separators=(",", ":")).encode()

@@ -31,6 +31,8 @@ struct Pass {
     /// next. That often gives less time warp on a route that has some anyway.
     is_tolerant: bool,
     breaks: Breaks,
+    /// Finding the breaks took as long as this many passes with one break.
+    work: usize,
 }
 
 /// The breaks that are taken, in their order.
@@ -58,40 +60,79 @@ impl Scheduler<'_> {
     /// Writes the cheapest choices that keep the rules into the `steps`, or else some that are not
     /// far from keeping them. Returns the segment of the whole route, and the passes that it took.
     pub fn schedule(&self, steps: &mut [Step]) -> (TimeSegment, usize) {
-        let relaxed = steps[1..].iter().fold(steps[0].times, |so_far, step| step.after(so_far));
         let vehicle = self.vehicle;
         if vehicle.breaks.is_empty() && steps.iter().all(|step| step.chooses_for.is_none()) {
-            return (relaxed, 0);
+            return (steps[1..].iter().fold(steps[0].times, |so_far, step| step.after(so_far)), 0);
         }
-        let merit = |whole: TimeSegment| {
-            (
-                whole.lateness(vehicle.limits.duration),
-                vehicle.tariff.cost_of_duration(whole.duration()),
-            )
-        };
-        let (mut pass, mut passes) = (self.pass(steps, vehicle.given.shift.opens, false), 1);
-        let mut whole = self.drive::<false>(steps, &pass);
-        let (mut best_pass, mut best) = (pass, whole);
-        while merit(best) != (0.0, 0.0) {
+        let mut pass = self.pass(steps, vehicle.given.shift.opens, false);
+        let (mut whole, mut passes) = (self.drive(steps, &pass), pass.work);
+        if self.merit(whole) != (0.0, 0.0) {
+            (pass, whole, passes) = self.sweep(steps, pass, whole);
+        }
+        let exemptions = vehicle.breaks.iter().map(|each| each.exempt_from);
+        let begins =
+            exemptions.filter(|&from| from <= pass.start).fold(f64::NEG_INFINITY, f64::max);
+        steps[0].times = steps[0].times.not_before(begins);
+        (whole, passes)
+    }
+
+    /// What the schedules of one route compete by. Less is better.
+    #[inline(always)]
+    fn merit(&self, whole: TimeSegment) -> (f64, f64) {
+        let vehicle = self.vehicle;
+        (whole.lateness(vehicle.limits.duration), vehicle.tariff.cost_of_duration(whole.duration()))
+    }
+
+    /// Goes on from the first `pass`, which gave the segment `whole`, through the later starts.
+    /// Leaves the best choices in the steps, and returns them with their segment and the passes.
+    fn sweep(
+        &self,
+        steps: &mut [Step],
+        mut pass: Pass,
+        mut whole: TimeSegment,
+    ) -> (Pass, TimeSegment, usize) {
+        let relaxed = self.relaxed(steps);
+        let (mut best_pass, mut best, mut passes, mut is_best_written) =
+            (pass, whole, 1 + pass.work, true);
+        while self.merit(best) != (0.0, 0.0) {
             let start = self.next_start(pass.start, [whole, relaxed, best]);
             if start > relaxed.latest_start || start == f64::INFINITY {
                 break;
             }
-            (pass, passes) = (self.pass(steps, start, false), passes + 1);
-            whole = self.drive::<false>(steps, &pass);
-            if merit(whole) < merit(best) {
+            pass = self.pass(steps, start, false);
+            passes += pass.work;
+            whole = self.drive(steps, &pass);
+            is_best_written = self.merit(whole) < self.merit(best);
+            if is_best_written {
                 (best_pass, best) = (pass, whole);
             }
         }
         if best.time_warp > relaxed.time_warp && !self.windows.is_empty() {
-            (pass, passes) = (self.pass(steps, best_pass.start, true), passes + 1);
-            whole = self.drive::<false>(steps, &pass);
-            if merit(whole) < merit(best) {
+            pass = self.pass(steps, best_pass.start, true);
+            passes += pass.work;
+            whole = self.drive(steps, &pass);
+            is_best_written = self.merit(whole) < self.merit(best);
+            if is_best_written {
                 (best_pass, best) = (pass, whole);
             }
         }
-        self.drive::<true>(steps, &best_pass);
-        (best, passes + 1)
+        if !is_best_written {
+            self.drive(steps, &best_pass);
+        }
+        (best_pass, best, passes)
+    }
+
+    /// The segment of a route without breaks and without gaps between windows, whatever choices its
+    /// steps hold.
+    fn relaxed(&self, steps: &[Step]) -> TimeSegment {
+        let visits = steps[1..steps.len() - 1].iter().fold(steps[0].times, |so_far, step| {
+            let times = step.chooses_for.map_or(step.times, |row| {
+                let windows = &self.windows[row as usize];
+                TimeSegment::stop([windows[0][0], windows[windows.len() - 1][1]], step.times.busy)
+            });
+            so_far.join(step.travel, times.not_before(step.release))
+        });
+        visits.join(0.0, self.over(self.vehicle.loading.may_rest))
     }
 
     /// The next start that may give a briefer route than the `best`, after a `start` that gave the
@@ -113,36 +154,109 @@ impl Scheduler<'_> {
 
     /// Finds the legs for the breaks that give the earliest end from a `start`.
     fn pass(&self, steps: &[Step], start: f64, is_tolerant: bool) -> Pass {
-        let mut pass = Pass { start, is_tolerant, breaks: Breaks::default() };
+        let mut pass = Pass { start, is_tolerant, breaks: Breaks::default(), work: 1 };
         for (position, each) in self.vehicle.breaks.iter().enumerate() {
             pass.breaks.done |= BreakSet::from(each.exempt_from <= start) << position;
         }
         if pass.breaks.done == self.vehicle.loading.may_rest {
             return pass;
         }
-        let mut states = Vec::with_capacity(4);
-        states.push(Progress { time_warp: 0.0, now: start, rested_at: start, breaks: pass.breaks });
+        let first = Progress { time_warp: 0.0, now: start, rested_at: start, breaks: pass.breaks };
+        let owed = self.vehicle.loading.may_rest & !pass.breaks.done;
+        if owed.is_power_of_two() {
+            let best =
+                self.with_one_break(steps, first, owed.trailing_zeros() as usize, is_tolerant);
+            return Pass { breaks: best.breaks, ..pass };
+        }
+        let (best, states) = self.with_any_breaks(steps, first, is_tolerant);
+        Pass {
+            breaks: best.breaks,
+            work: states * owed.count_ones() as usize / steps.len(),
+            ..pass
+        }
+    }
+
+    /// The best end of a pass that owes only the break in this position. It gives what
+    /// `with_any_breaks` would, but needs just two states: one before the break and one after it.
+    fn with_one_break(
+        &self,
+        steps: &[Step],
+        first: Progress,
+        owed: usize,
+        is_tolerant: bool,
+    ) -> Progress {
+        let its = &self.vehicle.breaks[owed];
+        let (mut before, mut after, mut position) = (first, None::<Progress>, 1);
+        let may_rest = |position: usize| {
+            steps.get(position).is_some_and(|step| step.may_rest >> owed & 1 == 1)
+        };
+        while position < steps.len() {
+            let served = self.visited(before, steps, position, is_tolerant);
+            after = after.map(|state| self.visited(state, steps, position, is_tolerant));
+            // A break that opens only after this visit can just as well follow it.
+            if may_rest(position) && !(may_rest(position + 1) && served.now <= its.windows[0][0]) {
+                let rested = before.after(its, owed, position, is_tolerant);
+                let new = self.visited(rested, steps, position, is_tolerant);
+                after = after.filter(|old| old.dominates(&new)).or(Some(new));
+            }
+            if let Some(rested) = after.filter(|_| before.now > its.deadline) {
+                return rested;
+            }
+            (before, position) = (served, position + 1);
+        }
+        after.filter(|rested| rested.merit() < before.merit()).unwrap_or(before)
+    }
+
+    /// The best end of a pass, and the sum of its states over the steps. It keeps the earliest
+    /// state for each set of breaks, sorted by that.
+    fn with_any_breaks(
+        &self,
+        steps: &[Step],
+        first: Progress,
+        is_tolerant: bool,
+    ) -> (Progress, usize) {
+        let (mut states, mut count) = (Vec::with_capacity(8), 1);
+        states.push(first);
         for position in 1..steps.len() {
             self.add_breaks(&mut states, steps, position, is_tolerant);
-            let step = &steps[position];
             for state in &mut states {
-                let arrival = greater(state.now, state.rested_at + step.travel);
-                let visit = if position == steps.len() - 1 {
-                    self.over(state.breaks.done)
-                } else {
-                    self.visit(step, arrival, is_tolerant).not_before(step.release)
-                };
-                state.time_warp += greater(arrival - visit.latest_start, 0.0) + visit.time_warp;
-                state.now = visit.end_after(arrival);
-                state.rested_at = state.now;
+                *state = self.visited(*state, steps, position, is_tolerant);
             }
-            keep_earliest(&mut states);
+            // Of equal states the first is kept, which took its breaks first.
+            states.dedup_by(|later, kept| {
+                let is_rival = later.breaks.done == kept.breaks.done;
+                if is_rival && !kept.dominates(later) {
+                    *kept = *later;
+                }
+                is_rival
+            });
+            count += states.len();
         }
-        let merit = |state: &Progress| (state.time_warp, state.now, state.breaks.count);
-        let best = states
-            .into_iter()
-            .reduce(|best, each| if merit(&each) < merit(&best) { each } else { best });
-        Pass { breaks: best.expect("some state is always kept").breaks, ..pass }
+        let better =
+            |best: Progress, each: Progress| if each.merit() < best.merit() { each } else { best };
+        (states.into_iter().reduce(better).expect("some state is always kept"), count)
+    }
+
+    /// The progress after the visit of the step in this position.
+    #[inline(always)]
+    fn visited(
+        &self,
+        state: Progress,
+        steps: &[Step],
+        position: usize,
+        is_tolerant: bool,
+    ) -> Progress {
+        let step = &steps[position];
+        let arrival = greater(state.now, state.rested_at + step.travel);
+        let visit = if position == steps.len() - 1 {
+            self.over(state.breaks.done)
+        } else {
+            self.visit(step, arrival, is_tolerant).not_before(step.release)
+        };
+        let time_warp =
+            state.time_warp + (greater(arrival - visit.latest_start, 0.0) + visit.time_warp);
+        let now = visit.end_after(arrival);
+        Progress { time_warp, now, rested_at: now, ..state }
     }
 
     /// Adds the states that take further breaks on the leg of the step in this position. Then drops
@@ -158,16 +272,13 @@ impl Scheduler<'_> {
         let (step, all) = (&steps[position], &self.vehicle.breaks);
         let later = steps.get(position + 1).map_or(0, |next| next.may_rest);
         let mut index = 0;
-        while index < states.len() {
-            let open = step.may_rest & !states[index].breaks.done;
+        while let Some(&state) = states.get(index) {
+            let open = step.may_rest & !state.breaks.done;
             index += 1;
             if open == 0 {
                 continue;
             }
-            let state = states[index - 1];
-            let arrival = greater(state.now, state.rested_at + step.travel);
-            let served =
-                self.visit(step, arrival, is_tolerant).not_before(step.release).end_after(arrival);
+            let served = self.visited(state, steps, position, is_tolerant).now;
             for taken in members(open.into()) {
                 // A break that opens only after this visit can just as well follow it.
                 if open & !later == 0 && served <= all[taken].windows[0][0] {
@@ -177,10 +288,8 @@ impl Scheduler<'_> {
                 let is_more_urgent = |other: usize| {
                     all[other].deadline < all[taken].deadline && all[other].deadline < new.now
                 };
-                if !members(open.into()).any(is_more_urgent)
-                    && !states.iter().any(|old| old.dominates(&new))
-                {
-                    states.push(new);
+                if !members(open.into()).any(is_more_urgent) {
+                    keep_unless_dominated(states, new);
                 }
             }
         }
@@ -193,13 +302,14 @@ impl Scheduler<'_> {
         }
     }
 
-    /// Drives the steps with the choices of a pass, and returns the segment of the whole route. If
-    /// it is to `WRITE`, the steps get those choices.
-    fn drive<const WRITE: bool>(&self, steps: &mut [Step], pass: &Pass) -> TimeSegment {
+    /// Gives the steps the choices of a pass in place of any others, and returns the segment of the
+    /// whole route.
+    fn drive(&self, steps: &mut [Step], pass: &Pass) -> TimeSegment {
         let (breaks, last) = (&pass.breaks, steps.len() - 1);
         let (mut so_far, mut next_break) = (TimeSegment::ANY_TIME.not_before(pass.start), 0);
-        for (position, stored) in steps.iter_mut().enumerate().skip(1) {
-            let (mut step, mut now) = (*stored, so_far.earliest_end);
+        for (position, step) in steps.iter_mut().enumerate().skip(1) {
+            let mut now = so_far.earliest_end;
+            step.rest = None;
             while next_break < breaks.count as usize && breaks.steps[next_break] == position as u32
             {
                 let each = &self.vehicle.breaks[breaks.positions[next_break] as usize];
@@ -214,18 +324,9 @@ impl Scheduler<'_> {
             step.times = if position == last {
                 self.over(breaks.done)
             } else {
-                self.visit(&step, so_far.earliest_end, pass.is_tolerant)
+                self.visit(step, so_far.earliest_end, pass.is_tolerant)
             };
             so_far = so_far.join(0.0, step.visit());
-            if WRITE {
-                *stored = step;
-            }
-        }
-        if WRITE {
-            let exemptions = self.vehicle.breaks.iter().map(|each| each.exempt_from);
-            let begins =
-                exemptions.filter(|&from| from <= pass.start).fold(f64::NEG_INFINITY, f64::max);
-            steps[0].times = steps[0].times.not_before(begins);
         }
         so_far
     }
@@ -277,26 +378,32 @@ impl Progress {
         self
     }
 
+    /// What the ends of a pass compete by. Less is better.
+    fn merit(&self) -> (f64, f64, u8) {
+        (self.time_warp, self.now, self.breaks.count)
+    }
+
+    /// Whether it is as good in every way as another with the same breaks.
     #[inline(always)]
     fn dominates(&self, other: &Self) -> bool {
-        self.breaks.done == other.breaks.done
-            && (self.time_warp < other.time_warp
-                || (self.time_warp == other.time_warp
-                    && self.now <= other.now
-                    && self.rested_at <= other.rested_at))
+        self.time_warp < other.time_warp
+            || (self.time_warp == other.time_warp
+                && self.now <= other.now
+                && self.rested_at <= other.rested_at)
     }
 }
 
-/// Keeps one state for each set of breaks. Of equal ones it keeps the first, which took them first.
+/// Adds a state to some that are sorted by their sets of breaks, unless one of them dominates it.
+/// It takes the place of one that it dominates.
 #[inline(always)]
-fn keep_earliest(states: &mut Vec<Progress>) {
-    for later in (1..states.len()).rev() {
-        let is_rival = |state: &Progress| state.breaks.done == states[later].breaks.done;
-        if let Some(earlier) = states[..later].iter().rposition(is_rival) {
-            let state = states.remove(later);
-            if !states[earlier].dominates(&state) {
-                states[earlier] = state;
-            }
+fn keep_unless_dominated(states: &mut Vec<Progress>, new: Progress) {
+    let first = states.partition_point(|old| old.breaks.done < new.breaks.done);
+    let count = states[first..].iter().take_while(|old| old.breaks.done == new.breaks.done).count();
+    let rivals = &mut states[first..first + count];
+    if !rivals.iter().any(|old| old.dominates(&new)) {
+        match rivals.iter_mut().find(|old| new.dominates(old)) {
+            Some(old) => *old = new,
+            None => states.insert(first + count, new),
         }
     }
 }

@@ -215,6 +215,7 @@ fn insert_absent<'a, Kn: Kernel<'a>>(
     let mut annealing = Annealing::new(&kernel, &nodes.initial_routes, |_| LogWeights::INITIAL, 0);
     annealing.forbid_excess();
     for group in nodes.absent.chunks(GROUP_SIZE) {
+        control.check_not_aborted()?;
         annealing.insert_absent(group.to_vec(), Lenience::WHEREVER_IT_FITS);
     }
     Ok(nodes.rows_of(annealing.best_routes()))

@@ -6,6 +6,9 @@
 //! only customers that are released by then. A set that has a shipment's drop without its pickup
 //! gets no path, and one that has the pickup alone gets no route.
 
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
 use super::labelling::{BestRoute, Path};
 use crate::bits::members;
 use crate::control::Control;
@@ -16,6 +19,11 @@ use crate::vrp::load::binding_dimensions;
 
 /// Extending a path takes as long as comparing two labels this many times.
 const COMPARISONS_PER_PATH: u64 = 60;
+/// The control is asked once in this many comparisons, which take some milliseconds.
+const COMPARISONS_PER_LOOK: u64 = 1 << 20;
+/// The labelling gives up if more paths than these lead to one customer through one set. They would
+/// take too much memory, and too long to compare.
+const MAX_PATHS: usize = 1_000_000;
 
 /// A path from the vehicle's start that keeps the rules so far.
 #[derive(Clone)]
@@ -39,7 +47,9 @@ struct Labelling<'a> {
     dimensions: Vec<usize>,
     /// The set of the customers that the vehicle may serve.
     servable: usize,
-    comparisons: &'a mut u64,
+    /// The comparisons that are left. At 0 the labelling has given up, and its labels mean nothing.
+    comparisons: &'a Cell<u64>,
+    control: &'a Control,
 }
 
 /// Returns the best route through each set, as `labelling::best_routes` does.
@@ -58,7 +68,8 @@ pub fn best_routes(
     let pairs =
         problem.customers.iter().filter_map(|&row| problem.model.stops.shipment(row as usize));
     let shipments: Vec<[usize; 2]> = pairs.map(|pair| pair.map(bit_of)).collect();
-    let mut labelling = Labelling { problem, vehicle, dimensions, servable, comparisons };
+    let comparisons = Cell::from_mut(comparisons);
+    let labelling = Labelling { problem, vehicle, dimensions, servable, comparisons, control };
     let (mut best, mut by_set) = (vec![BestRoute::NONE; 1 << count], vec![vec![]; 1 << count]);
     by_set[0] = labelling.first_labels();
     let sets_of =
@@ -71,11 +82,7 @@ pub fn best_routes(
             }
             let mut labels = vec![];
             for last in members(set) {
-                control.proceed()?;
                 labels.append(&mut labelling.going_on_to(last, &by_set[set ^ 1 << last]));
-                if *labelling.comparisons == 0 {
-                    return Ok(None);
-                }
             }
             let may_end = shipments.iter().all(|&[pickup, drop]| has(pickup) == has(drop));
             for label in labels.iter().filter(|_| may_end) {
@@ -87,6 +94,10 @@ pub fn best_routes(
             }
             labels.append(&mut labelling.reloaded(set, &labels));
             by_set[set] = labels;
+            control.proceed()?;
+            if comparisons.get() == 0 {
+                return Ok(None);
+            }
         }
         sets_of(size - 1).for_each(|set| by_set[set] = vec![]);
     }
@@ -98,8 +109,30 @@ impl Labelling<'_> {
         self.problem.customers[bit] as usize
     }
 
+    /// Counts some comparisons, and returns whether the labelling goes on.
+    fn spend(&self, comparisons: u64) -> bool {
+        let (before, left) =
+            (self.comparisons.get(), self.comparisons.get().saturating_sub(comparisons));
+        let is_time_to_look = before / COMPARISONS_PER_LOOK != left / COMPARISONS_PER_LOOK;
+        self.comparisons.set(if is_time_to_look && self.control.proceed().is_err() {
+            0
+        } else {
+            left
+        });
+        self.comparisons.get() > 0
+    }
+
+    /// Adds a label to a list, or gives up if that is too long.
+    fn add(&self, labels: &mut Vec<Label>, label: Label) {
+        if labels.len() < MAX_PATHS {
+            labels.push(label);
+        } else {
+            self.comparisons.set(0);
+        }
+    }
+
     /// The paths that have loaded for their first trip. Each start that spares a break has its own.
-    fn first_labels(&mut self) -> Vec<Label> {
+    fn first_labels(&self) -> Vec<Label> {
         let (vehicle, [begins, loading]) = (self.vehicle, self.vehicle.first_steps());
         let exemptions = vehicle.breaks.iter().map(|each| each.exempt_from);
         let mut labels = vec![];
@@ -119,7 +152,7 @@ impl Labelling<'_> {
             for release in self.releases(0) {
                 let step = Step { release, ..loading };
                 self.extend(&label, Leg::NONE, &step, &mut |new| {
-                    labels.push(Label { released: release, ..new });
+                    self.add(&mut labels, Label { released: release, ..new });
                 });
             }
         }
@@ -137,7 +170,7 @@ impl Labelling<'_> {
     }
 
     /// The undominated paths that go from some `parents` to the customer `next`.
-    fn going_on_to(&mut self, next: usize, parents: &[Label]) -> Vec<Label> {
+    fn going_on_to(&self, next: usize, parents: &[Label]) -> Vec<Label> {
         let (problem, vehicle, row) = (self.problem, self.vehicle, self.row(next));
         let mut labels = vec![];
         for parent in
@@ -156,14 +189,14 @@ impl Labelling<'_> {
                 }
                 new.totals.stops += 1;
                 new.after_reloads |= u16::from(last.is_none() && !is_first) << next;
-                labels.push(Label { path: new.path.then(next), last: Some(next), ..new });
+                self.add(&mut labels, Label { path: new.path.then(next), last: Some(next), ..new });
             });
         }
         self.undominated(labels)
     }
 
     /// The undominated paths that go from some `labels` through a set to the start, and load again.
-    fn reloaded(&mut self, set: usize, labels: &[Label]) -> Vec<Label> {
+    fn reloaded(&self, set: usize, labels: &[Label]) -> Vec<Label> {
         let (vehicle, mut reloaded) = (self.vehicle, vec![]);
         let may_reload =
             |label: &&Label| (label.after_reloads.count_ones() as usize) < vehicle.given.reloads;
@@ -172,7 +205,7 @@ impl Labelling<'_> {
                 let leg = vehicle.leg(label.last.map(|bit| self.row(bit)), vehicle.start);
                 self.extend(label, leg, &Step { release, ..vehicle.loading }, &mut |mut new| {
                     new.loads.iter_mut().for_each(|load| *load = load.reloaded());
-                    reloaded.push(Label { last: None, released: release, ..new });
+                    self.add(&mut reloaded, Label { last: None, released: release, ..new });
                 });
             }
         }
@@ -211,12 +244,15 @@ impl Labelling<'_> {
     fn extend(&self, label: &Label, leg: Leg, step: &Step, keep: &mut dyn FnMut(Label)) {
         let (vehicle, travel) = (self.vehicle, leg.time * self.vehicle.pace);
         let totals = label.totals.join(leg, vehicle.pace, RouteTotals::of_stop(step.times, 0));
-        if !vehicle.keeps_limits(&totals) {
+        if self.comparisons.get() == 0 || !vehicle.keeps_limits(&totals) {
             return;
         }
         let windows = step.chooses_for.map_or(&[][..], |row| self.problem.windows_of(row as usize));
         let visits = windows.iter().map(|&window| TimeSegment::stop(window, step.times.busy));
         for (rested, rest) in self.rests(label, step.may_rest) {
+            if !self.spend(COMPARISONS_PER_PATH * windows.len().max(1) as u64) {
+                return;
+            }
             let reached = label.totals.times.travelling(travel, rest);
             for visit in visits.clone().chain(windows.is_empty().then_some(step.times)) {
                 let totals = RouteTotals {
@@ -236,34 +272,37 @@ impl Labelling<'_> {
     /// The ways to take none or some of these breaks on a path's next leg. Each is the breaks that
     /// are then done, and the segment of those that are taken.
     fn rests(&self, label: &Label, may_rest: BreakSet) -> Vec<(BreakSet, Option<TimeSegment>)> {
-        let (mut rests, mut index) = (vec![(label.rested, None::<TimeSegment>)], 0);
-        while let Some(&(rested, earlier)) = rests.get(index) {
-            index += 1;
+        let (mut all, mut fronts) = (vec![], BTreeMap::<BreakSet, Vec<TimeSegment>>::new());
+        let mut next = Some((label.rested, vec![TimeSegment::ANY_TIME]));
+        // A further break makes a set greater, so each front is complete when its turn comes.
+        while let Some((rested, front)) = next {
             for position in members((may_rest & !rested).into()) {
-                let each = &self.vehicle.breaks[position];
-                for one in
-                    each.windows.iter().map(|&window| TimeSegment::stop(window, each.duration))
-                {
-                    let (rested, rest) = (
-                        rested | 1 << position,
-                        earlier.map_or(one, |earlier| earlier.join(0.0, one)),
-                    );
-                    let dominates = |&(done, old): &(BreakSet, Option<TimeSegment>)| {
-                        done == rested
-                            && old.is_some_and(|old| {
-                                old.earliest_end <= rest.earliest_end
-                                    && old.latest_start >= rest.latest_start
-                            })
-                    };
-                    if label.totals.times.join(0.0, rest).time_warp == 0.0
-                        && !rests.iter().any(dominates)
-                    {
-                        rests.push((rested, Some(rest)));
+                let (each, rivals) = (
+                    &self.vehicle.breaks[position],
+                    fronts.entry(rested | 1 << position).or_default(),
+                );
+                for earlier in front.iter().take_while(|_| self.comparisons.get() > 0) {
+                    let ready = earlier.end_after(label.totals.times.earliest_end);
+                    for &window in each.windows.iter().skip_while(|window| window[1] < ready) {
+                        let rest = earlier.join(0.0, TimeSegment::stop(window, each.duration));
+                        self.spend(1 + rivals.len() as u64);
+                        if !rivals.iter().any(|old| is_as_flexible(old, &rest)) {
+                            rivals.retain(|old| !is_as_flexible(&rest, old));
+                            rivals.push(rest);
+                        }
+                        // A later window only serves to allow a later start.
+                        if rest.latest_start == earlier.latest_start {
+                            break;
+                        }
                     }
                 }
             }
+            all.extend(
+                front.iter().map(|&rest| (rested, (rested != label.rested).then_some(rest))),
+            );
+            next = fronts.pop_first();
         }
-        rests
+        all
     }
 
     /// Whether the `taken` breaks allow a trip's loads so far. The deliveries still to come are on
@@ -284,7 +323,7 @@ impl Labelling<'_> {
     }
 
     /// Keeps those of some paths to one place that no other dominates.
-    fn undominated(&mut self, mut labels: Vec<Label>) -> Vec<Label> {
+    fn undominated(&self, mut labels: Vec<Label>) -> Vec<Label> {
         let tariff = &self.vehicle.tariff;
         let cost = |each: &Label| {
             tariff.cost_of_legs(&each.totals) + tariff.per_service * each.totals.service
@@ -293,9 +332,8 @@ impl Labelling<'_> {
         labels.sort_by(|a, b| cost(a).total_cmp(&cost(b)).then(end(a).total_cmp(&end(b))));
         let mut kept: Vec<Label> = vec![];
         for label in labels {
-            *self.comparisons =
-                self.comparisons.saturating_sub(COMPARISONS_PER_PATH + kept.len() as u64);
-            if *self.comparisons > 0 && !kept.iter().any(|old| self.dominates(old, &label)) {
+            if self.spend(kept.len() as u64) && !kept.iter().any(|old| self.dominates(old, &label))
+            {
                 kept.push(label);
             }
         }
@@ -324,4 +362,9 @@ impl Labelling<'_> {
             && (vehicle.limits.driving.is_infinite() || one.totals.driving <= other.totals.driving)
             && one.loads.iter().zip(&other.loads).all(is_lighter)
     }
+}
+
+/// Whether one way to take some breaks ends no later than another, and may start no earlier.
+fn is_as_flexible(one: &TimeSegment, other: &TimeSegment) -> bool {
+    one.earliest_end <= other.earliest_end && one.latest_start >= other.latest_start
 }

@@ -65,6 +65,9 @@ class Network:
         self.profile, self.progress, self.is_large = profile, progress, is_large
         #: The map's cache folder, once it is known. A caller who knows it may set it.
         self.prepared: Path | None = None
+        #: A caller may set this. It is called before each reply is awaited, and may raise an
+        #: exception to give up.
+        self.check_wanted: Callable[[], object] | None = None
         self.kerb = kerb
         self._limits = dict(_USER_SERVER_LIMITS if is_url else _MAP_FILE_LIMITS)
         self._exit_stack = ExitStack()
@@ -122,12 +125,16 @@ class Network:
 
         Our own server gets several requests at a time, and someone else's only one.
         """
+        check_wanted = self.check_wanted or (lambda: None)
         if not self.client.is_own:
-            yield from map(ask, jobs)
+            for job in jobs:
+                check_wanted()
+                yield ask(job)
             return
         futures = deque(self._pool.submit(ask, job) for job in jobs)
         try:
             while futures:
+                check_wanted()
                 yield result_of(futures.popleft())
         finally:
             for future in futures:

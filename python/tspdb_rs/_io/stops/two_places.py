@@ -153,7 +153,10 @@ def unfold(grid: Grid, choices: Choices) -> Unfolded | None:
 
 
 def _ends_in_totals(grid: Grid, first: int, place_columns: list[int]) -> bool:
-    """Whether the last row is called a total, and its coordinates are the sums of those above."""
+    """Whether the last row is called a total, and its coordinates are the sums of those above.
+
+    Unfolding would make stops of such a row before `table` can judge it by its amounts.
+    """
     if len(grid) - first < 3 or not any(map(is_total, grid.row(len(grid) - 1)[:_WIDEST])):
         return False
     numbers = grid.cells.numbers(grid.rows(first), place_columns)[0].reshape(-1, len(place_columns))

@@ -8,5 +8,5 @@
 4. `timing` gives each route its times, and `reply` its steps, totals and violations.
 
 Steps 1 and 4 share no code with the core, so the reply checks every plan once more. `file` takes
-the first three steps for `read`.
+the first three steps for `read`, once `detect` has found a request.
 """

@@ -2,18 +2,17 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._messages import command
 from ..._messages import vroom as words
 from ..._messages.text import printable
 from ..._messages.voice import CALLER, Voice
 from ..._model import arrays
-from ..._model.errors import InputError, bug
+from ..._model.errors import InputError, bug, words_of
 from ..._solving.solve import check_options
 from ..faults import fault, holding_warnings
 from ..formats import json_syntax
@@ -30,7 +29,8 @@ from .travel import reports_distances, travel_of
 #: These are VROOM's codes, and the last is that of vroom-express.
 INTERNAL_ERROR, INPUT_ERROR, ROUTING_ERROR, TOO_LARGE = 1, 2, 3, 4
 _CODES = ((TooLargeError, TOO_LARGE), (RoutingError, ROUTING_ERROR), (InputError, INPUT_ERROR))
-#: A reply has no more warnings than these.
+#: A reply has no more warnings than these. Of more it keeps the first ones and the last, which may
+#: be that the search was stopped.
 _MOST_WARNINGS = 20
 
 
@@ -41,6 +41,8 @@ class Answerer(NamedTuple):
     voice: Voice = CALLER
     limits: Limits = NO_LIMITS
     max_depth: int = json_syntax.MAX_DEPTH
+    #: This is called between the roads' replies, and may raise an exception to give a request up.
+    check_wanted: Callable[[], object] | None = None
 
     def answer(self, request: object, options: Mapping[str, Any]) -> Json:
         """Returns the reply to a request, which may still be JSON text.
@@ -54,7 +56,9 @@ class Answerer(NamedTuple):
                 reply = self._reply(self._parsed(request), options, started)
         except (InputError, ImportError, MemoryError, RuntimeError) as error:
             return failure(error, self.voice)
-        warnings = [printable(self.voice(each)) for each in held[:_MOST_WARNINGS]]
+        if (skipped := len(held) - _MOST_WARNINGS) > 0:
+            held[_MOST_WARNINGS - 2 : -1] = [words.request_warnings_skipped(skipped + 1)]
+        warnings = [printable(self.voice(each)) for each in held]
         return reply | ({"warnings": warnings} if warnings else {})
 
     def _parsed(self, request: object) -> object:
@@ -83,7 +87,7 @@ class Answerer(NamedTuple):
         effort = self._within_limits(Effort(**options))
         if not is_plan_mode:
             check_solvable(request)
-        travel = travel_of(request, self.router, has_geometry)
+        travel = travel_of(request, self.router, has_geometry, check_wanted=self.check_wanted)
         loaded = time.perf_counter()
         if is_plan_mode:
             plan, gap = [Planned(each, each.steps) for each in request.vehicles if each.steps], None
@@ -125,15 +129,11 @@ class Answerer(NamedTuple):
         if explore is not None:
             arrays.whole("explore", explore, 0)
         is_endless = limit is None or (isinstance(limit, float) and limit == math.inf)
-        if not is_endless and values.number("limit", limit) < 0:
-            raise values.unusable("limit", "a number of seconds", limit)
-        limit = min(math.inf if limit is None else limit, self.limits.seconds)
+        limit = min(math.inf if is_endless else values.seconds("limit", limit), self.limits.seconds)
         return effort._replace(threads=threads, limit=limit)
 
 
 def failure(error: Exception, voice: Voice) -> Json:
     """The reply for an error."""
     code = next((code for kind, code in _CODES if isinstance(error, kind)), INTERNAL_ERROR)
-    cause = command.out_of_memory() if isinstance(error, MemoryError) else error
-    text = voice((isinstance(error, InputError) and error._message) or cause)
-    return {"code": code, "error": printable(text)}
+    return {"code": code, "error": printable(words_of(error, voice))}

@@ -21,10 +21,6 @@ from .request import ALWAYS, HOUR, LARGEST, TICKS, Location, Request, RequestedV
 from .travel import Travel
 from .values import check_supported
 
-#: The ways to place a vehicle's breaks grow as 2 to their number, times the square of the number of
-#: their windows. With this many, finding the best takes about a second.
-_MAX_WAYS_TO_REST = 20_000
-
 
 class Layout(NamedTuple):
     """Where a request's vehicles and tasks are in its instance."""
@@ -34,6 +30,8 @@ class Layout(NamedTuple):
     #: The first location at each place where one of those starts or ends.
     terminals: dict[int, Location]
     tasks: list[Task]
+    #: Whether a length is a distance. It is a duration unless some vehicle needs distances.
+    is_by_distance: bool
 
     @classmethod
     def of(cls, request: Request) -> "Layout":
@@ -41,17 +39,15 @@ class Layout(NamedTuple):
         terminals: dict[int, Location] = {}
         for end in (end for each in vehicles for end in (each.start, each.end) if end):
             terminals.setdefault(end.place, end)
-        return cls(vehicles, terminals, request.tasks)
+        is_by_distance = any(
+            each.costs.per_km or each.max_distance is not None for each in vehicles
+        )
+        return cls(vehicles, terminals, request.tasks, is_by_distance)
 
     @property
     def locations(self) -> list[Location]:
         """The location of each row."""
         return [*self.terminals.values(), *(task.location for task in self.tasks)]
-
-    @property
-    def is_by_distance(self) -> bool:
-        """Whether a length is a distance. It is a duration unless some vehicle needs distances."""
-        return any(each.costs.per_km or each.max_distance is not None for each in self.vehicles)
 
     def row_of(self, task: Task) -> int:
         return len(self.terminals) + task.number
@@ -65,9 +61,6 @@ def check_solvable(request: Request) -> None:
     for vehicle in request.vehicles:
         where, (time, end_of_day) = f"{vehicle.where}.breaks", vehicle.window
         check_supported(where, len(vehicle.breaks), "breaks", MAX_BREAKS)
-        count = sum(len(rest.windows) for rest in vehicle.breaks)
-        most = math.isqrt(_MAX_WAYS_TO_REST >> len(vehicle.breaks))
-        check_supported(where, count, "windows in all, for so many breaks,", most)
         for rest in vehicle.breaks:
             starts = (max(opens, time) for opens, closes in rest.windows if time <= closes)
             if (time := next(starts, LARGEST + 1) + rest.service) > end_of_day:

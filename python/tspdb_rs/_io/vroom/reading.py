@@ -36,23 +36,6 @@ _SPEED_FACTORS = (0.001, 5)
 _STEP_KINDS = ("start", "job", "pickup", "delivery", "break", "end")
 
 
-def is_request(document: object) -> bool:
-    """Whether a file's JSON is meant as a request, and not as records of stops."""
-    if not (isinstance(document, dict) and isinstance(document.get("vehicles"), list)):
-        return False
-    signs: dict[str, dict[str, type]] = {
-        "jobs": {"location": list, "location_index": int},
-        "shipments": {"pickup": dict},
-    }
-    return any(
-        isinstance(task, dict) and isinstance(task.get(key), kind)
-        for name, kinds in signs.items()
-        if isinstance(document.get(name), list)
-        for task in document[name][:1]
-        for key, kind in kinds.items()
-    )
-
-
 def read_request(document: object, limits: Limits) -> Request:
     entries: list[Entry] = []
     root = Entry("", document, entries)
@@ -99,9 +82,7 @@ def _options(given: Entry) -> dict[str, Any]:
     if "x" in given:
         options["explore"] = given.whole("x")
     if "l" in given:
-        options["limit"] = values.number(given.at("l"), given.get("l"))
-        if options["limit"] < 0:
-            raise values.unusable(given.at("l"), "a number of seconds", options["limit"])
+        options["limit"] = values.seconds(given.at("l"), given.get("l"))
     return options
 
 

@@ -1,6 +1,6 @@
 """The roads for each profile, as whoever runs the program has named them. A request names none."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote
@@ -73,9 +73,12 @@ class Router:
             with self._network("car", 0) as network:
                 _ = network.client
 
-    def roads(self, profile: str, places: Sequence[Location]) -> Roads:
+    def roads(
+        self, profile: str, places: Sequence[Location], check_wanted: Callable[[], object] | None
+    ) -> Roads:
         """The tables between some places in whole seconds and metres. Its cost is the durations."""
         with self._network(profile, len(places)) as network:
+            network.check_wanted = check_wanted
             roads = roads_between(
                 network, latlon_of(places), lambda k: places[k].where, "durations"
             )

@@ -1,5 +1,6 @@
 """Completes each profile's tables from the roads, as far as the request does not give them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._messages import vroom as words
@@ -27,9 +28,16 @@ def reports_distances(request: Request, has_geometry: bool) -> bool:
 
 
 def travel_of(
-    request: Request, router: Router, has_geometry: bool, wants_roads: bool = False
+    request: Request,
+    router: Router,
+    has_geometry: bool,
+    wants_roads: bool = False,
+    check_wanted: Callable[[], object] | None = None,
 ) -> dict[str, Travel]:
-    """Returns the tables by profile. With `wants_roads`, the roads are asked in any case."""
+    """Returns the tables by profile. With `wants_roads`, the roads are asked in any case.
+
+    `check_wanted` is as for a `Network`.
+    """
     purposes = {name: _purpose(request, name, has_geometry) for name in request.matrices}
     # All that can be refused without the roads is refused before they are asked.
     for profile, purpose in purposes.items():
@@ -41,7 +49,7 @@ def travel_of(
     for profile, (durations, distances, costs) in request.matrices.items():
         roads = None
         if purposes[profile] or wants_roads:
-            roads = router.roads(profile, request.places)
+            roads = router.roads(profile, request.places, check_wanted)
             durations = roads.matrix if durations is None else durations
             distances = roads.other_table if distances is None else distances
         assert durations is not None

@@ -53,6 +53,12 @@ def number(where: str, given: Any) -> float:
     return float(given)
 
 
+def seconds(where: str, given: Any) -> float:
+    if (value := number(where, given)) < 0:
+        raise unusable(where, "a number of seconds", given)
+    return value
+
+
 def listing(where: str, given: Any) -> Sequence[Any]:
     if not (isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim)):
         raise unusable(where, "a list", given)

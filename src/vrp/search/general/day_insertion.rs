@@ -10,21 +10,20 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::day::{Day, Trip};
-use super::other_vehicles::{SCANS_PER_UPGRADE, cheapest_upgrade};
+use super::other_vehicles::{SCANS_PER_UPGRADE, cheapest_upgrade, may_upgrade_day};
 use super::placement::{Placement, Reload, Shortlist, Spot};
 use super::route::{FORBIDDEN, GeneralRoute};
+use super::sieve::Sieve;
 use super::tables::GeneralKernel;
 use super::vehicle::SearchVehicle;
-use super::visit::Visit;
 use crate::float::{greater, lesser};
-use crate::model::{FIRST_STOP, MixedVehicle, RouteTotals};
+use crate::model::{FIRST_STOP, RouteTotals};
 use crate::segment::TimeSegment;
 use crate::vrp::search::kernel::{BLINK_RATE, Inserted, Move, Request, SCANS_PER_ROUTE};
 use crate::vrp::search::loads_around::LoadsAround;
 use crate::vrp::search::node::Node;
 use crate::vrp::search::penalty::{Excess, Weights};
 use crate::vrp::search::solution::{SearchRoute, Solution};
-use crate::vrp::search::table::{LegTable, Line};
 use crate::vrp::search::timetable::TimesAround;
 
 /// Judging a position by its times takes as long as scanning this many visits.
@@ -92,68 +91,6 @@ struct Detour {
     next_setup: f64,
 }
 
-/// A quick lower bound on what one node's legs and time add to one route, which rules most
-/// positions out.
-struct Sieve<'r> {
-    /// The distances and then the times of the legs to the node, from it, to the start and from
-    /// that.
-    lines: [[Line<'r, f64>; 4]; 2],
-    node: Node,
-    start: Node,
-    rules: &'r MixedVehicle<'r>,
-    /// The time that loading takes, and the least that the node adds to the service.
-    loading: f64,
-    service: f64,
-    /// The route's waiting, which added time may use up for free.
-    waiting: f64,
-}
-
-impl<'r> Sieve<'r> {
-    #[inline(always)]
-    fn new<const K: usize>(
-        kernel: &'r GeneralKernel<K>,
-        vehicle: &'r SearchVehicle<K>,
-        node: Node,
-        old: &RouteTotals,
-    ) -> Self {
-        let (roads, start) = (&kernel.roads[vehicle.roads], vehicle.start);
-        let its = &vehicle.node_steps[node as usize];
-        let lines = |table: &'r LegTable<f64>| {
-            [table.arriving(node), table.leaving(node), table.arriving(start), table.leaving(start)]
-        };
-        Self {
-            lines: [lines(&roads.distance), lines(roads.time())],
-            node,
-            start,
-            rules: &vehicle.rules,
-            loading: vehicle.rules.loading.times.busy,
-            service: kernel.work[node].service + its.extra_service - its.most_setup_spared,
-            waiting: old.times.duration() - old.times.busy,
-        }
-    }
-
-    /// The bound for the node between a `previous` one and the `next`, whose leg takes so much
-    /// `travel`.
-    #[inline(always)]
-    fn least_cost(&self, previous: Node, next: Visit, travel: f64, reload: Reload) -> f64 {
-        let way = |[to_node, from_node, to_start, from_start]: [Line<f64>; 4]| match reload {
-            Reload::None => to_node.at(previous) + from_node.at(next.node),
-            Reload::Before => {
-                to_start.at(previous) + from_start.at(self.node) + from_node.at(next.node)
-            }
-            Reload::After => {
-                to_node.at(previous) + from_node.at(self.start) + from_start.at(next.node)
-            }
-        };
-        let (tariff, driving) = (&self.rules.tariff, self.rules.pace * way(self.lines[1]) - travel);
-        let busy = driving + self.service;
-        tariff.per_distance * (way(self.lines[0]) - next.distance)
-            + tariff.per_driving * driving
-            + tariff.per_service * self.service
-            + tariff.per_duration * greater(busy - self.waiting, lesser(busy, 0.0))
-    }
-}
-
 impl<const K: usize> DaySearch<'_, K> {
     /// Tries a route with its own vehicle and, if it has one trip, with the cheapest upgrade.
     fn try_route(
@@ -171,9 +108,7 @@ impl<const K: usize> DaySearch<'_, K> {
             (route.vehicle_type, route.load.merged_at_best(kernel.loads[self.node]));
         let (vehicle, may_serve) =
             (&kernel.vehicles[vehicle_type], kernel.may_serve(vehicle_type, self.node));
-        let wants_upgrade = !vehicle.upgrades.is_empty()
-            && !kernel.is_building
-            && route.day.as_ref().is_some_and(|day| day.trips.len() == 1)
+        let wants_upgrade = may_upgrade_day(kernel, route)
             && (!may_serve || vehicle.least_overload(load, route.totals.stops + 1) > 0.0);
         if may_serve {
             self.scan(route, index, vehicle_type, weights, rng);

@@ -8,8 +8,9 @@
 //! vehicles for a child's routes. `fleet_mix` proposes other mixes of vehicles.
 //!
 //! Under day rules, a route's `day` is scheduled anew after each change, from its `node_steps`.
-//! `day_insertion` then takes the place of `insertion`, with the same `other_vehicles` to choose
-//! from, and `trips` has the changes to reloads. The two nodes of one of the `shipments` go in by
+//! `day_insertion` then takes the place of `insertion`, with a `sieve` for its positions and the
+//! same `other_vehicles` to choose from. `trips` has the changes to reloads.
+//! The two nodes of one of the `shipments` go in by
 //! `pair_insertion`, along a `pair_path` that knows what is `on_board`. Either insertion ends with
 //! a `placement`.
 //!
@@ -33,6 +34,7 @@ mod roads;
 mod route;
 mod setup;
 mod shipments;
+mod sieve;
 mod tables;
 mod trips;
 mod tuning;

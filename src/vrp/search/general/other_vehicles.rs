@@ -11,6 +11,15 @@ use crate::vrp::search::solution::{SearchRoute, Solution};
 /// Pricing one upgrade takes as long as scanning this many visits.
 pub const SCANS_PER_UPGRADE: usize = 5;
 
+/// Whether a route under day rules may change to one of its vehicle's upgrades for a further job.
+/// It must have one trip, and the first routes must have been built.
+#[inline(always)]
+pub fn may_upgrade_day<const K: usize>(kernel: &GeneralKernel<K>, route: &GeneralRoute<K>) -> bool {
+    !kernel.vehicles[route.vehicle_type].upgrades.is_empty()
+        && !kernel.is_building
+        && route.day.as_ref().is_some_and(|day| day.trips.len() == 1)
+}
+
 /// The unused upgrade with the lowest floor for the route with this index and one more job, and
 /// that floor if it is below a `limit`. The job is its first node, its load and its number of
 /// stops. The floor is the least that the change of the vehicle and that load add to the penalised

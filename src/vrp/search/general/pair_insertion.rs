@@ -8,7 +8,7 @@
 
 use fastrand::Rng;
 
-use super::other_vehicles::{SCANS_PER_UPGRADE, cheapest_upgrade};
+use super::other_vehicles::{SCANS_PER_UPGRADE, cheapest_upgrade, may_upgrade_day};
 use super::pair_path::{Offer, Path};
 use super::placement::{Placement, Reload, Shortlist, Spot};
 use super::route::{FORBIDDEN, GeneralRoute};
@@ -90,9 +90,7 @@ impl<const K: usize> PairSearch<'_, K> {
             (route.vehicle_type, kernel.loads[pickup].join(kernel.loads[drop]));
         let (vehicle, may_serve) =
             (&kernel.vehicles[vehicle_type], kernel.may_serve(vehicle_type, pickup));
-        let wants_upgrade = !vehicle.upgrades.is_empty()
-            && !kernel.is_building
-            && route.day.as_ref().is_some_and(|day| day.trips.len() == 1)
+        let wants_upgrade = may_upgrade_day(kernel, route)
             && (!may_serve
                 || !vehicle.dimensions.fits(route.load.merged_at_worst(load))
                 || vehicle.rules.excess_stops(route.totals.stops + 2) > 0.0);

@@ -99,7 +99,7 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
             round_trips: vec![],
         };
         kernel.summarise_nodes();
-        kernel.list_round_trips();
+        kernel.list_round_trips(control)?;
         kernel.list_neighbours(control)?;
         kernel.subproblem.is_strict |= kernel.has_huge_prizes();
         kernel.estimate_full_routes();
@@ -138,10 +138,11 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
         }
     }
 
-    fn list_round_trips(&mut self) {
+    fn list_round_trips(&mut self, control: &Control) -> Result<()> {
         let mut round_trips = vec![vec![]; self.subproblem.nodes.size];
         let mut route = GeneralRoute::of(self, 0, &[]);
         for &node in &self.subproblem.nodes.free {
+            control.proceed()?;
             let (trips, mut least_distance) = (&mut round_trips[node as usize], f64::INFINITY);
             for vehicle_type in (0..self.vehicles.len()).filter(|&each| self.may_serve(each, node))
             {
@@ -158,6 +159,7 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
             self.remoteness[node] = least_distance as f32;
         }
         self.round_trips = round_trips;
+        Ok(())
     }
 
     /// On a full route a customer costs a leg to a neighbour, and its share of the round trip. That
