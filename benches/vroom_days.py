@@ -61,6 +61,8 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments, rows, wins = parser.parse_args(), [], np.zeros(2, int)
     print(machine())
+    # The first call imports the package's code for requests, and VROOM's start is not timed either.
+    tspdb.vroom.solve({})
     with vroom_peer() as peer:
         for path in arguments.requests:
             request = json.loads(path.read_text())

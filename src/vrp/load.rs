@@ -164,6 +164,17 @@ impl<'a, const K: usize> BindingDimensions<'a, K> {
         (0..K).map(|k| self.capacity[k] as f64 * self.overload_per_unit[k]).sum()
     }
 
+    /// Returns a measure of a load's peaks that grows by an average stop for each one that a full
+    /// vehicle takes, and hardly grows where there is room to spare.
+    #[inline(always)]
+    pub fn crowding(&self, load: LoadByDimension<K>) -> f64 {
+        let in_dimension = |k: usize| {
+            let (peak, capacity) = (load.0[k].peak as f64, self.capacity[k].max(1) as f64);
+            peak * self.overload_per_unit[k] * (peak / capacity).powi(7) / 8.0
+        };
+        (0..K).map(in_dimension).sum()
+    }
+
     /// Returns the share of a load's totals that the vehicle can carry, which is at most 1.
     pub fn share_of_totals(&self, load: LoadByDimension<K>) -> f64 {
         let totals = load.0.iter().map(|each| each.delivery.max(each.backhaul));

@@ -40,10 +40,9 @@ const WITH_RELOADS: (usize, f64) = (30, 10.0);
 const MAX_CUSTOMERS: usize = 1500;
 /// Annealing the first members takes this share of the budget, and breeding takes the rest.
 const INITIAL_SHARE: f64 = 0.4;
-/// After trials of fleets the first members start from good routes, and differ by those. So they
-/// get this share of what is left, and this factor on their first temperature.
+/// After trials of fleets the first members differ by their vehicles, which breeding seldom joins
+/// well. So they get this share of what is left.
 const INITIAL_SHARE_AFTER_TRIALS: f64 = 0.6;
-const HEAT_AFTER_TRIALS: f64 = 0.55;
 /// A tight mix takes long to settle, so there is then only this share of the members.
 const MEMBERS_AFTER_TRIALS: f64 = 1.0 / 3.0;
 /// The first members are annealed in this many stages. Between them the work that is left is
@@ -203,13 +202,13 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         if is_warm_start {
             self.members.push(Member::from_annealing(&mut new_annealing(None), 0, control));
         }
-        let (share_at_start, initial_share, heat) = match mixes {
-            [] => (0.0, INITIAL_SHARE, 1.0),
-            _ => (budget.share(), INITIAL_SHARE_AFTER_TRIALS, HEAT_AFTER_TRIALS),
+        let (share_at_start, initial_share) = match mixes {
+            [] => (0.0, INITIAL_SHARE),
+            _ => (budget.share(), INITIAL_SHARE_AFTER_TRIALS),
         };
         let last_share = share_at_start + initial_share * (1.0 - share_at_start);
         let work_per_member = initial_share * budget.left() as f64 / size as f64;
-        let heat = heat * (nodes.free.len() as f64 / FULL_HEAT_UP_TO_CUSTOMERS).max(1.0).powf(-0.7);
+        let heat = (nodes.free.len() as f64 / FULL_HEAT_UP_TO_CUSTOMERS).max(1.0).powf(-0.7);
         let cooling = Cooling { start: INITIAL_COOLING.start * heat, ..INITIAL_COOLING }
             .heated(kernel.subproblem().tuning.population_heat);
         let mut best_offered = annealings[0].best_score();

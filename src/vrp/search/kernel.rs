@@ -143,6 +143,19 @@ pub trait Kernel<'a>: Sized + Sync {
     /// Returns a key that is higher for a node that is farther from the depot.
     fn remoteness_key(&self, node: Node) -> u32;
 
+    /// Returns what inserting a node's job is sure to add to the cost, beside its legs.
+    #[inline(always)]
+    fn least_cost_of_service(&self, _node: Node) -> f64 {
+        0.0
+    }
+
+    /// Returns how much of the room that further stops would need a route takes up, in average
+    /// stops. It is 0 for a route that may have no further stop.
+    #[inline(always)]
+    fn crowding(&self, _route: &Self::Route) -> f64 {
+        0.0
+    }
+
     fn empty_route(&self) -> Self::Route;
 
     /// Gives a route a vehicle type and other nodes, and recomputes all that it caches.

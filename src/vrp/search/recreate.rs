@@ -59,13 +59,16 @@ impl Recreate {
         self.sort(kernel, state);
         let (mut rise, mut forbidden_legs) =
             rise_and_forbidden_legs(state.solution, state.penalties);
+        let services = state.solution.absent.iter().map(|&node| kernel.least_cost_of_service(node));
+        let mut services_to_come: f64 = services.sum();
         while let Some(node) = state.solution.absent.pop() {
+            services_to_come -= kernel.least_cost_of_service(node);
             // Later insertions may still lower the cost, by replacing a forbidden leg or by being
             // shortcuts.
             let still_absent = state.solution.absent.len() as f64;
             let possible_savings = f64::from(forbidden_legs) * Kn::FORBIDDEN
                 + self.max_saving * still_absent.min(MAX_SHORTCUTS);
-            let limit = max_rise - rise + possible_savings;
+            let limit = max_rise - rise - services_to_come + possible_savings;
             let request = Request { node, candidates, limit, min_detour: -self.max_saving };
             *state.scanned += SCANS_PER_CUSTOMER;
             let Some(inserted) = kernel.insert_cheapest(request, state) else { return false };

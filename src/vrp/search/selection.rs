@@ -7,6 +7,10 @@
 //!
 //! A route often pays only once it is full, and one that has been given up seldom grows again. So
 //! prizes count for more than they are early in a cooling.
+//!
+//! Under priorities the way to one more stop often leads through exchanges of heavy customers for
+//! light ones, which gain no rank and may cost more. So room in a full vehicle has a price, which
+//! falls to nothing during a cooling.
 
 use fastrand::Rng;
 
@@ -35,6 +39,11 @@ const INITIAL_INFLATION: f64 = 0.5;
 const INFLATED_UNTIL: f64 = 0.9;
 /// A brief cooling, such as a child's, gets only this share of that inflation.
 const BRIEF_INFLATION_SHARE: f64 = 0.2;
+/// Under priorities, the room for an average stop in a full vehicle is worth this many mean legs at
+/// the start of a cooling. A higher price serves more stops, and leaves less time to lower the cost.
+const INITIAL_PRICE_OF_ROOM: f64 = 15.0;
+/// Under priorities, this share of the moves inserts the lightest customers of a rank first.
+const LIGHTEST_FIRST_RATE: f64 = 0.5;
 /// With no more routes than these, a customer tries them all.
 const TRIES_ALL_UP_TO: usize = 4;
 /// Looking at this many neighbours for unserved ones takes as long as scanning one visit.
@@ -59,6 +68,8 @@ pub struct Selection {
     left_out: Vec<Node>,
     /// The factor on the prizes by which moves are judged.
     inflation: f64,
+    /// This is in mean legs, and counts only under priorities.
+    price_of_room: f64,
 }
 
 /// How a move's insertions are made.
@@ -80,6 +91,7 @@ impl Selection {
             is_unserved: ByNode::filled(false),
             revived: vec![],
             inflation: 1.0,
+            price_of_room: 0.0,
             left_out: subproblem.nodes.free.clone(),
         };
         selection.left_out.retain(|&node| {
@@ -102,15 +114,18 @@ impl Selection {
         }
     }
 
-    /// Sets the inflation for the share `progress` of a cooling, which `is_brief` or not.
+    /// Sets the inflation and the price of room for the share `progress` of a cooling, which
+    /// `is_brief` or not.
     pub fn inflate_prizes(&mut self, progress: f64, is_brief: bool) {
         let share = if is_brief { BRIEF_INFLATION_SHARE } else { 1.0 };
-        self.inflation =
-            1.0 + share * INITIAL_INFLATION * (1.0 - progress / INFLATED_UNTIL).max(0.0);
+        let strength = share * (1.0 - progress / INFLATED_UNTIL).max(0.0);
+        self.inflation = 1.0 + strength * INITIAL_INFLATION;
+        self.price_of_room = strength * INITIAL_PRICE_OF_ROOM;
     }
 
-    /// Lets prizes count for what they are, and returns whether they counted for more.
+    /// Lets prizes count for what they are and room for nothing. Returns whether that is a change.
     pub fn end_inflation(&mut self) -> bool {
+        self.price_of_room = 0.0;
         std::mem::replace(&mut self.inflation, 1.0) > 1.0
     }
 
@@ -194,6 +209,9 @@ impl Selection {
     ) -> bool {
         let subproblem = kernel.subproblem();
         recreate.sort(kernel, state);
+        if subproblem.is_strict && state.rng.f64() < LIGHTEST_FIRST_RATE {
+            state.solution.absent.sort_by_key(|&node| !kernel.demand_key(node));
+        }
         sort_by_importance(subproblem, &mut state.solution.absent, state.rng);
         let candidates = self.candidates(subproblem, state.solution, terms.candidates);
         // The gain is what the move saves in rank and prizes if all absent nodes find a place.
@@ -208,12 +226,15 @@ impl Selection {
         // Any insertion that breaks no rule costs less than this, under the highest penalties.
         let any_feasible = 0.75 * Kn::FORBIDDEN;
         let mut pioneers = terms.pioneers;
+        let wants_room = subproblem.is_strict && !self.unserved.is_empty();
+        let price_of_room = if wants_room { self.price_of_room * subproblem.mean_leg } else { 0.0 };
         while let Some(node) = state.solution.absent.pop() {
             let still_absent = state.solution.absent.len() as f64;
             let possible_savings = f64::from(forbidden_legs) * Kn::FORBIDDEN
                 + recreate.max_saving * still_absent.min(MAX_SHORTCUTS);
             let slack = |gain: NodeLoss, rise: f64| match gain.rank {
-                0 => terms.max_rise + gain.prize as f64 - rise + possible_savings,
+                // A move is expected to make room for one stop at most.
+                0 => terms.max_rise + price_of_room + gain.prize as f64 - rise + possible_savings,
                 _ if is_free_to_lose => f64::INFINITY,
                 1.. => any_feasible - rise + possible_savings,
                 _ => f64::NEG_INFINITY,
@@ -254,7 +275,11 @@ impl Selection {
         }
         match (subproblem.is_strict.then(|| change_of_faults(state.solution)), gain.rank) {
             (Some(change), _) if change != (0, 0.0) => change < (0, 0.0),
-            (_, 0) => rise - (gain.prize as f64) < terms.max_rise,
+            (_, 0) => {
+                let crowding =
+                    if wants_room { change_of_crowding(kernel, state.solution) } else { 0.0 };
+                rise + price_of_room * crowding - (gain.prize as f64) < terms.max_rise
+            }
             (_, rank) => rank > 0,
         }
     }
@@ -329,4 +354,12 @@ fn change_of_faults(solution: &Solution<impl SearchRoute>) -> (i32, f64) {
             excess + (new.total_excess() - old.total_excess()),
         )
     })
+}
+
+/// By how much a move has changed the crowding of the routes.
+fn change_of_crowding<'a, Kn: Kernel<'a>>(kernel: &Kn, solution: &Solution<Kn::Route>) -> f64 {
+    let change = |&index: &usize| {
+        kernel.crowding(&solution.routes[index]) - kernel.crowding(&solution.saved[index])
+    };
+    solution.touched.iter().map(change).sum()
 }

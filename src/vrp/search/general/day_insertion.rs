@@ -76,6 +76,8 @@ struct Offer<'r, const K: usize> {
     surcharge: f64,
     /// The overload of the other trips, and that of the stops with the node among them.
     other_overload: f64,
+    /// Whether the overload may depend on the node's position within a trip.
+    may_peak: bool,
 }
 
 /// The legs to the node and from it, each of which may lead by way of a reload.
@@ -140,7 +142,9 @@ impl<const K: usize> DaySearch<'_, K> {
     ) {
         let (kernel, node) = (self.kernel, self.node);
         let (vehicle, segment) = (&kernel.vehicles[vehicle_type], kernel.segments[node]);
-        if vehicle.dimensions.peak_depends_on_order || vehicle.rules.given.reloads > 0 {
+        let may_peak = vehicle.dimensions.peak_depends_on_order
+            && !vehicle.dimensions.fits(route.load.merged_at_worst(kernel.loads[node]));
+        if may_peak || vehicle.rules.given.reloads > 0 {
             route.update_loads_around(kernel);
         }
         let (route, day) = (&*route, route.day.as_deref().expect("there are day rules"));
@@ -175,6 +179,7 @@ impl<const K: usize> DaySearch<'_, K> {
                 weights,
                 surcharge,
                 other_overload,
+                may_peak,
             };
             let floor_with = |overload: f64| {
                 surcharge + weights.overload * (other_overload + overload - route.excess.overload)
@@ -356,7 +361,7 @@ impl<const K: usize> DaySearch<'_, K> {
     #[inline(always)]
     fn overload(&self, offer: &Offer<K>, position: usize, reload: Reload) -> f64 {
         let (dimensions, load) = (&offer.vehicle.dimensions, self.kernel.loads[self.node]);
-        if reload == Reload::None && !dimensions.peak_depends_on_order {
+        if reload == Reload::None && !offer.may_peak {
             return dimensions.overload(offer.trip.load.merged_at_best(load));
         }
         let LoadsAround { before, after } = offer.route.loads_around[position];

@@ -82,6 +82,20 @@ impl<'a, const K: usize> Kernel<'a> for GeneralKernel<'a, K> {
         self.remoteness[node].to_bits()
     }
 
+    #[inline(always)]
+    fn least_cost_of_service(&self, node: Node) -> f64 {
+        self.least_cost_of_service[node]
+    }
+
+    #[inline(always)]
+    fn crowding(&self, route: &GeneralRoute<K>) -> f64 {
+        let vehicle = &self.vehicles[route.vehicle_type];
+        if vehicle.rules.excess_stops(route.totals.stops + 1) > 0.0 {
+            return 0.0;
+        }
+        vehicle.dimensions.crowding(route.load)
+    }
+
     fn empty_route(&self) -> GeneralRoute<K> {
         GeneralRoute::of(self, 0, &[])
     }

@@ -96,11 +96,13 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
             work: ByNode::filled(Work::default()),
             demand,
             remoteness: ByNode::filled(0.0),
+            least_cost_of_service: ByNode::filled(0.0),
             round_trips: vec![],
         };
         kernel.summarise_nodes();
         kernel.list_round_trips(control)?;
         kernel.list_neighbours(control)?;
+        kernel.price_services();
         kernel.subproblem.is_strict |= kernel.has_huge_prizes();
         kernel.estimate_full_routes();
         Ok(kernel)
@@ -160,6 +162,26 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
         }
         self.round_trips = round_trips;
         Ok(())
+    }
+
+    /// A wage for the whole day does not count here, since a service may only use up waiting.
+    fn price_services(&mut self) {
+        let nodes = &self.subproblem.nodes;
+        for &node in &nodes.free {
+            let charge = |trip: &RoundTrip| {
+                let vehicle = &self.vehicles[trip.vehicle_type];
+                let service = |&node: &Node| {
+                    let extra = vehicle.node_steps.get(node as usize).map(|its| its.extra_service);
+                    self.work[node].service + extra.unwrap_or(0.0)
+                };
+                capped(
+                    vehicle.rules.tariff.per_service
+                        * nodes.job(&node).iter().map(service).sum::<f64>(),
+                )
+            };
+            let least = self.round_trips[node as usize].iter().map(charge).reduce(f64::min);
+            self.least_cost_of_service[node] = least.unwrap_or(0.0);
+        }
     }
 
     /// On a full route a customer costs a leg to a neighbour, and its share of the round trip. That

@@ -50,6 +50,8 @@ pub struct GeneralKernel<'a, const K: usize> {
     /// Insertions can be ordered by the size of a node's load, and by the legs of its round trip.
     pub(super) demand: ByNode<f32>,
     pub(super) remoteness: ByNode<f32>,
+    /// The least that any vehicle charges for the service of a free node's job.
+    pub(super) least_cost_of_service: ByNode<f64>,
     /// For each node in turn, whether each vehicle type may serve it. It is empty if all may.
     pub(super) may_serve: Vec<bool>,
     /// For each free node, the round trips of the types that may serve it, the cheapest first.
