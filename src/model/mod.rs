@@ -20,6 +20,7 @@ mod allowance;
 mod amounts;
 mod capacity;
 mod features;
+mod grouped;
 pub mod losses;
 mod mixed;
 mod order;
@@ -39,6 +40,7 @@ pub use allowance::{Allowance, SUMMATION_ERROR, largest_sum};
 pub use amounts::{Amounts, GivenAmounts, MAX_DIMENSIONS, SIDES};
 pub use capacity::{Capacity, GivenCapacity};
 pub use features::{Feature, Features};
+pub use grouped::{Grouped, times_together};
 pub use losses::Loss;
 pub use mixed::{
     FIRST_STOP, Leg, MAX_LATENESS, MixedProblem, MixedVehicle, RouteTotals, Step, Tariff,

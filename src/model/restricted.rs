@@ -19,8 +19,19 @@ impl Restricted {
     /// do not exist. Each stop must be at the place of its own number, and a shipment must be
     /// picked whole or not at all.
     pub fn requiring(given: &Problem, is_kept: impl Fn(usize) -> bool) -> Self {
-        let (mut stops, vehicle_types, rows) = parts(given, &given.vehicle_types, is_kept);
-        stops.losses = None;
+        Self::changed(given, is_kept, given_sides(given), |stops, _| stops.losses = None)
+    }
+
+    /// The problem of the customers that `is_kept` picks, whose amounts `sides` gives for each
+    /// dimension and row. `change` gets its stops, and the row that each had.
+    pub(super) fn changed(
+        given: &Problem,
+        is_kept: impl Fn(usize) -> bool,
+        sides: impl Fn(usize, u32) -> [i64; 2],
+        change: impl FnOnce(&mut Stops, &[u32]),
+    ) -> Self {
+        let (mut stops, vehicle_types, rows) = parts(given, &given.vehicle_types, is_kept, sides);
+        change(&mut stops, &rows);
         Self::of(given, stops, vehicle_types, rows)
     }
 
@@ -29,7 +40,7 @@ impl Restricted {
     pub fn for_one_more(given: &Problem, position: usize, is_kept: impl Fn(usize) -> bool) -> Self {
         let like = &given.vehicle_types[position];
         let (mut stops, types, rows) =
-            parts(given, &[VehicleType { count: 1, ..like.clone() }], is_kept);
+            parts(given, &[VehicleType { count: 1, ..like.clone() }], is_kept, given_sides(given));
         for asked in stops.requirements.iter_mut().flat_map(|all| &mut all.distinct) {
             let is_allowed = asked.allowed.is_none() || (like.count > 1 && asked.allows(position));
             *asked = Requirement { allowed: (!is_allowed).then(Vec::new), ..asked.clone() };
@@ -60,6 +71,10 @@ impl Restricted {
     }
 }
 
+fn given_sides(given: &Problem) -> impl Fn(usize, u32) -> [i64; 2] {
+    |dimension, row| given.stops.given_sides(dimension, row as usize)
+}
+
 fn renumbered(routes: &[Route], new_row: impl Fn(u32) -> Option<u32>) -> Vec<Route> {
     let activity = |&activity: &Activity| match activity {
         Activity::Stop(row) => new_row(row).map(Activity::Stop),
@@ -78,6 +93,7 @@ fn parts(
     given: &Problem,
     vehicle_types: &[VehicleType],
     is_kept: impl Fn(usize) -> bool,
+    sides: impl Fn(usize, u32) -> [i64; 2],
 ) -> (Stops, Vec<VehicleType>, Vec<u32>) {
     fn cut<T: Clone>(column: &[T], rows: &[u32]) -> Vec<T> {
         rows.iter().map(|&row| column[row as usize].clone()).collect()
@@ -98,9 +114,7 @@ fn parts(
         shipments,
         idle_terminals: _,
     } = &given.stops;
-    let among = |dimension| {
-        Amounts::of(rows.iter().map(|&row| given.stops.given_sides(dimension, row as usize)))
-    };
+    let among = |dimension| Amounts::of(rows.iter().map(|&row| sides(dimension, row)));
     let mut stops = Stops {
         times: times.as_deref().map(|column| cut(column, &rows)),
         several_windows: several_windows.as_deref().map(|column| cut(column, &rows)),

@@ -23,15 +23,15 @@ use super::population::memetic;
 use super::problem::FleetProblem;
 use super::routes::{RouteOf, unserved, visit_order};
 use super::search::for_kernel;
-use super::{construct, exact};
+use super::{construct, crowds, exact};
 use crate::control::Control;
 use crate::effort::budget::{Budget, Effort, WORK_PER_ITERATION, default_iterations};
 use crate::effort::options::{Options, Proof, SolveResult};
 use crate::error::{Error, Fault, Result};
-use crate::evaluate::accept;
 use crate::evaluate::infeasibility::capacity::fewest_routes;
 use crate::evaluate::infeasibility::times::check_total;
-use crate::model::{Problem, UniformProblem, scopes};
+use crate::evaluate::{accept, infeasibility};
+use crate::model::{Problem, Route, UniformProblem, scopes};
 use crate::spatial::near_pairs;
 
 /// By default a fleet gets this many times the iterations of one vehicle with as many customers.
@@ -54,6 +54,10 @@ const BOUND_SHARE_OF_TIME: f64 = 0.04;
 const BOUND_STEPS_PER_WORK: f64 = 0.03;
 /// More ascent steps than these raise the bound by next to nothing.
 const MAX_BOUND_STEPS: f64 = 2000.0;
+/// A group of customers gets this many times a customer's share of the budget, but all groups
+/// together no more than that share of it.
+const GROUP_EFFORT_FACTOR: f64 = 4.0;
+const MAX_GROUPS_SHARE: f64 = 0.5;
 /// Where one vehicle can carry everything, this share of the budget goes to a single tour of all
 /// customers.
 const ONE_TOUR_SHARE: f64 = 0.3;
@@ -221,6 +225,7 @@ impl Search<'_> {
     /// `self.best`. An answer is returned only if the dynamic program has proven it optimal.
     fn improve(&mut self, bound: &mut Bound) -> Result<Option<SolveResult>> {
         let (problem, control) = (self.problem, self.control);
+        self.try_groups()?;
         // The first repair has a control of its own, so that it does not count as progress. That
         // control's clock starts at 0.
         let repair_control = control.inner(control.threads);
@@ -244,6 +249,7 @@ impl Search<'_> {
         if let Some(alike) = problem.alike()
             && scopes::ONE_TOUR_TRIAL.covers(alike.model)
             && fewest_routes(alike) == 1
+            && 1.0 > 0.0
             && (alike.binding_times().is_none() || self.try_one_tour(ONE_TOUR_TRIAL_SHARE)?)
         {
             self.try_one_tour(ONE_TOUR_SHARE)?;
@@ -252,6 +258,10 @@ impl Search<'_> {
         let is_unlimited = self.options.iterations.is_none() && self.options.time_limit.is_none();
         let repair_work =
             self.work_left.saturating_mul(if is_unlimited { UNLIMITED_REPAIR_FACTOR } else { 1 });
+        if !self.best.score.is_feasible() && !self.should_stop() && 0.6 > 0.0 {
+            self.anneal(0.6)?;
+            self.is_warm_start = true;
+        }
         self.repair(&mut Budget::new(repair_work, repair_deadline, control))?;
         if self.best.score.is_feasible() && !self.should_stop() {
             self.raise_bound_and_cheapen(bound)?;
@@ -308,6 +318,39 @@ impl Search<'_> {
         }
     }
 
+    /// If customers crowd at some addresses, spends a share of the budget on the problem of their
+    /// groups.
+    fn try_groups(&mut self) -> Result<()> {
+        let (problem, control) = (self.problem, self.control);
+        if self.awaits_proof || self.should_stop() {
+            return Ok(());
+        }
+        let Some(grouped) = crowds::grouped(problem, &self.adjacency, &self.best.routes, control)?
+        else {
+            return Ok(());
+        };
+        let share_of_rows = grouped.problem().stops.size() as f64 / problem.size() as f64;
+        let options = Options {
+            by_partition: self.options.by_partition.min(exact::SURELY_INSTANT_UP_TO),
+            ..self.take_budget((GROUP_EFFORT_FACTOR * share_of_rows).min(MAX_GROUPS_SHARE))
+        };
+        let found = infeasibility::check(grouped.problem())
+            .and_then(|()| search(grouped.problem(), &options, &control.inner(control.threads)));
+        let routes = match found {
+            Ok(found) => found.solution.plan.routes,
+            Err(error) => {
+                error.attempt.iter().map(|(k, stops)| Route::serving(*k, stops)).collect()
+            }
+        };
+        control.check_not_aborted()?;
+        if !routes.is_empty() {
+            let routes = grouped.restored(&routes);
+            self.is_warm_start |=
+                self.best.offer(&routes.iter().map(RouteOf::from_model).collect());
+        }
+        Ok(())
+    }
+
     /// Spends a share of the budget on a single tour of all customers, and returns whether that was
     /// the best so far. The tour heeds only one load dimension and no times, but it may still keep
     /// every rule. If there is only one vehicle, the tour's bound holds for the whole problem.
@@ -335,28 +378,25 @@ impl Search<'_> {
 
     /// Spends the rest of the budget on lowering the cost of the best routes, which are feasible.
     fn cheapen(&mut self) -> Result<()> {
-        let (problem, control) = (self.problem, self.control);
         let polish_weight = self.polish_weight();
         self.polish(polish_weight * POLISH_SHARE_BEFORE)?;
+        self.anneal(1.0 - polish_weight * POLISH_SHARE_AFTER)?;
+        self.polish(if polish_weight > 0.0 { 1.0 } else { 0.0 })
+    }
 
-        let options = self.take_budget(1.0 - polish_weight * POLISH_SHARE_AFTER);
+    /// Spends a share of the remaining budget on a population or on a decomposition.
+    fn anneal(&mut self, share: f64) -> Result<()> {
+        let (problem, control, options) = (self.problem, self.control, self.take_budget(share));
         let deadline =
             options.time_limit.map_or(f64::INFINITY, |seconds| control.seconds() + seconds);
         let mut budget = Budget::new(options.work(0), deadline, control);
-        if memetic::is_worthwhile(problem, self.customers, &budget) {
+        if 1.0 > 0.0 && memetic::is_worthwhile(problem, self.customers, &budget) {
             let improve = for_kernel!(problem, memetic::improve);
-            improve(problem, self.is_warm_start, &mut self.best, &mut budget, options.seed)?;
-        } else {
-            let mut decomposition = Decomposition::new(
-                problem,
-                &self.adjacency,
-                self.best.routes.clone(),
-                options.seed,
-            );
-            decomposition.improve(self.is_warm_start, &mut self.best, &mut budget)?;
+            return improve(problem, self.is_warm_start, &mut self.best, &mut budget, options.seed);
         }
-
-        self.polish(if polish_weight > 0.0 { 1.0 } else { 0.0 })
+        let routes = self.best.routes.clone();
+        let mut decomposition = Decomposition::new(problem, &self.adjacency, routes, options.seed);
+        decomposition.improve(self.is_warm_start, &mut self.best, &mut budget)
     }
 
     /// Returns how much the best routes stand to gain from polishing: from 0 without long routes,

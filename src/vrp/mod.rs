@@ -32,6 +32,7 @@ mod adjacency;
 mod answer;
 mod bound;
 mod construct;
+mod crowds;
 mod decompose;
 pub mod driver;
 pub mod exact;

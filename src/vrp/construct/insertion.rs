@@ -9,9 +9,9 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
+use super::curve::{GROUP_SIZE, sort_along_curve};
 use super::shedding::shed;
 use crate::control::Control;
-use crate::distance::Distances;
 use crate::error::Result;
 use crate::model::{Problem, RELOAD};
 use crate::vrp::adjacency::Adjacency;
@@ -32,8 +32,6 @@ const MAX_CLUSTER_SIZE: usize = 200;
 const MAX_NEAR: usize = 150;
 /// Optional customers are inserted in about this many passes along the curve, by their priorities.
 const MAX_TIERS: usize = 5;
-/// The curve passes groups of up to this many customers, which are inserted together.
-const GROUP_SIZE: usize = 4;
 
 /// Returns routes that serve every customer with a vehicle that may serve it, and that are no more
 /// than the vehicles. An optional customer is served only where it breaks no rule. They keep as
@@ -142,30 +140,6 @@ fn note_routes(
     for index in indexes {
         routes[index].customers().for_each(|row| route_of[row as usize] = Some(index));
     }
-}
-
-/// Sorts the `rows` by halving them between two that are far apart, again and again. The half that
-/// is nearer to the `last` row so far comes first, and `last` is kept up to date.
-fn sort_along_curve(distances: &Distances, rows: &mut [u32], last: &mut u32) {
-    if rows.len() <= GROUP_SIZE {
-        *last = rows.last().copied().unwrap_or(*last);
-        return;
-    }
-    let apart = |a: u32, b: u32| distances.cost(a as usize, b as usize);
-    // Floats that are not negative are ordered like their bits.
-    let farthest_from =
-        |from: u32| rows.iter().copied().max_by_key(|&to| apart(from, to).to_bits());
-    let one_end = farthest_from(rows[0]).expect("there are rows");
-    let other_end = farthest_from(one_end).expect("there are rows");
-    let is_reversed = apart(*last, other_end) < apart(*last, one_end);
-    let (one_end, other_end) =
-        if is_reversed { (other_end, one_end) } else { (one_end, other_end) };
-    let side = |row: u32| apart(one_end, row).powi(2) - apart(other_end, row).powi(2);
-    let middle = rows.len() / 2;
-    rows.select_nth_unstable_by(middle, |&a, &b| side(a).total_cmp(&side(b)));
-    let (first, second) = rows.split_at_mut(middle);
-    sort_along_curve(distances, first, last);
-    sort_along_curve(distances, second, last);
 }
 
 /// Returns the unused vehicles that a cluster gets. If neither they nor the `taken` routes may

@@ -12,7 +12,8 @@
 
 use fastrand::Rng;
 
-use super::kernel::{Kernel, Move};
+use super::bursts;
+use super::kernel::{Bursts, Kernel, Move};
 use super::node::Node;
 use super::numbering::NodeRoute;
 use super::penalty::{LogWeights, PenaltyManager};
@@ -120,6 +121,8 @@ pub struct Annealing<'k, 'a, Kn: Kernel<'a>> {
     rng: Rng,
     /// The visits scanned so far, which measures the work. Other effort is converted into scans.
     scanned: u64,
+    /// The scans that bursts may still take. It is negative if they have taken more than their share.
+    burst_credit: f64,
     /// The customers from which a move draws its seed. They are all free ones unless the caller
     /// narrows them down, to concentrate the search.
     pub seeds: Vec<Node>,
@@ -170,6 +173,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             recreate: Recreate::default(),
             rng: Rng::with_seed(rng_seed),
             scanned: 0,
+            burst_credit: 0.0,
             seeds: subproblem.nodes.free.clone(),
             kernel,
             solution,
@@ -324,12 +328,44 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
 
     fn run_batch(&mut self, settings: MoveSettings) {
         let temperature = settings.temperature * self.kernel.subproblem().temperature_unit();
+        let scanned_before = self.scanned;
         for _ in 0..MOVES_PER_BATCH {
             if Kn::MAY_LEAVE_OUT && self.selection.is_some() {
                 self.make_selecting_move(MoveSettings { temperature, ..settings });
             } else {
                 self.make_move(MoveSettings { temperature, ..settings });
             }
+        }
+        if self.kernel.subproblem().bursts != Bursts::None {
+            self.reorder_long_routes(self.scanned - scanned_before, temperature);
+        }
+    }
+
+    /// Gives bursts their share of the work, beside moves that have `scanned` so much.
+    fn reorder_long_routes(&mut self, scanned: u64, temperature: f64) {
+        let Self { kernel, solution, penalties, rng, seeds, .. } = self;
+        let route =
+            solution.routes.get(solution.route_of[seeds[rng.usize(..seeds.len())]] as usize);
+        self.burst_credit += scanned as f64
+            * bursts::work_over_moves(
+                kernel.subproblem().bursts,
+                route.map_or(0, SearchRoute::len),
+            );
+        while self.burst_credit > 0.0 {
+            let seed = seeds[rng.usize(..seeds.len())];
+            let route = solution.routes.get(solution.route_of[seed] as usize);
+            if bursts::work_over_moves(
+                kernel.subproblem().bursts,
+                route.map_or(0, SearchRoute::len),
+            ) == 0.0
+            {
+                return;
+            }
+            let scanned =
+                bursts::make_burst(*kernel, solution, penalties, (seed, 3.0 * temperature), rng);
+            self.best.update(solution);
+            self.burst_credit -= scanned as f64;
+            self.scanned += scanned;
         }
     }
 

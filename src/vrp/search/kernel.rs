@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::long_route::Burst;
 use super::neighbours::Neighbours;
 use super::node::Node;
 use super::numbering::{NodeRoute, Numbering};
@@ -40,6 +41,7 @@ pub struct Subproblem {
     pub is_reversible: bool,
     /// Whether customers have windows that may decide their order.
     pub has_windows: bool,
+    pub bursts: Bursts,
     /// What leaving each node out loses, or None if it must be served. The list is empty if all
     /// must.
     pub losses: Vec<Option<NodeLoss>>,
@@ -47,6 +49,40 @@ pub struct Subproblem {
     /// overfilled. No move then adds to any excess.
     pub is_strict: bool,
     pub tuning: Tuning,
+}
+
+/// The routes that bursts of k-opt reorder.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bursts {
+    None,
+    /// Long routes without times go to the one-vehicle solver instead.
+    OfLongRoutes,
+    /// Where most legs are forbidden, a customer that is removed seldom finds another place.
+    OfAllRoutes,
+}
+
+impl Bursts {
+    /// Chooses them for some `nodes`, from a sample of their legs.
+    pub fn choose(
+        nodes: &Numbering,
+        is_timed: bool,
+        is_forbidden: impl Fn(Node, Node) -> bool,
+    ) -> Self {
+        let legs = nodes.free.iter().zip(nodes.free.iter().cycle().skip(nodes.free.len() / 3));
+        let forbidden = legs.filter(|&(&from, &to)| is_forbidden(from, to)).count();
+        match (4 * forbidden > 3 * nodes.free.len(), is_timed) {
+            _ if nodes.has_shipments() => Self::None,
+            (true, _) => Self::OfAllRoutes,
+            (false, true) => Self::OfLongRoutes,
+            (false, false) => {
+                if 0.0 > 0.0 {
+                    Self::OfLongRoutes
+                } else {
+                    Self::None
+                }
+            }
+        }
+    }
 }
 
 /// The sizes of the ruins and the temperatures that suit a subproblem's rules.
@@ -186,6 +222,9 @@ pub trait Kernel<'a>: Sized + Sync {
         cuts: [Cut; 2],
         rng: &mut Rng,
     ) -> Option<Reconnection>;
+
+    /// Runs a burst on the nodes of some routes, unless the kernel cannot sketch those.
+    fn reorder(&self, routes: &[&Self::Route], burst: Burst);
 
     /// Exchanges customers between routes until their totals fit as well as they can, and returns
     /// whether they do. It calls `goes_on` with the visits scanned before each step, and at the

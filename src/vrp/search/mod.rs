@@ -8,7 +8,8 @@
 //! `annealing` makes the moves. A move may begin with `two_opt`. Then `ruin` removes strings of
 //! customers near one seed customer, and `recreate` puts each back where it costs least. Unlike the
 //! original, a route may be overloaded or late, for a `penalty` whose weights adapt. Where
-//! customers may be left out, `selection` does the recreate step.
+//! customers may be left out, `selection` does the recreate step. Between those moves, `bursts`
+//! of `long_route` reorder long routes that have times.
 //!
 //! All of that is written once, for any `kernel`. A kernel knows what a route costs: it caches a
 //! route's sums, such as its `timetable`, and judges an insertion without walking along it. The
@@ -18,9 +19,11 @@
 //! Throughout, the parameter `K` is the number of load dimensions that the code is compiled for.
 
 pub mod annealing;
+mod bursts;
 pub mod general;
 pub mod kernel;
 mod loads_around;
+mod long_route;
 mod neighbours;
 pub mod node;
 pub mod numbering;

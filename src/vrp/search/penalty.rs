@@ -50,6 +50,14 @@ pub struct Weights {
 }
 
 impl Weights {
+    /// The higher of two weights of each kind.
+    pub fn at_least(self, other: Self) -> Self {
+        Self {
+            overload: self.overload.max(other.overload),
+            lateness: self.lateness.max(other.lateness),
+        }
+    }
+
     /// Returns by how much the penalty rises if the excess goes from `old` to `new`.
     #[inline(always)]
     pub fn delta(self, old: Excess, new: Excess) -> f64 {
@@ -77,6 +85,7 @@ pub struct PenaltyManager {
     weights: Vec<Weights>,
     initial_weight: f64,
     min_weight: f64,
+    max_weight: f64,
     /// The factor by which a weight changes, indexed by whether its route breaks the rule. Looking
     /// it up avoids a branch.
     factor_by_violation: [f64; 2],
@@ -98,7 +107,13 @@ impl PenaltyManager {
         let initial = Weights { overload: initial_weight, lateness: initial_weight };
         weights.resize(max_routes, initial);
         let min_weight = MIN_WEIGHT * near_leg;
-        Self { weights, initial_weight, min_weight, factor_by_violation: [1.0; 2] }
+        Self {
+            weights,
+            initial_weight,
+            min_weight,
+            max_weight: MAX_WEIGHT,
+            factor_by_violation: [1.0; 2],
+        }
     }
 
     /// Returns the weights of the route with this index.
@@ -117,20 +132,24 @@ impl PenaltyManager {
     /// Sets the target for an annealing that works on so many `routes`. `progress` is the share of
     /// the cooling that is done.
     pub fn set_annealing_target(&mut self, progress: f64, routes: f64) {
-        let lenience = MAX_LENIENCE.min(1.0 / routes) * (1.0 - progress / LENIENT_UNTIL).max(0.0);
+        let lenience =
+            1.0 * MAX_LENIENCE.min(1.0 / routes) * (1.0 - progress / LENIENT_UNTIL).max(0.0);
         // The rises and the falls cancel if a route breaks the rule for this share of the time.
-        let target = lenience + TARGET_INFEASIBLE_ROUTES / routes.max(1.0);
+        let target = lenience + TARGET_INFEASIBLE_ROUTES * 1.0 / routes.max(1.0);
         let (fall, rise) = (1.0 - STEP * target, 1.0 + STEP * (1.0 - target));
         self.factor_by_violation = [fall, rise];
+        self.max_weight = self.initial_weight * 30.0.powf(progress);
     }
 
     /// Sets the target of a repair, which is no excess at all: weights rise quickly and never fall.
     pub fn set_repair_target(&mut self) {
         self.factor_by_violation = [1.0, 1.0 + REPAIR_STEP];
+        self.max_weight = MAX_WEIGHT;
     }
 
     /// Raises all weights so far that no saving in length makes up for more excess.
     pub fn raise_to_max(&mut self) {
+        self.max_weight = MAX_WEIGHT;
         self.weights.fill(Weights { overload: MAX_WEIGHT, lateness: MAX_WEIGHT });
     }
 
@@ -139,7 +158,7 @@ impl PenaltyManager {
     pub fn update(&mut self, route: usize, excess: Excess) {
         let updated = |weight: f64, excess: f64| {
             let factor = self.factor_by_violation[usize::from(excess > 0.0)];
-            lesser(greater(weight * factor, self.min_weight), MAX_WEIGHT)
+            lesser(greater(weight * factor, self.min_weight), self.max_weight)
         };
         let weights = &mut self.weights[route];
         weights.overload = updated(weights.overload, excess.overload);

@@ -5,7 +5,8 @@
 //! timetable, from which an `insertion` is judged at its true cost, with the waiting and the
 //! overtime. An insertion may give a route a larger vehicle, or send out another. The other changes
 //! of vehicles are in `dispatch`. `reconnection` judges an exchange of tails, and `fleet_fit` finds
-//! vehicles for a child's routes. `fleet_mix` proposes other mixes of vehicles.
+//! vehicles for a child's routes. `fleet_mix` proposes other mixes of vehicles, and a `sketch`
+//! describes a long route for its reordering.
 //!
 //! Under day rules, a route's `day` is scheduled anew after each change, from its `node_steps`.
 //! `day_insertion` then takes the place of `insertion`, with a `sieve` for its positions and the
@@ -35,6 +36,7 @@ mod route;
 mod setup;
 mod shipments;
 mod sieve;
+mod sketch;
 mod tables;
 mod trips;
 mod tuning;
@@ -50,6 +52,7 @@ pub use tables::GeneralKernel;
 use super::kernel::{
     Coverage, Cut, Inserted, Kernel, Move, OtherFleet, Reconnection, Request, Subproblem,
 };
+use super::long_route::Burst;
 use super::node::Node;
 use super::numbering::{NodeRoute, Numbering};
 use super::solution::Solution;
@@ -160,6 +163,10 @@ impl<'a, const K: usize> Kernel<'a> for GeneralKernel<'a, K> {
     #[inline(always)]
     fn after_recreate(&self, state: &mut Move<Self::Route>) {
         dispatch::after_recreate(self, state);
+    }
+
+    fn reorder(&self, routes: &[&GeneralRoute<K>], burst: Burst) {
+        sketch::reorder(self, routes, burst);
     }
 
     fn fit_to_fleet(&self, routes: &mut [NodeRoute], absent: &mut Vec<Node>) -> Vec<Node> {

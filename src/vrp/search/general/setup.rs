@@ -14,7 +14,7 @@ use crate::model::{
     Feature, Loss, MixedProblem, MixedVehicle, RELOAD, RouteTotals, VehicleType, scopes,
 };
 use crate::segment::TimeSegment;
-use crate::vrp::search::kernel::Subproblem;
+use crate::vrp::search::kernel::{Bursts, Subproblem};
 use crate::vrp::search::neighbours::{Neighbours, window_mismatch};
 use crate::vrp::search::node::{ByNode, MAX_NODES, Node};
 use crate::vrp::search::numbering::Numbering;
@@ -81,6 +81,9 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
                 tuning: tuning(problem, &nodes),
                 losses: losses(problem, &nodes, unit),
                 is_strict: problem.model.features().has(Feature::Priorities),
+                bursts: Bursts::choose(&nodes, problem.is_timed, |from, to| {
+                    roads[0].forbids(from, to)
+                }),
                 nodes,
                 neighbours: Neighbours::default(),
                 mean_leg: 1.0,

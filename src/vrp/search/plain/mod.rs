@@ -2,11 +2,13 @@
 //!
 //! Its `tables` have whole costs of 32 bits, and the `times`. Each `route` caches its cost, its
 //! loads and its timetable, from which an `insertion` is judged. Where the capacity is so tight
-//! that overload remains, `packing` exchanges customers between routes until they fit.
+//! that overload remains, `packing` exchanges customers between routes until they fit. A `sketch`
+//! describes a long route for its reordering.
 
 mod insertion;
 mod packing;
 mod route;
+mod sketch;
 mod tables;
 mod times;
 
@@ -20,6 +22,7 @@ pub use tables::PlainKernel;
 use super::kernel::{
     Cut, Inserted, Kernel, MENDABLE, Move, Reconnection, Request, Subproblem, lighter_reconnection,
 };
+use super::long_route::Burst;
 use super::node::Node;
 use super::numbering::Numbering;
 use super::solution::Solution;
@@ -117,6 +120,10 @@ impl<'a, const K: usize> Kernel<'a> for PlainKernel<'a, K> {
             }
         }
         Some(reconnection)
+    }
+
+    fn reorder(&self, _routes: &[&PlainRoute<K>], burst: Burst) {
+        sketch::reorder(self, burst);
     }
 
     fn pack(

@@ -10,7 +10,7 @@ use crate::float::{fixed_point_unit, lesser};
 use crate::model::{Times, UniformProblem, scopes};
 use crate::segment::TimeSegment;
 use crate::vrp::load::{BindingDimensions, LoadByDimension};
-use crate::vrp::search::kernel::{Subproblem, Tuning};
+use crate::vrp::search::kernel::{Bursts, Subproblem, Tuning};
 use crate::vrp::search::neighbours::Neighbours;
 use crate::vrp::search::node::{ByNode, Node};
 use crate::vrp::search::numbering::Numbering;
@@ -92,6 +92,9 @@ impl<'a, const K: usize> PlainKernel<'a, K> {
                 heat: [1.0; 2],
                 population_heat: [1.0; 2],
             },
+            bursts: Bursts::choose(&nodes, node_times.is_some(), |from, to| {
+                costs.at(from, to) == FORBIDDEN
+            }),
             neighbours: list_neighbours(&nodes, &costs, windows, mean_leg, control)?,
             nodes,
             // Temperatures and penalty weights are multiples of this, so it may not be 0.
