@@ -19,7 +19,8 @@ use crate::vrp::incumbent::Incumbent;
 use crate::vrp::problem::FleetProblem;
 use crate::vrp::routes::{unserved, unused_vehicles};
 use crate::vrp::score::Score;
-use crate::vrp::search::annealing::{Annealing, Cooling, Stage};
+use crate::vrp::search::annealing::Annealing;
+use crate::vrp::search::cooling::{Cooling, Stage};
 use crate::vrp::search::kernel::Kernel;
 use crate::vrp::search::node::{ByNode, MAX_NODES, Node};
 use crate::vrp::search::numbering::{NodeRoute, Numbering, Vehicles};
@@ -32,6 +33,8 @@ const MEMBERS_FACTOR: f64 = 0.45;
 const MAX_MEMBERS: f64 = 32.0;
 /// If the budget affords fewer members than these, a decomposition does better.
 const MIN_MEMBERS: f64 = 2.5;
+/// Under windows a member takes longer to settle, so for like vehicles the least number is this.
+const MIN_MEMBERS_WITH_WINDOWS: f64 = 6.0;
 /// Up to this many customers, a population is used however small the budget is.
 const ALWAYS_UP_TO_CUSTOMERS: usize = 300;
 /// Trips take long to fit together, so with reloads those two numbers are these.
@@ -113,8 +116,11 @@ fn affordable_members(customers: usize, budget: &Budget) -> f64 {
 /// to do better on it than a decomposition.
 pub fn is_worthwhile(problem: &FleetProblem, customers: usize, budget: &Budget) -> bool {
     let has_reloads = problem.model().features().has(Feature::Reloads);
-    let (always_up_to, min_members) =
-        if has_reloads { WITH_RELOADS } else { (ALWAYS_UP_TO_CUSTOMERS, MIN_MEMBERS) };
+    let (always_up_to, min_members) = match problem.alike() {
+        _ if has_reloads => WITH_RELOADS,
+        Some(alike) if alike.has_windows() => (ALWAYS_UP_TO_CUSTOMERS, MIN_MEMBERS_WITH_WINDOWS),
+        _ => (ALWAYS_UP_TO_CUSTOMERS, MIN_MEMBERS),
+    };
     problem.size() < MAX_NODES - 1
         && (customers <= always_up_to
             || (customers <= MAX_CUSTOMERS && affordable_members(customers, budget) >= min_members))
@@ -143,8 +149,7 @@ pub fn improve<'a, Kn: Kernel<'a>>(
     let has_trials = fleet_trials::are_worthwhile(problem, &best.routes);
     let share = if has_trials { MEMBERS_AFTER_TRIALS } else { 1.0 };
     let affordable = (share * affordable_members(nodes.free.len(), budget)).round() as usize;
-    let size = (affordable as f64).max(2.0) as usize;
-    let size = size.next_multiple_of(in_parallel);
+    let size = affordable.max(2).next_multiple_of(in_parallel);
     let mut population =
         Population { kernel: &kernel, nodes, members: vec![], rng: Rng::with_seed(rng_seed) };
     let mut mixes = vec![];

@@ -12,8 +12,10 @@
 
 use fastrand::Rng;
 
+use super::best::Best;
 use super::bursts;
-use super::kernel::{Bursts, Kernel, Move};
+use super::cooling::{Cooling, Stage, threshold};
+use super::kernel::{Bursts, Kernel, Move, Reconnection};
 use super::node::Node;
 use super::numbering::NodeRoute;
 use super::penalty::{LogWeights, PenaltyManager};
@@ -32,57 +34,13 @@ const MOVES_PER_BATCH: usize = 32;
 const SCANS_PER_WORK: u64 = 64;
 /// A move takes as long as scanning this many visits, apart from its insertions.
 const SCANS_PER_MOVE: u64 = 100;
+/// Making an exchange of tails takes as long as scanning this many visits.
+const SCANS_PER_EXCHANGE_OF_TAILS: u64 = 400;
+/// A burst's descent leads to far better routes than a recreate step does, so its kicks are judged
+/// at this many times the temperature.
+const BURST_HEAT: f64 = 3.0;
 /// The share of moves that begin with 2-opt or 2-opt*, in place of a plain ruin and recreate.
 const TWO_OPT_RATE: f64 = 0.2;
-/// The cooling of a run with at least `FULL_COOLING_FROM` units of work per customer. A run with
-/// less starts cooler.
-const FULL_COOLING: Cooling = Cooling { start: 0.7, end: 0.03 };
-const FULL_COOLING_FROM: f64 = 5000.0;
-/// However cool a run starts, its temperature falls by at least this factor.
-const MIN_COOLING_FACTOR: f64 = 5.0;
-/// A warm start begins at this share of the usual temperature, so that less of its routes is lost.
-const WARM_START_FACTOR: f64 = 0.3;
-
-/// A temperature that falls geometrically from `start` to `end`. Both are in the unit of
-/// `Subproblem::temperature_unit`, which is about the cost of one leg.
-#[derive(Clone, Copy)]
-pub struct Cooling {
-    pub start: f64,
-    pub end: f64,
-}
-
-impl Cooling {
-    /// Chooses the cooling for so much work per customer. A short run starts cooler, since it could
-    /// not make up for what a high temperature destroys. So does a warm start, which is one from
-    /// routes that are worth keeping.
-    pub fn for_work(work_per_customer: f64, is_warm_start: bool) -> Self {
-        let start = FULL_COOLING.start * (work_per_customer / FULL_COOLING_FROM).min(1.0).powf(0.6);
-        let start = if is_warm_start { WARM_START_FACTOR * start } else { start };
-        Self { start, end: FULL_COOLING.end.min(start / MIN_COOLING_FACTOR) }
-    }
-
-    /// Returns this cooling with these factors on its start and its end.
-    pub fn heated(self, [start, end]: [f64; 2]) -> Self {
-        Self { start: start * self.start, end: end * self.end }
-    }
-
-    /// Returns the temperature once the share `progress` of the cooling is done.
-    fn temperature_at(self, progress: f64) -> f64 {
-        self.start * (self.end / self.start).powf(progress)
-    }
-}
-
-/// The part of a cooling that one run covers, between two shares of it from 0 to 1.
-#[derive(Clone, Copy)]
-pub struct Stage {
-    pub from: f64,
-    pub until: f64,
-}
-
-impl Stage {
-    /// The stage that covers a whole cooling.
-    pub const WHOLE: Self = Self { from: 0.0, until: 1.0 };
-}
 
 /// How the moves of a batch are made.
 #[derive(Clone, Copy)]
@@ -328,6 +286,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
 
     fn run_batch(&mut self, settings: MoveSettings) {
         let temperature = settings.temperature * self.kernel.subproblem().temperature_unit();
+        self.exchange_tails(temperature);
         let scanned_before = self.scanned;
         for _ in 0..MOVES_PER_BATCH {
             if Kn::MAY_LEAVE_OUT && self.selection.is_some() {
@@ -338,6 +297,21 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
         }
         if self.kernel.subproblem().bursts != Bursts::None {
             self.reorder_long_routes(self.scanned - scanned_before, temperature);
+        }
+    }
+
+    /// Makes the cheap exchanges of tails that a batch's looks find.
+    fn exchange_tails(&mut self, temperature: f64) {
+        let Self { kernel, solution, penalties, rng, scanned, seeds, .. } = self;
+        for _ in 0..kernel.subproblem().tuning.tail_looks {
+            let (seed, max_rise) = (seeds[rng.usize(..seeds.len())], threshold(temperature, rng));
+            let state = &mut Move { solution, penalties, rng, scanned };
+            if let Some(cuts) = kernel.cheap_exchange_of_tails(seed, max_rise, state) {
+                self.two_opt.reconnect(*kernel, solution, cuts, Reconnection::HeadToTail);
+                *scanned += SCANS_PER_EXCHANGE_OF_TAILS;
+                solution.accept();
+                self.best.update(solution);
+            }
         }
     }
 
@@ -361,8 +335,13 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             {
                 return;
             }
-            let scanned =
-                bursts::make_burst(*kernel, solution, penalties, (seed, 3.0 * temperature), rng);
+            let scanned = bursts::make_burst(
+                *kernel,
+                solution,
+                penalties,
+                (seed, BURST_HEAT * temperature),
+                rng,
+            );
             self.best.update(solution);
             self.burst_credit -= scanned as f64;
             self.scanned += scanned;
@@ -439,38 +418,6 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             }
         }
         *scanned += SCANS_PER_MOVE;
-        // This threshold accepts a rise with the probability exp(-rise / temperature).
-        (seed, -temperature * f64::from((1.0 - rng.f32()).ln()))
-    }
-}
-
-/// The best routes that a search has accepted so far.
-struct Best {
-    routes: Vec<NodeRoute>,
-    score: Score<i64>,
-}
-
-impl Best {
-    /// Stores the accepted routes if they are the best so far. Routes with an excess cannot beat
-    /// feasible ones, which spares most of their scores.
-    #[inline(always)]
-    fn update(&mut self, solution: &Solution<impl SearchRoute>) {
-        if solution.routes_with_excess == 0 || !self.score.is_feasible() {
-            let score = solution.score();
-            if score < self.score {
-                self.store(solution, score);
-            }
-        }
-    }
-
-    /// Stores the accepted routes, which have this score, whether they are better or not.
-    fn store(&mut self, solution: &Solution<impl SearchRoute>, score: Score<i64>) {
-        self.score = score;
-        self.routes.resize_with(solution.routes.len(), NodeRoute::default);
-        for (stored, route) in self.routes.iter_mut().zip(&solution.routes) {
-            stored.vehicle_type = route.vehicle_type();
-            stored.stops.clear();
-            stored.stops.extend(route.nodes());
-        }
+        (seed, threshold(temperature, rng))
     }
 }

@@ -93,6 +93,10 @@ pub struct Tuning {
     /// The customers that a ruin removes on average. More make a move reach further, but take
     /// longer and succeed less often.
     pub mean_removed: f64,
+    /// A move that is to begin with 2-opt or 2-opt* draws up to this many neighbours for that.
+    pub two_opt_tries: usize,
+    /// The looks for a cheap exchange of tails, which needs no ruin, for each batch of moves.
+    pub tail_looks: usize,
     /// The factors on the temperatures at which each cooling starts and ends.
     pub heat: [f64; 2],
     /// A population's coolings get these factors as well.
@@ -222,6 +226,17 @@ pub trait Kernel<'a>: Sized + Sync {
         cuts: [Cut; 2],
         rng: &mut Rng,
     ) -> Option<Reconnection>;
+
+    /// Looks near a `seed` for two cuts at which an exchange of tails raises the penalised cost by
+    /// less than `max_rise`. A kernel that cannot judge that in constant time finds none.
+    fn cheap_exchange_of_tails(
+        &self,
+        _seed: Node,
+        _max_rise: f64,
+        _state: &mut Move<Self::Route>,
+    ) -> Option<[Cut; 2]> {
+        None
+    }
 
     /// Runs a burst on the nodes of some routes, unless the kernel cannot sketch those.
     fn reorder(&self, routes: &[&Self::Route], burst: Burst);

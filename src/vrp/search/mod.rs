@@ -5,7 +5,8 @@
 //! `numbering` makes each of them a `node`, and a `table` has the legs between them. A `solution`
 //! holds the routes, and can undo a move.
 //!
-//! `annealing` makes the moves. A move may begin with `two_opt`. Then `ruin` removes strings of
+//! `annealing` makes the moves under a `cooling`, and keeps its `best` routes.
+//! A move may begin with `two_opt`. Then `ruin` removes strings of
 //! customers near one seed customer, and `recreate` puts each back where it costs least. Unlike the
 //! original, a route may be overloaded or late, for a `penalty` whose weights adapt. Where
 //! customers may be left out, `selection` does the recreate step. Between those moves, `bursts`
@@ -19,7 +20,9 @@
 //! Throughout, the parameter `K` is the number of load dimensions that the code is compiled for.
 
 pub mod annealing;
+mod best;
 mod bursts;
+pub mod cooling;
 pub mod general;
 pub mod kernel;
 mod loads_around;

@@ -12,6 +12,9 @@ pub const MAX_WEIGHT: f64 = 1e28;
 /// A weight starts at this many of the subproblem's `penalty_unit`, unless an earlier search hands
 /// it on.
 const INITIAL_WEIGHT: f64 = 5.0;
+/// During a cooling the highest weight rises from the initial one to this many times that. Without
+/// a limit, the weights of routes that are hard to make feasible would freeze them.
+const MAX_GROWTH: f64 = 30.0;
 /// A weight never falls below the cost of this many legs to a near neighbour. The lower it may
 /// sink, the longer it takes to recover once its route breaks a rule.
 const MIN_WEIGHT: f64 = 0.1;
@@ -138,7 +141,7 @@ impl PenaltyManager {
         let target = lenience + TARGET_INFEASIBLE_ROUTES * 1.0 / routes.max(1.0);
         let (fall, rise) = (1.0 - STEP * target, 1.0 + STEP * (1.0 - target));
         self.factor_by_violation = [fall, rise];
-        self.max_weight = self.initial_weight * 30.0.powf(progress);
+        self.max_weight = self.initial_weight * MAX_GROWTH.powf(progress);
     }
 
     /// Sets the target of a repair, which is no excess at all: weights rise quickly and never fall.

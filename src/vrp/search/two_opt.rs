@@ -25,8 +25,6 @@ struct ReversalRates {
 const RATES_WITHOUT_WINDOWS: ReversalRates = ReversalRates { whole_route: 0.1, within_route: 0.3 };
 /// A reversal seldom keeps time windows, so it is tried less often among them.
 const RATES_WITH_WINDOWS: ReversalRates = ReversalRates { whole_route: 0.02, within_route: 0.05 };
-/// Up to this many neighbours are drawn before the move goes on without a change.
-const MAX_TRIES: usize = 4;
 /// The neighbours are drawn from the nearest so many. Farther ones would give longer new legs.
 const NEIGHBOURS_DRAWN_FROM: usize = 12;
 
@@ -56,7 +54,7 @@ impl TwoOptMoves {
         if neighbours.is_empty() || rng.f64() < rates.whole_route {
             return self.two_opt(kernel, solution, seed_route, 0..size);
         }
-        for _ in 0..MAX_TRIES {
+        for _ in 0..subproblem.tuning.two_opt_tries {
             let neighbour = neighbours[rng.usize(..neighbours.len().min(NEIGHBOURS_DRAWN_FROM))];
             if Kn::MAY_LEAVE_OUT && solution.route_of[neighbour] == ABSENT {
                 continue;
@@ -111,6 +109,18 @@ impl TwoOptMoves {
         rng: &mut Rng,
     ) -> bool {
         let Some(reconnection) = kernel.reconnection(solution, cuts, rng) else { return false };
+        self.reconnect(kernel, solution, cuts, reconnection);
+        true
+    }
+
+    /// Cuts two routes, and puts the pieces together in this way.
+    pub fn reconnect<'a, Kn: Kernel<'a>>(
+        &mut self,
+        kernel: &Kn,
+        solution: &mut Solution<Kn::Route>,
+        cuts: [Cut; 2],
+        reconnection: Reconnection,
+    ) {
         let head = |cut: Cut| solution.routes[cut.route].nodes().take(cut.position);
         let tail = |cut: Cut| solution.routes[cut.route].nodes().skip(cut.position);
         let ([first, second], [one, other]) = (&mut self.new_routes, cuts);
@@ -128,7 +138,6 @@ impl TwoOptMoves {
         }
         set_nodes(kernel, solution, one.route, first);
         set_nodes(kernel, solution, other.route, second);
-        true
     }
 }
 

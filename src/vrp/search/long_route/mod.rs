@@ -18,6 +18,7 @@ use k_opt::Descent;
 use sequence::{Piece, Sequence};
 pub use sketch::{Legs, Sketch, TERMINAL};
 
+use super::cooling::threshold;
 use super::neighbours::Neighbours;
 use super::node::{ByNode, Node};
 use super::penalty::Weights;
@@ -56,8 +57,7 @@ impl Burst<'_> {
         let mut descent = Descent::new(self.neighbours, self.is_free, self.max_cuts);
         let mut position = sequence.position_of(self.seed).expect("the seed is on its route");
         for _ in 0..KICKS_PER_BURST {
-            let max_cost = sequence.penalised_cost()
-                - self.temperature * f64::from((1.0 - self.rng.f32()).ln());
+            let max_cost = sequence.penalised_cost() + threshold(self.temperature, self.rng);
             position = self.position_near(position, &sequence);
             if self.kick(position, &mut sequence, &mut descent) {
                 descent.run(&mut sequence);

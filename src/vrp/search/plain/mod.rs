@@ -1,7 +1,8 @@
 //! The kernel for vehicles that are all alike and cost their length.
 //!
 //! Its `tables` have whole costs of 32 bits, and the `times`. Each `route` caches its cost, its
-//! loads and its timetable, from which an `insertion` is judged. Where the capacity is so tight
+//! loads and its timetable, from which an `insertion` or an exchange of `tails` is judged.
+//! Where the capacity is so tight
 //! that overload remains, `packing` exchanges customers between routes until they fit. A `sketch`
 //! describes a long route for its reordering.
 
@@ -10,6 +11,7 @@ mod packing;
 mod route;
 mod sketch;
 mod tables;
+mod tails;
 mod times;
 
 use std::ops::Range;
@@ -19,16 +21,13 @@ use packing::Packing;
 use route::PlainRoute;
 pub use tables::PlainKernel;
 
-use super::kernel::{
-    Cut, Inserted, Kernel, MENDABLE, Move, Reconnection, Request, Subproblem, lighter_reconnection,
-};
+use super::kernel::{Cut, Inserted, Kernel, Move, Reconnection, Request, Subproblem};
 use super::long_route::Burst;
 use super::node::Node;
 use super::numbering::Numbering;
 use super::solution::Solution;
 use crate::control::Control;
 use crate::error::Result;
-use crate::vrp::load::LoadByDimension;
 use crate::vrp::problem::FleetProblem;
 
 impl<'a, const K: usize> Kernel<'a> for PlainKernel<'a, K> {
@@ -90,36 +89,16 @@ impl<'a, const K: usize> Kernel<'a> for PlainKernel<'a, K> {
         cuts: [Cut; 2],
         rng: &mut Rng,
     ) -> Option<Reconnection> {
-        let [loads, other_loads] = cuts.map(|cut| {
-            let (_, loads_around) = solution.routes[cut.route].update_loads_around(self);
-            loads_around[cut.position]
-        });
-        let overload =
-            |a: LoadByDimension<K>, b| self.dimensions.overload_of_totals(a.merged_at_best(b));
-        let overloads = [
-            overload(loads.before, other_loads.after) + overload(other_loads.before, loads.after),
-            overload(loads.before, other_loads.before) + overload(loads.after, other_loads.after),
-        ];
-        let reconnection = lighter_reconnection(overloads, self.subproblem.is_reversible, rng)?;
+        tails::reconnection(self, solution, cuts, rng)
+    }
 
-        // A timetable has no reversed segments, so the lateness of joined heads is not checked.
-        if let Some(times) =
-            self.times.as_ref().filter(|_| reconnection == Reconnection::HeadToTail)
-        {
-            let added_lateness = |head_cut: Cut, tail_cut: Cut| {
-                let [head, tail] = [head_cut, tail_cut].map(|cut| &solution.routes[cut.route]);
-                let first_of_tail = tail.visits[tail_cut.position].node;
-                let travel = times.travel.at(head.node_before(head_cut.position), first_of_tail);
-                let before = head.timetable.positions[head_cut.position].before;
-                let after = tail.timetable.positions[tail_cut.position].after;
-                times.lateness(before.join(travel, after)) - head.lateness
-            };
-            let [one, other] = cuts;
-            if added_lateness(one, other) + added_lateness(other, one) > MENDABLE.lateness {
-                return None;
-            }
-        }
-        Some(reconnection)
+    fn cheap_exchange_of_tails(
+        &self,
+        seed: Node,
+        max_rise: f64,
+        state: &mut Move<Self::Route>,
+    ) -> Option<[Cut; 2]> {
+        tails::cheap_exchange(self, seed, max_rise, state)
     }
 
     fn reorder(&self, _routes: &[&PlainRoute<K>], burst: Burst) {

@@ -89,7 +89,9 @@ impl<'a, const K: usize> PlainKernel<'a, K> {
             tuning: Tuning {
                 max_string_length: 10.0,
                 mean_removed: 10.0,
-                heat: [1.0; 2],
+                two_opt_tries: 8,
+                tail_looks: if has_windows { 32.0 as usize } else { 0 },
+                heat: [1.5; 2],
                 population_heat: [1.0; 2],
             },
             bursts: Bursts::choose(&nodes, node_times.is_some(), |from, to| {
