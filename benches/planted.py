@@ -96,7 +96,7 @@ def crowded_apart(seed: int, addresses: int, orders: int, vehicles: int) -> Plan
 def long_route(
     seed: int, stops: int, has_halves: bool, vehicles: int = 1, is_paid: bool = False
 ) -> Planted:
-    """Short tours, driven backwards, with a window at one stop in twenty or in a half of the day."""
+    """Short tours, driven backwards, with a few windows or with a half of the day at each stop."""
     rng, service = np.random.default_rng(seed), 60
     coords, amounts = rng.uniform(0, 5000, (stops + 1, 2)), np.r_[0, rng.integers(0, 9, stops)]
     capacity = int(amounts.sum() / max(1, vehicles - 0.2))
@@ -186,19 +186,23 @@ def sparse_links(seed: int, vehicles: int, stops: int, links: int, is_two_way: b
     for _, tour in routes:
         is_link[tour[:-1], tour[1:]] = True
     is_link |= is_link.T & is_two_way
-    matrix, rules = np.where(is_link, full, math.inf), {"capacity": free.capacity}
-    sparse = tspdb.Instance.from_matrix(
-        matrix, free.delivery, free.backhaul, vehicles=vehicles, **rules
-    )
+    matrix, amounts = np.where(is_link, full, math.inf), (free.delivery, free.backhaul)
+    sparse = tspdb.Instance.from_matrix(matrix, *amounts, vehicles=vehicles, capacity=free.capacity)
     return Planted(sparse, routes)
+
+
+def _hours(reached: Floats) -> Floats:
+    """The full hour in which each customer is reached, and the depot's day."""
+    windows: Floats = 60 * (reached[:, None] // 60 + [0, 1])
+    windows[0] = 0, reached[0] + 200
+    return windows
 
 
 def with_rule(seed: int, vehicles: int, stops: int, rule: str) -> Planted:
     """A fleet that is 95% full gets one of the rules of a working day, as tightly as it can."""
     (free, routes), _, reached = _town(seed, vehicles, stops, 0.95)
     rng, tours = np.random.default_rng(seed), [tour for _, tour in routes]
-    slot = 60 * (reached[:, None] // 60 + [0, 1])
-    slot[0] = 0, reached[0] + 200
+    slot = _hours(reached)
     rules: dict[str, Any] = {"service": 8}
     if rule == "skills":
         route_of = np.zeros(stops + 1, int)
@@ -220,33 +224,28 @@ def with_rule(seed: int, vehicles: int, stops: int, rule: str) -> Planted:
         rules["vehicles"] = [tspdb.Vehicle(count=vehicles, breaks=[rest])]
         rules["windows"] = slot + 30 * (slot >= noon - [0, 10])
     elif rule == "reloads":
-        trips = [np.r_[one[:-1], other] for one, other in zip(tours[::2], tours[1::2], strict=True)]
-        day = max(
-            reached[one[-2]] + reached[other[-2]]
-            for one, other in zip(tours[::2], tours[1::2], strict=True)
-        )
-        vans = tspdb.Vehicle(count=len(trips), reloads=1, max_duration=day + 200)
-        rules["vehicles"], routes = [vans], [(0, tour) for tour in trips]
+        pairs = list(zip(tours[::2], tours[1::2], strict=True))
+        day = max(reached[one[-2]] + reached[other[-2]] for one, other in pairs) + 200
+        rules["vehicles"] = [tspdb.Vehicle(count=len(pairs), reloads=1, max_duration=day)]
+        routes = [(0, np.r_[one[:-1], other]) for one, other in pairs]
     elif rule == "priorities":
         rules |= {"windows": slot, "priority": np.r_[0, rng.integers(0, 3, stops)]}
-    elif rule == "shipments":
-        pairs = np.concatenate(
-            [
-                np.sort(rng.permutation(len(tour) - 2)[: (len(tour) - 2) // 2 * 2].reshape(-1, 2))
-                + first
-                for tour, first in zip(
-                    tours, np.cumsum([0, *(len(tour) - 2 for tour in tours)]), strict=False
-                )
-            ]
-        )
-        rows = np.concatenate([tour[1:-1] for tour in tours])[pairs]
-        delivery, backhaul = np.zeros((2, stops + 1), int)
-        backhaul[rows[:, 0]] = delivery[rows[:, 1]] = 1
-        rules |= {"windows": slot, "shipments": rows, "vehicles": vehicles}
-        return Planted(
-            tspdb.Instance(free.coords, delivery, backhaul, capacity=stops, **rules), routes
-        )
     return Planted(free.replace(**rules), routes)
+
+
+def shipments(seed: int, vehicles: int, stops: int) -> Planted:
+    """Random pairs of each route's stops become shipments, with an hour's window at each."""
+    (_, routes), coords, reached = _town(seed, vehicles, stops, 0.95)
+    rng, pairs = np.random.default_rng(seed), []
+    for _, tour in routes:
+        positions = 1 + rng.permutation(len(tour) - 2)[: len(tour) // 2 * 2 - 2]
+        pairs += tour[np.sort(positions.reshape(-1, 2))].tolist()
+    delivery, backhaul = np.zeros((2, stops + 1), int)
+    for pickup, drop in pairs:
+        backhaul[pickup] = delivery[drop] = 1
+    rules: dict[str, Any] = {"windows": _hours(reached), "service": 8, "shipments": pairs}
+    day = tspdb.Instance(coords, delivery, backhaul, capacity=stops, vehicles=vehicles, **rules)
+    return Planted(day, routes)
 
 
 #: Each kind of day, as a function of a seed.
@@ -269,17 +268,12 @@ DAYS: dict[str, Callable[[int], Planted]] = {
     "no slack, two limits": partial(no_slack, vehicles=10, stops=200, dimensions=2),
     "no spare time": partial(no_spare_time, vehicles=15, stops=400),
     "sparse links": partial(sparse_links, vehicles=10, stops=300, links=2, is_two_way=True),
-    "sparse one-way links": partial(sparse_links, vehicles=10, stops=300, links=4, is_two_way=False),
+    "sparse one-way links": partial(
+        sparse_links, vehicles=10, stops=300, links=4, is_two_way=False
+    ),
     **{
         rule: partial(with_rule, vehicles=12, stops=300, rule=rule)
-        for rule in (
-            "skills",
-            "max_stops",
-            "two windows",
-            "break",
-            "reloads",
-            "priorities",
-            "shipments",
-        )
+        for rule in ("skills", "max_stops", "two windows", "break", "reloads", "priorities")
     },
+    "shipments": partial(shipments, vehicles=12, stops=300),
 }

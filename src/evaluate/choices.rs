@@ -6,8 +6,8 @@
 //! last. If none keeps the rules, the driver takes as many breaks as can be, and is late by as
 //! little as can be.
 //!
-//! Breaks with many windows allow countless starts. A quick run that heeds only the end mostly shows
-//! that the late ones are of no use.
+//! Breaks with many windows allow countless starts. A quick run that heeds only the end mostly
+//! shows that the late ones are of no use.
 
 use std::collections::BTreeMap;
 
@@ -231,7 +231,9 @@ impl Labelling<'_> {
         // A further break makes the key greater, so each front is complete when its turn comes.
         while let Some(((exempt, taken), rivals)) = by_breaks.pop_first() {
             let mut front = self.undominated_on_a_leg(rivals);
-            front.iter_mut().for_each(|label| self.record(label));
+            for label in &mut front {
+                self.record(label);
+            }
             for position in members((may_rest & !taken & !exempt).into()) {
                 let visit = break_visit(vehicle, position as u8, Window::ALWAYS);
                 let windows = &vehicle.breaks[position].windows;

@@ -240,7 +240,7 @@ pub const ONE_TOUR_TRIAL: Scope = Scope {
     relaxes: &[SeveralLoadDimensions, Windows, CustomerWindows, MaxDuration, MissingDurations],
 };
 
-/// Handing a long route to the one-vehicle solver, which would break any customer's window.
+/// Handing a long route to the one-vehicle solver, which sees windows only as the order of slots.
 pub const POLISH: Scope = Scope {
     keeps: &[
         Prizes,
@@ -270,6 +270,7 @@ pub const POLISH: Scope = Scope {
         MaxDriving,
         MaxDistance,
         SeveralLoadDimensions,
+        CustomerWindows,
         Windows,
         MaxDuration,
         MissingDurations,

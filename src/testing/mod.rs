@@ -8,6 +8,7 @@ pub mod day;
 pub mod enumeration;
 pub mod fleet;
 pub mod mixed;
+mod shapes;
 
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};

@@ -1,4 +1,5 @@
-//! Finds the customers that crowd at one address, as in a block of flats, and puts them into groups.
+//! Finds the customers that crowd at one address, as in a block of flats, and puts them into
+//! groups.
 //!
 //! A ruin removes some ten customers, so it can never move such an address as a whole. The driver
 //! therefore first solves the problem of the groups, and its search may then part them again.
@@ -104,7 +105,8 @@ fn addresses(problem: &FleetProblem, control: &Control) -> Result<DisjointSets> 
 fn kind_of(model: &Problem, row: usize) -> (impl Ord + use<>, Vec<[u64; 2]>) {
     let stops = &model.stops;
     let is_backhaul = model.order != Order::Mixed && model.order.is_backhaul(stops.net(row));
-    let requirement = stops.requirements.as_ref().map(|all| all.of_row[row]);
+    let requirement =
+        stops.requirement(row).map(|asked| (asked.needs.clone(), asked.allowed.clone()));
     let rank = stops.loss(row).map(|loss| loss.rank);
     let windows = stops.windows_of(row).iter().map(|its| [its.opens, its.closes].map(f64::to_bits));
     ((is_backhaul, requirement, rank, stops.release(row).to_bits()), windows.collect())

@@ -2,8 +2,9 @@
 //! the time and the work out among its steps:
 //!
 //! 1. Build first routes, or take the caller's if they are better, and compute a quick bound.
-//! 2. Repair the routes until they are feasible. If one vehicle can carry everything, also try a
-//!    single tour of all customers.
+//! 2. If customers crowd at some addresses, solve the problem of their groups. Repair the routes
+//!    until they are feasible, with an annealing if that takes long. If one vehicle can carry
+//!    everything, also try a single tour of all customers.
 //! 3. Raise the bound.
 //! 4. Improve the routes with a population or by decomposition. Long routes are polished by the
 //!    one-vehicle solver before and after.
@@ -18,7 +19,7 @@ use super::answer::accept_routes;
 use super::bound::{CheapestVehicles, FleetBound};
 use super::decompose::sweeps::Decomposition;
 use super::incumbent::Incumbent;
-use super::polish::{LONG_ROUTE_FROM, polish, solve_as_one_tour};
+use super::polish::{self, polish, solve_as_one_tour};
 use super::population::memetic;
 use super::problem::FleetProblem;
 use super::routes::{RouteOf, unserved, visit_order};
@@ -42,9 +43,13 @@ const DEFAULT_EFFORT_FACTOR: u64 = 2;
 const FIRST_REPAIR_WORK: u64 = 1000;
 /// That first repair may take this many seconds even if it then overruns the time limit.
 const FIRST_REPAIR_GRACE_SECONDS: f64 = 0.25;
-/// Without limits, routes that are still infeasible get this many times the default effort. More
-/// would only delay the error where no feasible routes exist.
-const UNLIMITED_REPAIR_FACTOR: u64 = 10;
+/// Routes that the first repair leaves infeasible are annealed with this share of the budget.
+/// Without limits, the budget is then that many times the default effort.
+const INFEASIBLE_ANNEALING_SHARE: f64 = 0.6;
+const HARD_DAY_FACTOR: u64 = 4;
+/// Without limits, routes that are infeasible even then get this many times the default effort for
+/// a repair. More would only delay the error where no feasible routes exist.
+const UNLIMITED_REPAIR_FACTOR: u64 = 8;
 /// A repair gives up after this share of the time, which leaves the caller the rest for a plan that
 /// lacks some stops.
 const REPAIR_SHARE_OF_TIME: f64 = 0.9;
@@ -249,7 +254,6 @@ impl Search<'_> {
         if let Some(alike) = problem.alike()
             && scopes::ONE_TOUR_TRIAL.covers(alike.model)
             && fewest_routes(alike) == 1
-            && 1.0 > 0.0
             && (alike.binding_times().is_none() || self.try_one_tour(ONE_TOUR_TRIAL_SHARE)?)
         {
             self.try_one_tour(ONE_TOUR_SHARE)?;
@@ -258,8 +262,12 @@ impl Search<'_> {
         let is_unlimited = self.options.iterations.is_none() && self.options.time_limit.is_none();
         let repair_work =
             self.work_left.saturating_mul(if is_unlimited { UNLIMITED_REPAIR_FACTOR } else { 1 });
-        if !self.best.score.is_feasible() && !self.should_stop() && 0.6 > 0.0 {
-            self.anneal(0.6)?;
+        if !self.best.score.is_feasible() && !self.should_stop() {
+            // Shorter routes leave more room and time, so an annealing often succeeds where a
+            // repair has failed.
+            self.work_left =
+                self.work_left.saturating_mul(if is_unlimited { HARD_DAY_FACTOR } else { 1 });
+            self.anneal(INFEASIBLE_ANNEALING_SHARE)?;
             self.is_warm_start = true;
         }
         self.repair(&mut Budget::new(repair_work, repair_deadline, control))?;
@@ -359,7 +367,7 @@ impl Search<'_> {
         let options = self.take_budget(share);
         let customers = RouteOf { vehicle_type: 0, stops: visit_order(&self.best.routes) };
         let Some((mut tour, bound)) =
-            solve_as_one_tour(problem, &customers, options, &control.inner(control.threads))?
+            solve_as_one_tour(problem, &customers, None, options, &control.inner(control.threads))?
         else {
             return Ok(false);
         };
@@ -390,7 +398,7 @@ impl Search<'_> {
         let deadline =
             options.time_limit.map_or(f64::INFINITY, |seconds| control.seconds() + seconds);
         let mut budget = Budget::new(options.work(0), deadline, control);
-        if 1.0 > 0.0 && memetic::is_worthwhile(problem, self.customers, &budget) {
+        if memetic::is_worthwhile(problem, self.customers, &budget) {
             let improve = for_kernel!(problem, memetic::improve);
             return improve(problem, self.is_warm_start, &mut self.best, &mut budget, options.seed);
         }
@@ -402,15 +410,9 @@ impl Search<'_> {
     /// Returns how much the best routes stand to gain from polishing: from 0 without long routes,
     /// or where the rules do not allow it, to 1 if all routes are very long.
     fn polish_weight(&self) -> f64 {
-        let long_sizes = self
-            .best
-            .routes
-            .iter()
-            .map(|route| route.stops.len())
-            .filter(|&size| size >= LONG_ROUTE_FROM);
+        let long = self.best.routes.iter().filter(|route| polish::suits(self.problem, route));
         let weighted = |size: usize| size as f64 * (size as f64 / VERY_LONG_ROUTE_FROM).min(1.0);
-        let weight = long_sizes.map(weighted).sum::<f64>() / self.customers as f64;
-        if scopes::POLISH.covers(self.problem.model()) { weight } else { 0.0 }
+        long.map(|route| weighted(route.stops.len())).sum::<f64>() / self.customers as f64
     }
 
     /// Spends a share of the remaining budget on polishing the long routes.

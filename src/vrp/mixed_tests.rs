@@ -3,10 +3,13 @@
 
 use fastrand::Rng;
 
+use super::adjacency::Adjacency;
+use super::crowds::grouped;
 use super::problem::FleetProblem;
 use super::routes::RouteOf;
 use super::score::Score;
-use super::search::annealing::{Annealing, Cooling, Stage};
+use super::search::annealing::Annealing;
+use super::search::cooling::{Cooling, Stage};
 use super::search::general::GeneralKernel;
 use super::search::kernel::Kernel;
 use super::search::numbering::{Numbering, Vehicles};
@@ -19,6 +22,7 @@ use crate::error::{Fault, Result};
 use crate::evaluate::{Rule, Violation, evaluate, infeasibility};
 use crate::leave_out::search;
 use crate::model::{MixedProblem, Problem, RELOAD, Route};
+use crate::spatial::near_pairs;
 use crate::testing::enumeration::Merit;
 use crate::testing::mixed::MixedFleet;
 
@@ -250,4 +254,27 @@ fn each_strategy_keeps_the_rules_and_gives_the_same_on_any_threads() {
     }
     // Threads could make no difference to a search that changed nothing.
     assert!(improved > 5, "{improved}");
+}
+
+/// Debug builds hold each burst's sums against fresh ones, and all routes that are offered against
+/// the evaluator.
+#[test]
+fn long_routes_and_crowds_keep_the_rules() {
+    let (mut long_routes, mut crowded) = (0, 0);
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let fleet = servable_fleet(130, seed).with_long_days(rng);
+        let fleet = if seed % 4 < 2 { fleet } else { fleet.with_crowds(rng) };
+        let [one_thread, three_threads] =
+            [1, 3].map(|threads| solve(&fleet, &search_only(60), threads).unwrap());
+        assert_eq!(one_thread, three_threads, "{seed}");
+        let (model, control) = (fleet.model(), Control::new(Some(1)));
+        let found = search(&model, &search_only(0), &Control::new(Some(1))).unwrap();
+        let routes: Vec<_> = found.solution.plan.routes.iter().map(RouteOf::from_model).collect();
+        long_routes += u32::from(routes.iter().any(|route| route.stops.len() > 60));
+        let problem = FleetProblem::new(&model).unwrap();
+        let adjacency = Adjacency::new(&model, &near_pairs(problem.distances(), &control).unwrap());
+        crowded += u32::from(grouped(&problem, &adjacency, &routes, &control).unwrap().is_some());
+    }
+    assert!(long_routes > 15 && crowded > 15, "{long_routes} {crowded}");
 }

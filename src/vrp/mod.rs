@@ -8,7 +8,8 @@
 //! a subproblem that is small enough for a matrix. Where the budget allows, that is the whole
 //! problem, and `population` breeds several solutions by selective route exchange (Nagata and
 //! Kobayashi 2010). Otherwise `decompose` anneals sets of nearby routes in parallel. `polish` lends
-//! long routes to the one-vehicle solver, and `bound` proves a lower bound.
+//! long routes to the one-vehicle solver, with tolls between any `slots`. `crowds` puts the
+//! customers of one address into groups for a first solve, and `bound` proves a lower bound.
 //!
 //! Each step offers its `routes` to the `incumbent`, which keeps those with the best `score`. At
 //! the end `answer` turns them into an evaluated plan. The steps share `adjacency`, which lists
@@ -46,5 +47,6 @@ mod problem;
 mod routes;
 mod score;
 mod search;
+mod slots;
 #[cfg(test)]
 mod tests;

@@ -7,6 +7,7 @@
 use super::problem::FleetProblem;
 use super::routes::{RouteOf, Routes};
 use super::score::Score;
+use super::slots::Slots;
 use crate::control::Control;
 use crate::effort::options::Options;
 use crate::error::Result;
@@ -19,21 +20,30 @@ use crate::parallel;
 use crate::tsp;
 
 /// A route is polished if it has at least this many customers. Shorter ones gain next to nothing.
-pub const LONG_ROUTE_FROM: usize = 50;
+const LONG_ROUTE_FROM: usize = 50;
+
+/// Whether a route is long, and has no windows but slots.
+pub fn suits(problem: &FleetProblem, route: &RouteOf<u32>) -> bool {
+    route.stops.len() >= LONG_ROUTE_FROM
+        && scopes::POLISH.covers(problem.model())
+        && Slots::of(problem.model(), &route.stops).is_some()
+}
 
 /// Has the one-vehicle solver reorder a route, with the limits and the seed of `options`.
 ///
 /// Returns the new route and a lower bound on the cost of its legs, or None if the solver finds no
-/// tour. The tour ignores the times, the limits, and all load dimensions but the fullest.
+/// tour. The tour ignores the times, the limits, and all load dimensions but the fullest. With
+/// `slots`, the bound includes their tolls.
 pub fn solve_as_one_tour(
     problem: &FleetProblem,
     route: &RouteOf<u32>,
+    slots: Option<&Slots>,
     options: Options,
     control: &Control,
 ) -> Result<Option<(RouteOf<u32>, f64)>> {
     let customers = &route.stops;
     let initial = Some(vec![Route::serving(0, &(1..=customers.len() as u32).collect::<Vec<_>>())]);
-    let found = problem_of_route(problem, route).and_then(|model| {
+    let found = problem_of_route(problem, route, slots).and_then(|model| {
         infeasibility::check(&model).ok()?;
         let tour_problem = UniformProblem::within(&model, &scopes::TOUR_SOLVER, "search").ok()?;
         tsp::driver::search(&tour_problem, &Options { initial, ..options }, control).ok()
@@ -49,7 +59,11 @@ pub fn solve_as_one_tour(
 /// Builds one vehicle's problem for a route, unless that has no start or its legs are free. Row 0
 /// is the start, the customers follow, and an end row comes last. It has no times, and of several
 /// load dimensions only the one that these customers fill most.
-fn problem_of_route(problem: &FleetProblem, route: &RouteOf<u32>) -> Option<Problem> {
+fn problem_of_route(
+    problem: &FleetProblem,
+    route: &RouteOf<u32>,
+    slots: Option<&Slots>,
+) -> Option<Problem> {
     let (model, order) = (problem.model(), problem.model().order);
     let given = &model.vehicle_types[route.vehicle_type];
     let end_row = given.end.row().map(|row| row as u32);
@@ -80,6 +94,10 @@ fn problem_of_route(problem: &FleetProblem, route: &RouteOf<u32>) -> Option<Prob
             problem.vehicles[route.vehicle_type].leg_costs_among(Some(&rows))?.0
         }
     };
+    let leg_costs = match slots {
+        Some(slots) => slots.with_tolls(leg_costs)?,
+        None => leg_costs,
+    };
     Problem::new(vec![Profile::of(leg_costs)], Stops::of(vec![amounts]), vec![vehicle], order).ok()
 }
 
@@ -91,8 +109,7 @@ pub fn polish(
     options: &Options,
     control: &Control,
 ) -> Result<()> {
-    let long_routes: Vec<_> =
-        routes.iter_mut().filter(|route| route.stops.len() >= LONG_ROUTE_FROM).collect();
+    let long_routes: Vec<_> = routes.iter_mut().filter(|route| suits(problem, route)).collect();
     let customers = long_routes.iter().map(|route| route.stops.len()).sum::<usize>() as f64;
     let in_parallel = control.threads.min(long_routes.len()).max(1);
     let deadline = options.time_limit.map(|seconds| control.seconds() + seconds);
@@ -107,11 +124,16 @@ pub fn polish(
         let iterations = options.iterations.map(|iterations| (iterations as f64 * share) as u64);
         let route_options = Options { time_limit, iterations, initial: None, ..*options };
         let route_control = control.inner(control.threads / in_parallel);
-        let found = solve_as_one_tour(problem, route, route_options, &route_control)?;
-        if let Some((tour, _)) = found
-            && Score::of_route(problem, &tour) < Score::of_route(problem, route)
-        {
-            *route = tour;
+        let slots = Slots::of(problem.model(), &route.stops);
+        let found =
+            solve_as_one_tour(problem, route, slots.as_ref(), route_options, &route_control)?;
+        let Some((mut tour, _)) = found else { return Ok(()) };
+        // The tolls are the same in both directions.
+        for _ in 0..=usize::from(slots.is_some_and(|slots| slots.are_several())) {
+            if Score::of_route(problem, &tour) < Score::of_route(problem, route) {
+                route.clone_from(&tour);
+            }
+            tour.stops.reverse();
         }
         Ok(())
     });

@@ -2,8 +2,8 @@
 //!
 //! For vehicles that are alike, `savings` joins customers into routes by the method of Clarke and
 //! Wright (1964). Under windows `timed_insertion` competes with it. Both heed the capacity and the
-//! times. The first may end with more routes than vehicles. `fleet_size` then cuts those routes, or the
-//! ones that the caller gave, down to the fleet. A mixed fleet gets its routes by cheapest
+//! times. The first may end with more routes than vehicles. `fleet_size` then cuts those routes, or
+//! the ones that the caller gave, down to the fleet. A mixed fleet gets its routes by cheapest
 //! `insertion`, which also completes the caller's after `shedding` what they may leave out and have
 //! no room for. Both insertions follow a `curve`. The routes may break rules, which the search
 //! repairs.

@@ -93,14 +93,18 @@ impl Builder<'_> {
         let has_vehicle = count < problem.vehicles;
         let alone = problem.leg(problem.depot, row) + problem.leg(row, problem.depot);
         let mut best = (if has_vehicle { alone.next_up() } else { f64::INFINITY }, count, 0);
-        candidates.iter().for_each(|&index| self.try_route(row, index, &mut best));
+        for &index in candidates {
+            self.try_route(row, index, &mut best);
+        }
         if best.1 == count && !has_vehicle {
             let newest = count.saturating_sub(ROUTES_WITHOUT_VEHICLE)..count;
             newest.for_each(|index| self.try_route(row, index, &mut best));
         }
         if best.1 == count && !has_vehicle {
             best = (f64::INFINITY, candidates[0], 0);
-            candidates.iter().for_each(|&index| self.try_with_penalty(row, index, &mut best));
+            for &index in candidates {
+                self.try_with_penalty(row, index, &mut best);
+            }
         }
         let (_, index, position) = best;
         if index == count {

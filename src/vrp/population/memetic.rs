@@ -214,7 +214,7 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         };
         let last_share = share_at_start + initial_share * (1.0 - share_at_start);
         let work_per_member = initial_share * budget.left() as f64 / size as f64;
-        let heat = 1.0 * (nodes.free.len() as f64 / FULL_HEAT_UP_TO_CUSTOMERS).max(1.0).powf(-0.7);
+        let heat = (nodes.free.len() as f64 / FULL_HEAT_UP_TO_CUSTOMERS).max(1.0).powf(-0.7);
         let cooling = Cooling { start: INITIAL_COOLING.start * heat, ..INITIAL_COOLING }
             .heated(kernel.subproblem().tuning.population_heat);
         let mut best_offered = annealings[0].best_score();
@@ -280,10 +280,7 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         let differing: Vec<Node> = base.differences(donor, &nodes.free).collect();
         let candidates = if differing.is_empty() { &nodes.free } else { &differing };
         let seed = candidates[rng.usize(..candidates.len())];
-        let exchanged = rng.usize(
-            1..=(base.routes.len() / 2)
-                .clamp(1, crate::knob::k(7, MAX_EXCHANGED_ROUTES as f64) as usize),
-        );
+        let exchanged = rng.usize(1..=(base.routes.len() / 2).clamp(1, MAX_EXCHANGED_ROUTES));
         let mut child = exchange_routes(&base.routes, &donor.routes, seed, exchanged, nodes, rng);
         child.changed.extend(kernel.fit_to_fleet(&mut child.routes, &mut child.absent));
         let mut annealing =
@@ -291,13 +288,11 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         annealing.insert_absent(child.absent, Lenience::NONE);
         // Neither parent may serve the seed.
         child.changed.extend(child.changed.is_empty().then_some(seed));
-        let work = (crate::knob::k(4, CHILD_WORK_PER_CUSTOMER as f64) as u64
-            * child.changed.len() as u64)
-            .min(max_work);
+        let work = (CHILD_WORK_PER_CUSTOMER * child.changed.len() as u64).min(max_work);
         annealing.seeds = child.changed;
         annealing.run(
             work,
-            CHILD_COOLING.heated([1.0, 1.0]).heated(kernel.subproblem().tuning.population_heat),
+            CHILD_COOLING.heated(kernel.subproblem().tuning.population_heat),
             Stage::WHOLE,
             control,
         );

@@ -5,7 +5,7 @@
 //! the cost, with the penalties for overload and lateness, rises by less than a random threshold
 //! that scales with the temperature. Unlike in the original, the threshold is drawn before the
 //! insertions, so that a hopeless move is given up early. Some moves also begin with 2-opt or
-//! 2-opt*.
+//! 2-opt*. Between batches of moves come exchanges of tails alone, and bursts of k-opt.
 //!
 //! Since the routes may be infeasible when the cooling ends, this module also has the ways to make
 //! them feasible. Work is in the units of `effort::budget`, which do not depend on the machine.
@@ -79,7 +79,8 @@ pub struct Annealing<'k, 'a, Kn: Kernel<'a>> {
     rng: Rng,
     /// The visits scanned so far, which measures the work. Other effort is converted into scans.
     scanned: u64,
-    /// The scans that bursts may still take. It is negative if they have taken more than their share.
+    /// The scans that bursts may still take. It is negative if they have taken more than their
+    /// share.
     burst_credit: f64,
     /// The customers from which a move draws its seed. They are all free ones unless the caller
     /// narrows them down, to concentrate the search.
@@ -318,23 +319,12 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
     /// Gives bursts their share of the work, beside moves that have `scanned` so much.
     fn reorder_long_routes(&mut self, scanned: u64, temperature: f64) {
         let Self { kernel, solution, penalties, rng, seeds, .. } = self;
-        let route =
-            solution.routes.get(solution.route_of[seeds[rng.usize(..seeds.len())]] as usize);
-        self.burst_credit += scanned as f64
-            * bursts::work_over_moves(
-                kernel.subproblem().bursts,
-                route.map_or(0, SearchRoute::len),
-            );
-        while self.burst_credit > 0.0 {
-            let seed = seeds[rng.usize(..seeds.len())];
-            let route = solution.routes.get(solution.route_of[seed] as usize);
-            if bursts::work_over_moves(
-                kernel.subproblem().bursts,
-                route.map_or(0, SearchRoute::len),
-            ) == 0.0
-            {
-                return;
-            }
+        let mut seed = seeds[rng.usize(..seeds.len())];
+        let share_at = |solution: &_, seed| {
+            bursts::work_over_moves(kernel.subproblem().bursts, solution, seed)
+        };
+        self.burst_credit += scanned as f64 * share_at(&*solution, seed);
+        while self.burst_credit > 0.0 && share_at(&*solution, seed) > 0.0 {
             let scanned = bursts::make_burst(
                 *kernel,
                 solution,
@@ -345,6 +335,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             self.best.update(solution);
             self.burst_credit -= scanned as f64;
             self.scanned += scanned;
+            seed = seeds[rng.usize(..seeds.len())];
         }
     }
 

@@ -1,5 +1,5 @@
-//! Decides when the annealing reorders long routes by a burst of `long_route`, picks the routes, and
-//! takes the result over.
+//! Decides when the annealing reorders long routes by a burst of `long_route`, picks the routes,
+//! and takes the result over.
 
 use fastrand::Rng;
 
@@ -15,7 +15,7 @@ const SHORT_ROUTE_UP_TO: f64 = 50.0;
 const MAX_WORK_OVER_MOVES: f64 = 4.0;
 /// The most routes of a burst, and the most legs that an exchange cuts. More would take longer for
 /// each exchange. Where links are few, so are the exchanges, and the second pair holds.
-const USUAL_REACH: [usize; 2] = [3, 4];
+const USUAL_REACH: [usize; 2] = [3, 3];
 const SPARSE_REACH: [usize; 2] = [10, 5];
 /// Setting a burst up takes as long as scanning this many visits, and that many for each node.
 const SCANS_PER_BURST: u64 = 500;
@@ -26,16 +26,20 @@ const MOVES_PER_BURST: usize = 20;
 /// cost by this many times the temperature.
 const MAX_RISE: f64 = 10.0;
 
-/// The work that bursts get for each unit of the moves' around a route of this `size`.
-pub fn work_over_moves(bursts: Bursts, size: usize) -> f64 {
-    if bursts == Bursts::OfAllRoutes && size > 0 {
-        return MAX_WORK_OVER_MOVES;
+/// The work that bursts get for each unit of the moves' around a `seed`. It is 0 for one that is
+/// unserved.
+pub fn work_over_moves(bursts: Bursts, solution: &Solution<impl SearchRoute>, seed: Node) -> f64 {
+    match solution.routes.get(solution.route_of[seed] as usize) {
+        None => 0.0,
+        Some(_) if bursts == Bursts::OfAllRoutes => MAX_WORK_OVER_MOVES,
+        Some(route) => {
+            (route.len() as f64 / SHORT_ROUTE_UP_TO - 1.0).clamp(0.0, MAX_WORK_OVER_MOVES)
+        }
     }
-    ((size as f64 - SHORT_ROUTE_UP_TO) / SHORT_ROUTE_UP_TO).clamp(0.0, MAX_WORK_OVER_MOVES)
 }
 
-/// Reorders the route of a free `seed`, and those of its neighbours that have the same vehicle type.
-/// Returns the visits scanned.
+/// Reorders the route of a free `seed`, and those of its neighbours that have the same vehicle
+/// type. Returns the visits scanned.
 pub fn make_burst<'a, Kn: Kernel<'a>>(
     kernel: &Kn,
     solution: &mut Solution<Kn::Route>,
@@ -45,11 +49,8 @@ pub fn make_burst<'a, Kn: Kernel<'a>>(
 ) -> u64 {
     let subproblem = kernel.subproblem();
     let (neighbours, is_free) = (&subproblem.neighbours, &subproblem.nodes.is_free);
-    let [max_routes, max_cuts] = if subproblem.bursts == Bursts::OfAllRoutes {
-        SPARSE_REACH
-    } else {
-        [USUAL_REACH[0], 3.0 as usize]
-    };
+    let [max_routes, max_cuts] =
+        if subproblem.bursts == Bursts::OfAllRoutes { SPARSE_REACH } else { USUAL_REACH };
     let mut indexes = vec![solution.route_of[seed] as usize];
     let vehicle_type = solution.routes[indexes[0]].vehicle_type();
     for index in neighbours.of(seed).iter().map(|&near| solution.route_of[near] as usize) {
@@ -97,11 +98,8 @@ pub fn make_burst<'a, Kn: Kernel<'a>>(
             solution.undo();
         }
     }
-    for &index in indexes
-        .iter()
-        .cycle()
-        .take(crate::knob::k(34, MOVES_PER_BURST as f64) as usize * indexes.len())
-    {
+    let updates = if subproblem.is_strict { 0 } else { MOVES_PER_BURST * indexes.len() };
+    for &index in indexes.iter().cycle().take(updates) {
         penalties.update(index, solution.routes[index].excess());
     }
     scanned

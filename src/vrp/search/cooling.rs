@@ -25,7 +25,6 @@ impl Cooling {
     /// routes that are worth keeping.
     pub fn for_work(work_per_customer: f64, is_warm_start: bool) -> Self {
         let start = FULL_COOLING.start * (work_per_customer / FULL_COOLING_FROM).min(1.0).powf(0.6);
-        let start = start;
         let start = if is_warm_start { WARM_START_FACTOR * start } else { start };
         Self { start, end: FULL_COOLING.end.min(start / MIN_COOLING_FACTOR) }
     }

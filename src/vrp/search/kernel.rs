@@ -54,6 +54,7 @@ pub struct Subproblem {
 /// The routes that bursts of k-opt reorder.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Bursts {
+    /// A burst knows neither reloads nor shipments.
     None,
     /// Long routes without times go to the one-vehicle solver instead.
     OfLongRoutes,
@@ -70,17 +71,11 @@ impl Bursts {
     ) -> Self {
         let legs = nodes.free.iter().zip(nodes.free.iter().cycle().skip(nodes.free.len() / 3));
         let forbidden = legs.filter(|&(&from, &to)| is_forbidden(from, to)).count();
-        match (4 * forbidden > 3 * nodes.free.len(), is_timed) {
-            _ if nodes.has_shipments() => Self::None,
+        let are_most_forbidden = 4 * forbidden > 3 * nodes.free.len();
+        match (are_most_forbidden, is_timed) {
             (true, _) => Self::OfAllRoutes,
             (false, true) => Self::OfLongRoutes,
-            (false, false) => {
-                if 0.0 > 0.0 {
-                    Self::OfLongRoutes
-                } else {
-                    Self::None
-                }
-            }
+            (false, false) => Self::None,
         }
     }
 }
@@ -238,7 +233,7 @@ pub trait Kernel<'a>: Sized + Sync {
         None
     }
 
-    /// Runs a burst on the nodes of some routes, unless the kernel cannot sketch those.
+    /// Runs a burst on the nodes of some routes of one vehicle type.
     fn reorder(&self, routes: &[&Self::Route], burst: Burst);
 
     /// Exchanges customers between routes until their totals fit as well as they can, and returns

@@ -88,6 +88,7 @@ pub struct PenaltyManager {
     weights: Vec<Weights>,
     initial_weight: f64,
     min_weight: f64,
+    /// No weight that is adapted stays above this.
     max_weight: f64,
     /// The factor by which a weight changes, indexed by whether its route breaks the rule. Looking
     /// it up avoids a branch.
@@ -135,10 +136,9 @@ impl PenaltyManager {
     /// Sets the target for an annealing that works on so many `routes`. `progress` is the share of
     /// the cooling that is done.
     pub fn set_annealing_target(&mut self, progress: f64, routes: f64) {
-        let lenience =
-            1.0 * MAX_LENIENCE.min(1.0 / routes) * (1.0 - progress / LENIENT_UNTIL).max(0.0);
+        let lenience = MAX_LENIENCE.min(1.0 / routes) * (1.0 - progress / LENIENT_UNTIL).max(0.0);
         // The rises and the falls cancel if a route breaks the rule for this share of the time.
-        let target = lenience + TARGET_INFEASIBLE_ROUTES * 1.0 / routes.max(1.0);
+        let target = lenience + TARGET_INFEASIBLE_ROUTES / routes.max(1.0);
         let (fall, rise) = (1.0 - STEP * target, 1.0 + STEP * (1.0 - target));
         self.factor_by_violation = [fall, rise];
         self.max_weight = self.initial_weight * MAX_GROWTH.powf(progress);

@@ -40,7 +40,8 @@ const INFLATED_UNTIL: f64 = 0.9;
 /// A brief cooling, such as a child's, gets only this share of that inflation.
 const BRIEF_INFLATION_SHARE: f64 = 0.2;
 /// Under priorities, the room for an average stop in a full vehicle is worth this many mean legs at
-/// the start of a cooling. A higher price serves more stops, and leaves less time to lower the cost.
+/// the start of a cooling. A higher price serves more stops, and leaves less time to lower the
+/// cost.
 const INITIAL_PRICE_OF_ROOM: f64 = 15.0;
 /// Under priorities, this share of the moves inserts the lightest customers of a rank first.
 const LIGHTEST_FIRST_RATE: f64 = 0.5;

@@ -202,7 +202,7 @@ impl<Route: SearchRoute> Solution<Route> {
     ) -> usize {
         // The set of routes to try is one word, in which routes that are 64 apart share a bit.
         let bit = |index: usize| 1_u64 << (index % 64);
-        let nearest = neighbours.iter().take(crate::knob::k(14, NEIGHBOURS_TRIED as f64) as usize);
+        let nearest = neighbours.iter().take(NEIGHBOURS_TRIED);
         let mut untried = nearest.fold(0, |set, &near| set | bit(self.route_of[near] as usize));
         let (route_count, mut scanned) = (self.routes.len(), 0);
         if MAY_BE_WIDER && candidates == CandidateRoutes::Wider {

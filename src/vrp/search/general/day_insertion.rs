@@ -142,11 +142,7 @@ impl<const K: usize> DaySearch<'_, K> {
     ) {
         let (kernel, node) = (self.kernel, self.node);
         let (vehicle, segment) = (&kernel.vehicles[vehicle_type], kernel.segments[node]);
-        let may_peak = vehicle.dimensions.peak_depends_on_order
-            && !vehicle.dimensions.fits(route.load.merged_at_worst(kernel.loads[node]));
-        if may_peak || vehicle.rules.given.reloads > 0 {
-            route.update_loads_around(kernel);
-        }
+        let may_peak = self.prepare_loads(route, vehicle);
         let (route, day) = (&*route, route.day.as_deref().expect("there are day rules"));
         let surcharge = if vehicle_type == route.vehicle_type {
             0.0
@@ -244,6 +240,19 @@ impl<const K: usize> DaySearch<'_, K> {
                 }
             }
         }
+    }
+
+    /// Returns whether the overload may depend on the node's position within a trip, and computes
+    /// the loads around the positions if the scan needs them.
+    #[inline(always)]
+    fn prepare_loads(&self, route: &mut GeneralRoute<K>, vehicle: &SearchVehicle<K>) -> bool {
+        let at_worst = route.load.merged_at_worst(self.kernel.loads[self.node]);
+        let may_peak =
+            vehicle.dimensions.peak_depends_on_order && !vehicle.dimensions.fits(at_worst);
+        if may_peak || vehicle.rules.given.reloads > 0 {
+            route.update_loads_around(self.kernel);
+        }
+        may_peak
     }
 
     /// Judges one position by its legs and a `floor`, and only then by its whole cost.

@@ -58,13 +58,19 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
         link_siblings(&mut vehicles, problem.model.stops.requirements.is_some());
         add_node_steps(problem, &nodes, &mut vehicles);
         let (loads, demand) = nodes.loads_and_demands(&vehicles[0].dimensions);
+        let has_reloads = vehicles.iter().any(|vehicle| vehicle.rules.given.reloads > 0);
+        let bursts = if has_reloads || nodes.has_shipments() {
+            Bursts::None
+        } else {
+            Bursts::choose(&nodes, problem.is_timed, |from, to| roads[0].forbids(from, to))
+        };
         let mut kernel = Self {
             may_serve: permissions(problem, &nodes, &vehicles),
             is_by_distance: !problem.is_timed
                 && !problem.model.features().has(Feature::MaxDistance)
                 && roads[0].is_forbidden.is_none(),
             is_building: nodes.is_being_built,
-            has_reloads: vehicles.iter().any(|vehicle| vehicle.rules.given.reloads > 0),
+            has_reloads,
             has_releases: problem.model.stops.releases.is_some(),
             has_choices: problem.model.stops.several_windows.is_some()
                 || problem.model.features().has(Feature::Breaks),
@@ -81,9 +87,7 @@ impl<'a, const K: usize> GeneralKernel<'a, K> {
                 tuning: tuning(problem, &nodes),
                 losses: losses(problem, &nodes, unit),
                 is_strict: problem.model.features().has(Feature::Priorities),
-                bursts: Bursts::choose(&nodes, problem.is_timed, |from, to| {
-                    roads[0].forbids(from, to)
-                }),
+                bursts,
                 nodes,
                 neighbours: Neighbours::default(),
                 mean_leg: 1.0,

@@ -1,4 +1,4 @@
-//! Describes a route of the general kernel for its reordering.
+//! Describes routes of the general kernel for their reordering.
 //!
 //! Under day rules each customer keeps the window and the set-up that it has now, and any break on
 //! the way to it.
@@ -44,7 +44,7 @@ impl Legs for PricedRoads<'_> {
     }
 }
 
-/// Does nothing to routes that have reloads.
+/// The routes have one vehicle type, and no reloads.
 pub fn reorder<const K: usize>(
     kernel: &GeneralKernel<K>,
     routes: &[&GeneralRoute<K>],
@@ -54,9 +54,6 @@ pub fn reorder<const K: usize>(
     let (rules, mut segments) = (&vehicle.rules, kernel.segments.clone());
     let mut start = rules.at_start.times;
     for (route, day) in routes.iter().rev().filter_map(|route| Some((route, route.day.as_ref()?))) {
-        if day.reloads > 0 {
-            return;
-        }
         start = route.timetable.positions[0].before;
         for (node, step) in route.nodes().zip(&day.steps[FIRST_STOP..]) {
             segments[node] = step.rest.unwrap_or(TimeSegment::ANY_TIME).join(0.0, step.times);

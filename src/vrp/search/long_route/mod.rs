@@ -1,13 +1,14 @@
-//! Reorders a long route that has times, by iterated k-opt: a double-bridge kick (Martin, Otto and
-//! Felten 1991), a descent by the sequential exchanges of Lin and Kernighan (1973), and the
-//! annealing's test of the result.
+//! Reorders a few long routes that have times, by iterated k-opt: a double-bridge kick (Martin,
+//! Otto and Felten 1991), a descent by the sequential exchanges of Lin and Kernighan (1973), and
+//! the annealing's test of the result. The routes are laid end to end, so stops may pass between
+//! them.
 //!
 //! Removing strings cannot move a long stretch of stops, and the one-vehicle solver knows no
 //! windows. Here an exchange is found by the cost of its legs, and is made only if it also pays for
 //! the lateness and the overload that it adds.
 //!
-//! A kernel describes the route by a `sketch`. The `sequence` holds its order, and judges and makes
-//! the exchanges that `k_opt` finds.
+//! A kernel describes the routes by a `sketch`. The `sequence` holds their order, and judges and
+//! makes the exchanges that `k_opt` finds.
 
 mod k_opt;
 mod sequence;
@@ -32,7 +33,7 @@ const KICK_POSITIONS: usize = 25;
 /// the descent would hardly mend that.
 const MAX_KICK_LATENESS: f64 = 10.0;
 
-/// A series of kicks on one route, with what it needs of the annealing.
+/// A series of kicks on some routes, with what it needs of the annealing.
 pub struct Burst<'a> {
     /// The customers of some routes of one vehicle type, which the burst reorders. A `TERMINAL`
     /// parts each route from the next.
@@ -68,6 +69,7 @@ impl Burst<'_> {
                 }
             }
         }
+        debug_assert!(sequence.is_as_recomputed());
         *self.scanned += sequence.scanned;
         self.nodes.copy_from_slice(sequence.customers());
     }
@@ -92,7 +94,7 @@ impl Burst<'_> {
     ) -> bool {
         let seed = sequence.node(position);
         let (candidates, count) = descent.candidates_of(seed, sequence);
-        let by_neighbours = count >= 3 && self.rng.f64() < 0.5;
+        let by_neighbours = count >= 3 && self.rng.bool();
         let mut cuts = [position; 4];
         for cut in &mut cuts[1..] {
             let near = by_neighbours
@@ -102,7 +104,7 @@ impl Burst<'_> {
                 - usize::from(self.rng.bool());
         }
         let ends = [cuts[0], cuts[1]].map(|cut| sequence.end_of_route(cut));
-        if ends[0] != ends[1] && self.rng.f64() < 0.5 {
+        if ends[0] != ends[1] && self.rng.bool() {
             // This exchanges the tails of two routes.
             cuts[2..].copy_from_slice(&ends);
         }

@@ -29,7 +29,8 @@ impl Piece {
     fn positions(self) -> impl Iterator<Item = usize> {
         let Self { first, last } = self;
         let step = if first <= last { 1 } else { -1 };
-        (0..first.abs_diff(last) as isize + 1).map(move |k| first.wrapping_add_signed(step * k))
+        let count = first.abs_diff(last) as isize + 1;
+        (0..count).map(move |k| first.wrapping_add_signed(step * k))
     }
 }
 
@@ -53,7 +54,7 @@ pub struct Sequence<'a, L, const K: usize> {
     /// When each customer's service started at the earliest, as the routes were at first.
     first_starts: ByNode<f64>,
     /// The summaries from the start to each position, and from each to the end. The first kind is
-    /// up to date before the range `outdated`, and the second after it.
+    /// up to date before the first position in `outdated`, and the second after the last.
     before: Vec<Summary<K>>,
     after: Vec<Summary<K>>,
     outdated: [usize; 2],
@@ -99,6 +100,15 @@ impl<'a, L: Legs, const K: usize> Sequence<'a, L, K> {
         sequence
     }
 
+    /// Tests, for debug builds, whether the cost and the excess are those of a sequence that is
+    /// built anew, but for rounding.
+    pub fn is_as_recomputed(&self) -> bool {
+        let values = |(cost, Excess { overload, lateness })| [cost, overload, lateness];
+        let fresh = Self::new(self.sketch, self.customers(), self.weights).whole;
+        let is_close = |(a, b): (f64, f64)| (a - b).abs() <= 1e-6 * (1.0 + a.abs());
+        values(self.whole).into_iter().zip(values(fresh)).all(is_close)
+    }
+
     pub fn customers(&self) -> &[Node] {
         &self.nodes[1..self.nodes.len() - 1]
     }
@@ -114,8 +124,8 @@ impl<'a, L: Legs, const K: usize> Sequence<'a, L, K> {
         Some(self.positions[node].into()).filter(|&position| position > 0)
     }
 
-    /// Yields those of a customer's `neighbours` that might come next to it. They are on these routes,
-    /// and one of the two is open about when the other is served.
+    /// Yields those of a customer's `neighbours` that might come next to it. They are on these
+    /// routes, and one of the two is open about when the other is served.
     #[inline(always)]
     pub fn candidates(&self, node: Node, neighbours: &[Node]) -> impl Iterator<Item = Node> {
         let tolerance = TOLERANCE / self.sketch.stops_per_time;
@@ -192,7 +202,8 @@ impl<'a, L: Legs, const K: usize> Sequence<'a, L, K> {
         }
         let whole = sketch.whole(so_far, [previous, self.nodes[range.end]], after);
         let whole = (whole.cost, whole.excess);
-        if whole.0 - self.whole.0 + weights.delta(self.whole.1, whole.1) >= max_rise {
+        let pays = whole.0 - self.whole.0 + weights.delta(self.whole.1, whole.1) < max_rise;
+        if !pays {
             return false;
         }
         self.buffer.clear();
@@ -242,7 +253,7 @@ impl<'a, L: Legs, const K: usize> Sequence<'a, L, K> {
             before = sketch.append(before, [nodes[at - 1], nodes[at]]);
             self.before[at] = before;
         }
-        for at in (range.end..last + 1).rev() {
+        for at in (range.end..=last).rev() {
             after = sketch.prepend([nodes[at], nodes[at + 1]], after);
             self.after[at] = after;
         }

@@ -1,5 +1,5 @@
-//! What the reordering of some routes knows of their rules. A rule that the sketch lacks is checked by
-//! the kernel afterwards.
+//! What the reordering of some routes knows of their rules. A rule that the sketch lacks is checked
+//! by the kernel afterwards.
 
 use crate::float::lesser;
 use crate::model::{MAX_LATENESS, Tariff};
@@ -90,8 +90,8 @@ impl<L: Legs, const K: usize> Sketch<'_, L, K> {
         (first.cost + self.legs.cost(from, to), times, first.load.join(load))
     }
 
-    /// Joins two summaries by a `leg`, which makes the route between them whole. Its cost lacks what
-    /// no order changes.
+    /// Joins two summaries by a `leg`, which makes the route between them whole. Its cost lacks
+    /// what no order changes.
     #[inline(always)]
     pub fn whole(&self, first: Summary<K>, leg: [Node; 2], second: Summary<K>) -> Summary<K> {
         let (cost, times, load) = self.join(first, leg, second.times, second.load);

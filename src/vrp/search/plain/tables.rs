@@ -26,6 +26,11 @@ const MAX_LEG_COST: f64 = (FORBIDDEN / 2) as f64;
 /// When the unit of cost is chosen, a leg counts as no longer than this many median legs. One huge
 /// leg would otherwise round all others to nothing.
 const MAX_LEG_OVER_MEDIAN: f64 = 16384.0;
+/// Windows let many tails be exchanged, and removing strings does that slowly. Without windows the
+/// capacity forbids most exchanges, so that a look would be wasted.
+const TAIL_LOOKS_WITH_WINDOWS: usize = 32;
+/// The factor on the temperatures. A lower one leaves long routes in their first shapes.
+const HEAT: f64 = 1.5;
 
 /// The costs of all legs from one node, or of all legs to it.
 pub type CostLine<'a> = Line<'a, i32>;
@@ -90,8 +95,8 @@ impl<'a, const K: usize> PlainKernel<'a, K> {
                 max_string_length: 10.0,
                 mean_removed: 10.0,
                 two_opt_tries: 8,
-                tail_looks: if has_windows { 32.0 as usize } else { 0 },
-                heat: [1.5; 2],
+                tail_looks: if has_windows { TAIL_LOOKS_WITH_WINDOWS } else { 0 },
+                heat: [HEAT; 2],
                 population_heat: [1.0; 2],
             },
             bursts: Bursts::choose(&nodes, node_times.is_some(), |from, to| {

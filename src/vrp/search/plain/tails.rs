@@ -1,5 +1,5 @@
-//! Judges the exchange of two routes' tails, which is 2-opt* (Potvin and Rousseau 1995), in constant
-//! time. It is either the start of a move or a move of its own.
+//! Judges the exchange of two routes' tails, which is 2-opt* (Potvin and Rousseau 1995), in
+//! constant time. It is either the start of a move or a move of its own.
 
 use fastrand::Rng;
 
