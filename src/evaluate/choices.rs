@@ -230,9 +230,12 @@ impl Labelling<'_> {
         }
         // A further break makes the key greater, so each front is complete when its turn comes.
         while let Some(((exempt, taken), rivals)) = by_breaks.pop_first() {
-            let mut front = self.undominated_on_a_leg(rivals);
-            for label in &mut front {
-                self.record(label);
+            // The labels that came to this leg stay first, so that a tie goes to the earlier break.
+            let (mut front, new): (Vec<_>, _) =
+                rivals.into_iter().partition(|label| label.pending.is_none());
+            for mut label in self.undominated_on_a_leg(new) {
+                self.record(&mut label);
+                front.push(label);
             }
             for position in members((may_rest & !taken & !exempt).into()) {
                 let visit = break_visit(vehicle, position as u8, Window::ALWAYS);

@@ -100,7 +100,7 @@ pub fn search(model: &Problem, options: &Options, control: &Control) -> Result<S
     let pairs = near_pairs(problem.distances(), control)?;
     let adjacency = Adjacency::new(model, &pairs);
     let mut best = Incumbent::none(problem, options, control);
-    best.offer(&construct::first_routes(problem, &pairs, &adjacency, control)?);
+    best.offer(&construct::first_routes(problem, &pairs, &adjacency, options.time_limit, control)?);
     drop(pairs);
 
     let order = [visit_order(&best.routes), unserved(model, &best.routes)].concat();
@@ -330,7 +330,11 @@ impl Search<'_> {
     /// groups.
     fn try_groups(&mut self) -> Result<()> {
         let (problem, control) = (self.problem, self.control);
-        if self.awaits_proof || self.should_stop() {
+        if self.awaits_proof
+            || self.should_stop()
+            || control.is_finishing()
+            || control.seconds() >= self.deadline
+        {
             return Ok(());
         }
         let Some(grouped) = crowds::grouped(problem, &self.adjacency, &self.best.routes, control)?

@@ -25,11 +25,13 @@ use crate::error::Result;
 use crate::model::Route;
 use crate::parallel;
 
-/// Builds routes from nothing. `pairs` has the near pairs of all rows.
+/// Builds routes from nothing. `pairs` has the near pairs of all rows. The `time_limit` only
+/// decides whether a slow method is given up for a quick one.
 pub fn first_routes(
     problem: &FleetProblem,
     pairs: &[Pair],
     adjacency: &Adjacency,
+    time_limit: Option<f64>,
     control: &Control,
 ) -> Result<Routes> {
     let Some(alike) = problem.alike() else {
@@ -40,7 +42,7 @@ pub fn first_routes(
     let Some(times) = alike.binding_times().filter(|_| alike.has_windows()) else {
         return by_savings();
     };
-    let by_insertion = || timed_insertion::routes(alike, times, adjacency, control);
+    let by_insertion = || timed_insertion::routes(alike, times, adjacency, time_limit, control);
     let threads = parallel::for_passes(control.threads, alike.size());
     let (inserted, joined) = parallel::join(threads, by_insertion, by_savings);
     let (inserted, joined) = (inserted?.map(fitted), joined?);

@@ -19,10 +19,11 @@ const RECENT_ROUTES: usize = 12;
 const ROUTES_WITHOUT_VEHICLE: usize = 100;
 /// An excess of one average stop then costs this many of the route's mean legs.
 const PENALTY_IN_LEGS: f64 = 2.0;
-/// Long routes take long to update. The construction gives up after this many steps along routes,
-/// and that many more for each customer.
-const MAX_STEPS: usize = 20_000_000;
+/// Long routes take long to update. The construction gives up after this many steps along routes
+/// for each customer, and that many more unless it has had this share of the time limit.
 const MAX_STEPS_PER_CUSTOMER: usize = 500;
+const FURTHER_STEPS: usize = 20_000_000;
+const SHARE_OF_TIME: f64 = 0.3;
 
 /// A leg of a route, with the times on either side of it.
 #[derive(Clone, Copy)]
@@ -58,6 +59,7 @@ pub fn routes(
     problem: &UniformProblem,
     times: &Times,
     adjacency: &Adjacency,
+    time_limit: Option<f64>,
     control: &Control,
 ) -> Result<Option<Vec<Vec<u32>>>> {
     let mut customers: Vec<u32> = problem.customers().collect();
@@ -78,7 +80,9 @@ pub fn routes(
         recent.retain(|&other| other != index);
         recent.insert(0, index);
         recent.truncate(RECENT_ROUTES);
-        if builder.steps > MAX_STEPS + MAX_STEPS_PER_CUSTOMER * customers.len() {
+        let further_steps = builder.steps.saturating_sub(MAX_STEPS_PER_CUSTOMER * customers.len());
+        let is_late = |limit: f64| further_steps > 0 && control.seconds() > SHARE_OF_TIME * limit;
+        if further_steps > FURTHER_STEPS || time_limit.is_some_and(is_late) {
             return Ok(None);
         }
     }
@@ -98,7 +102,9 @@ impl Builder<'_> {
         }
         if best.1 == count && !has_vehicle {
             let newest = count.saturating_sub(ROUTES_WITHOUT_VEHICLE)..count;
-            newest.for_each(|index| self.try_route(row, index, &mut best));
+            newest
+                .filter(|index| !candidates.contains(index))
+                .for_each(|index| self.try_route(row, index, &mut best));
         }
         if best.1 == count && !has_vehicle {
             best = (f64::INFINITY, candidates[0], 0);

@@ -20,6 +20,9 @@ const MAX_CUTS: usize = 5;
 const BREADTH: [usize; MAX_CUTS - 1] = [8, 5, 4, 3];
 /// A smaller gain than this share of the route's cost may be due to rounding.
 const MIN_GAIN: f64 = 1e-11;
+/// The descents of one burst scan no more visits than these, which takes some milliseconds. On very
+/// poor routes they could otherwise go on for seconds, without a look at the clock.
+const MAX_SCANS: u64 = 5_000_000;
 /// Looking at one neighbour takes as long as scanning this many visits.
 const SCANS_PER_NEIGHBOUR: u64 = 6;
 
@@ -59,9 +62,12 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Makes exchanges until none from the queued nodes lowers the penalised cost.
+    /// Makes exchanges until none from the queued nodes lowers the penalised cost, or the sequence
+    /// has been scanned for too long.
     pub fn run<const K: usize>(&mut self, sequence: &mut Sequence<impl Legs, K>) {
-        while let Some(node) = self.queue.pop_front() {
+        while sequence.scanned < MAX_SCANS
+            && let Some(node) = self.queue.pop_front()
+        {
             self.is_queued[node] = false;
             let Some(position) = sequence.position_of(node) else { continue };
             for end in [2 * position, 2 * position - 1] {
