@@ -10,8 +10,8 @@
 //! see the problem as a [`UniformProblem`], and those for any vehicles as a [`MixedProblem`].
 //! Before a solve, the problem is [`Simplified`], so that it gets the quickest method that can take
 //! it. Where stops may be left out, `losses` says what each is worth, and a [`Restricted`] problem
-//! has only those that are to be served. `shipments` pairs the stops between which goods are
-//! carried.
+//! has only those that are to be served. In a [`Grouped`] one, several customers are one stop.
+//! `shipments` pairs the stops between which goods are carried.
 //!
 //! A stop is known by its row, as in the caller's arrays. Stops at which a vehicle starts or ends
 //! are terminals, and all others are customers.
