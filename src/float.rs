@@ -6,14 +6,14 @@ pub const ALL_WHOLE_FROM: f64 = (1_u64 << 52) as f64;
 /// Returns the smaller value, or `b` if either is NaN. This is quicker than `f64::min`, which has
 /// to pass over a NaN.
 #[inline(always)]
-pub fn lesser(a: f64, b: f64) -> f64 {
+pub fn lesser<Float: PartialOrd>(a: Float, b: Float) -> Float {
     if a < b { a } else { b }
 }
 
 /// Returns the larger value, or `b` if either is NaN. This is quicker than `f64::max`, which has to
 /// pass over a NaN.
 #[inline(always)]
-pub fn greater(a: f64, b: f64) -> f64 {
+pub fn greater<Float: PartialOrd>(a: Float, b: Float) -> Float {
     if a > b { a } else { b }
 }
 

@@ -264,9 +264,8 @@ fn try_to_serve(
         .and_then(|()| solve::search(&part.problem, &options, control));
     match found {
         Ok(found) => Ok(Attempt::Feasible(part.restored(&found.solution.plan.routes))),
-        Err(Error { fault: Fault::Infeasible | Fault::NoTour, attempt, .. }) => {
-            let routes = attempt.iter().map(|(position, stops)| Route::serving(*position, stops));
-            Ok(Attempt::Failed(part.restored(&routes.collect::<Vec<_>>())))
+        Err(error @ Error { fault: Fault::Infeasible | Fault::NoTour, .. }) => {
+            Ok(Attempt::Failed(part.restored(&Route::attempted(&error))))
         }
         Err(error) => Err(error),
     }

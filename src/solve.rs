@@ -44,8 +44,7 @@ pub fn search(model: &Problem, options: &Options, control: &Control) -> Result<S
     };
     let initial = options.initial.as_ref().map(|routes| routes.iter().map(merged).collect());
     let with_given_types = |error: Error| {
-        let routes = error.attempt.iter().map(|(position, stops)| Route::serving(*position, stops));
-        let restored = simpler.restored(model, routes.collect()).into_iter();
+        let restored = simpler.restored(model, Route::attempted(&error)).into_iter();
         Error {
             attempt: restored.map(|route| (route.vehicle_type, route.stops().collect())).collect(),
             ..error

@@ -15,7 +15,8 @@ DAYS = {
     "halves": lambda: planted.long_route(5, 250, has_halves=True),
     "twice round": lambda: planted.twice_round(6, 200),
     "full fleet": lambda: planted.full_fleet(7, 8, 300),
-    "sparse links": lambda: planted.sparse_links(8, 4, 80, 2, is_two_way=True),
+    "sparse links": lambda: planted.sparse_links(8, 6, 180, 2, is_two_way=True),
+    "sparse one-way links": lambda: planted.sparse_links(9, 6, 180, 4, is_two_way=False),
 }
 
 

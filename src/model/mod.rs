@@ -11,13 +11,15 @@
 //! Before a solve, the problem is [`Simplified`], so that it gets the quickest method that can take
 //! it. Where stops may be left out, `losses` says what each is worth, and a [`Restricted`] problem
 //! has only those that are to be served. In a [`Grouped`] one, several customers are one stop.
-//! `shipments` pairs the stops between which goods are carried.
+//! [`Bridges`] make one without missing links. `shipments` pairs the stops between which goods are
+//! carried.
 //!
 //! A stop is known by its row, as in the caller's arrays. Stops at which a vehicle starts or ends
 //! are terminals, and all others are customers.
 
 mod allowance;
 mod amounts;
+mod bridges;
 mod capacity;
 mod features;
 mod grouped;
@@ -38,6 +40,7 @@ mod vehicle;
 
 pub use allowance::{Allowance, SUMMATION_ERROR, largest_sum};
 pub use amounts::{Amounts, GivenAmounts, MAX_DIMENSIONS, SIDES};
+pub use bridges::Bridges;
 pub use capacity::{Capacity, GivenCapacity};
 pub use features::{Feature, Features};
 pub use grouped::{Grouped, times_together};

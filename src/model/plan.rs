@@ -1,5 +1,7 @@
 //! An answer to a problem: who does what, and in which order. It may break rules.
 
+use crate::error::Error;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub routes: Vec<Route>,
@@ -29,6 +31,11 @@ pub enum Activity {
 pub const RELOAD: u32 = u32::MAX;
 
 impl Route {
+    /// The routes of the best attempt that an error carries. There may be none.
+    pub fn attempted(error: &Error) -> Vec<Self> {
+        error.attempt.iter().map(|(position, stops)| Self::serving(*position, stops)).collect()
+    }
+
     /// The route with these `stops`, which are the rows of customers, or [`RELOAD`].
     pub fn serving(vehicle_type: usize, stops: &[u32]) -> Self {
         let activity =

@@ -1,5 +1,5 @@
 //! Tests the fleet solver on random problems, against enumeration where they are small enough.
-//! Debug builds also check each insertion's predicted cost and load against the route it makes.
+//! Debug builds also check what a route caches against one that is built anew, after each change.
 
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -11,11 +11,12 @@ use super::routes::{of_only_type, visit_order};
 use super::score::Score;
 use super::search::annealing::Annealing;
 use super::search::cooling::{Cooling, Stage};
-use super::search::kernel::Kernel;
+use super::search::kernel::{Kernel, Move, Request};
 use super::search::node::Node;
 use super::search::numbering::{NodeRoute, Numbering, Vehicles};
-use super::search::penalty::LogWeights;
+use super::search::penalty::{LogWeights, PenaltyManager};
 use super::search::plain::PlainKernel;
+use super::search::solution::{CandidateRoutes, SearchRoute, Solution};
 use crate::control::Control;
 use crate::distance::{Distances, Metric};
 use crate::effort::options::{Options, Proof, SolveResult};
@@ -202,4 +203,68 @@ proptest! {
         all.sort_unstable();
         prop_assert!(all.into_iter().eq(1..=nodes) && child.routes.len() <= vehicles);
     }
+}
+
+/// Inserts one customer into arbitrary routes under penalties of this `log_weight`. Returns what
+/// that adds, the least that any position adds, and the scale of the rounding in those.
+fn insertion_and_cheapest(fleet: &Fleet, log_weight: f32, rng: &mut Rng) -> Option<[f64; 3]> {
+    let model = fleet.problem().ok()?;
+    let problem = FleetProblem::new(&model).unwrap();
+    let rows: Vec<u32> = (1..=fleet.customers).collect();
+    let route_size = rows.len().div_ceil(uniform(&model).vehicles.min(rng.usize(1..5)));
+    let routes = of_only_type(rows.chunks(route_size).map(<[u32]>::to_vec).collect());
+    let nodes = Numbering::new(&problem, &routes.iter().collect::<Vec<_>>(), |_| true, &[], vec![]);
+    let kernel = PlainKernel::<4>::new(&problem, nodes, &Control::new(Some(1))).unwrap();
+    let (nodes, unit) = (&kernel.subproblem().nodes, kernel.subproblem().mean_leg);
+    let mut lists: Vec<Vec<Node>> =
+        nodes.initial_routes.iter().map(|each| each.stops.clone()).collect();
+    let node = lists[0].remove(rng.usize(..route_size));
+    let route_of = |stops: &[Node]| {
+        let mut route = kernel.empty_route();
+        kernel.set_route(&mut route, 0, stops);
+        route
+    };
+    let log_weights = LogWeights { overload: log_weight, lateness: log_weight };
+    let penalties = &PenaltyManager::new([unit; 2], lists.len(), lists.iter().map(|_| log_weights));
+    let (weights, mut cheapest, mut scale) = (penalties.weights(0), f64::INFINITY, unit);
+    for stops in &lists {
+        let old = route_of(stops);
+        scale += weights.lateness * (1.0 + old.excess().lateness);
+        for position in 0..=stops.len() {
+            let new = route_of(&[&stops[..position], &[node], &stops[position..]].concat());
+            if new.excess().lateness < old.excess().lateness {
+                // A scan does not look for a stop that is a shortcut in time.
+                return None;
+            }
+            let penalty = weights.delta(old.excess(), new.excess());
+            cheapest = cheapest.min((new.cost() - old.cost()) as f64 + penalty);
+        }
+    }
+    let candidates = CandidateRoutes::All;
+    let request = Request { node, candidates, limit: 1e30, min_detour: -1e10 };
+    // A scan seldom blinks, so one of a few does not.
+    let added = (0..4).filter_map(|_| {
+        let routes = lists.iter().map(|stops| route_of(stops));
+        let solution = &mut Solution::new(nodes, kernel.empty_route(), routes);
+        kernel.insert_cheapest(request, &mut Move { solution, penalties, rng, scanned: &mut 0 })
+    });
+    Some([added.map(|inserted| inserted.delta_cost).fold(f64::INFINITY, f64::min), cheapest, scale])
+}
+
+#[test]
+fn an_insertion_takes_the_cheapest_position() {
+    let mut with_times = 0;
+    for seed in 0..3000 {
+        let mut rng = Rng::with_seed(seed);
+        let fleet = Fleet::any(rng.usize(8..40), &mut rng);
+        // Under the first weights the screen prices the windows, and under the last the timetable.
+        let (log_weight, precision) = pick(&[(-4.0, 3e-4), (0.0, 3e-4), (6.0, 1e-9)], &mut rng);
+        if let Some([added, cheapest, scale]) = insertion_and_cheapest(&fleet, log_weight, &mut rng)
+        {
+            with_times += usize::from(fleet.times.is_some());
+            let tolerance = precision * (cheapest.abs() + 0.1 * scale);
+            assert!((added - cheapest).abs() <= tolerance, "{seed}: {added} {cheapest}");
+        }
+    }
+    assert!(with_times > 300, "{with_times}");
 }

@@ -27,6 +27,10 @@ const OPTIMA_BITS: u32 = 9;
 /// Before the first iteration, overload is removed by moves that cost up to this many times the
 /// starting penalty weight per unit. More expensive moves add legs that are hard to get rid of.
 const FIRST_RELIEF_FACTOR: f64 = 8.0;
+/// Under asymmetric distances, a search with less work than this for each stop has chains of only
+/// that many steps. With full ones, its first descent would take most of the work.
+const HURRIED_BELOW_WORK_PER_STOP: u64 = 120;
+const HURRIED_STEPS: usize = 2;
 
 /// A feasible tour and its cost.
 pub struct BestTour {
@@ -214,6 +218,9 @@ pub fn search_from(
 ) -> (Option<Vec<u32>>, u64) {
     let all_stops: Vec<u32> = (0..data.size() as u32).collect();
     let mut ils = IteratedLocalSearch::new(data, start, Penalty::new(data, 1.0), seed, control);
+    if data.is_directed() && work < HURRIED_BELOW_WORK_PER_STOP * data.size() as u64 {
+        ils.local_search.max_steps = HURRIED_STEPS;
+    }
     ils.optimise_from(&all_stops);
     ils.iterate(&all_stops, work);
     let feasible = ils

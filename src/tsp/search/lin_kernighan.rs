@@ -28,6 +28,8 @@ pub struct LinKernighan<'a> {
     /// A weighted count of the steps taken and the moves priced, which is a repeatable measure of
     /// time.
     pub work: u64,
+    /// The most steps of a chain, up to `MAX_STEPS`.
+    pub max_steps: usize,
     /// The *active* stops, from which a chain has yet to start.
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
@@ -69,6 +71,7 @@ impl<'a> LinKernighan<'a> {
             tour: Tour::new(data, stops),
             penalty,
             work: 0,
+            max_steps: MAX_STEPS,
             queue: VecDeque::new(),
             is_queued: vec![false; stops.len()],
             path: Path::new(stops.len()),
@@ -132,7 +135,7 @@ impl<'a> LinKernighan<'a> {
         }
         let mut chain = Chain { t1, free_end, is_forward, gain };
         self.path.reset(self.tour.position[free_end as usize], is_forward);
-        for _ in 0..MAX_STEPS {
+        for _ in 0..self.max_steps {
             let best_step = if DIRECTED { self.directed_step(chain) } else { self.step(chain) };
             let Some((gain, free_end, exchange)) = best_step? else { break };
             self.path.exchange(exchange);

@@ -27,6 +27,7 @@ use crate::vrp::search::for_kernel;
 use crate::vrp::search::kernel::Kernel;
 use crate::vrp::search::numbering::{Numbering, Vehicles};
 use crate::vrp::search::penalty::LogWeights;
+use crate::vrp::search::seeds::Seeds;
 
 /// A part that is repaired has about this many free customers. A larger one has more routes to
 /// take the excess, and takes longer to set up.
@@ -316,7 +317,9 @@ impl<'a> Decomposition<'a> {
         let log_weights_of = |node| self.log_weights[first_row(node) as usize];
         let mut annealing =
             Annealing::new(&kernel, &nodes.initial_routes, log_weights_of, rng_seed);
-        annealing.seeds.retain(|&node| is_seed(first_row(node)));
+        annealing.seeds = Seeds::among(
+            nodes.free.iter().copied().filter(|&node| is_seed(first_row(node))).collect(),
+        );
         if let Task::Anneal(cooling, stage) = task {
             annealing.run(job.work, cooling, stage, control);
         }

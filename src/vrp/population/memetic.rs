@@ -25,6 +25,7 @@ use crate::vrp::search::kernel::Kernel;
 use crate::vrp::search::node::{ByNode, MAX_NODES, Node};
 use crate::vrp::search::numbering::{NodeRoute, Numbering, Vehicles};
 use crate::vrp::search::penalty::LogWeights;
+use crate::vrp::search::seeds::Seeds;
 use crate::vrp::search::selection::Lenience;
 
 /// The number of members is this factor times the square root of the work, over the number of
@@ -61,7 +62,7 @@ const MAX_EXCHANGED_ROUTES: usize = 8;
 /// children but fewer generations.
 const CHILD_WORK_PER_CUSTOMER: u64 = 100;
 /// A child starts cool, so that it keeps most of what it has inherited.
-const CHILD_COOLING: Cooling = Cooling { start: 0.45, end: 0.04 };
+const CHILD_COOLING: Cooling = Cooling { start: 0.23, end: 0.04 };
 /// At first, survivors must differ in more than this share of the customers. A larger share
 /// explores more and converges later.
 const INITIAL_MIN_DISTANCE: f64 = 0.2;
@@ -289,7 +290,7 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         // Neither parent may serve the seed.
         child.changed.extend(child.changed.is_empty().then_some(seed));
         let work = (CHILD_WORK_PER_CUSTOMER * child.changed.len() as u64).min(max_work);
-        annealing.seeds = child.changed;
+        annealing.seeds = Seeds::among(child.changed);
         annealing.run(
             work,
             CHILD_COOLING.heated(kernel.subproblem().tuning.population_heat),

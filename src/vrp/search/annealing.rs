@@ -19,8 +19,9 @@ use super::kernel::{Bursts, Kernel, Move, Reconnection};
 use super::node::Node;
 use super::numbering::NodeRoute;
 use super::penalty::{LogWeights, PenaltyManager};
-use super::recreate::Recreate;
+use super::recreate::{Recreate, rise_and_forbidden_legs};
 use super::ruin::remove_strings;
+use super::seeds::Seeds;
 use super::selection::{Lenience, Selection, Terms};
 use super::solution::{ABSENT, CandidateRoutes, SearchRoute, Solution};
 use super::two_opt::TwoOptMoves;
@@ -84,7 +85,7 @@ pub struct Annealing<'k, 'a, Kn: Kernel<'a>> {
     burst_credit: f64,
     /// The customers from which a move draws its seed. They are all free ones unless the caller
     /// narrows them down, to concentrate the search.
-    pub seeds: Vec<Node>,
+    pub seeds: Seeds,
 }
 
 impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
@@ -133,7 +134,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             rng: Rng::with_seed(rng_seed),
             scanned: 0,
             burst_credit: 0.0,
-            seeds: subproblem.nodes.free.clone(),
+            seeds: Seeds::among(subproblem.nodes.free.clone()),
             kernel,
             solution,
         }
@@ -209,7 +210,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             let spent = (self.work() - work_before) as f64;
             let progress = stage.from + (stage.until - stage.from) * spent / work as f64;
             let searched_share =
-                self.seeds.len() as f64 / self.kernel.subproblem().nodes.free.len() as f64;
+                self.seeds.count() as f64 / self.kernel.subproblem().nodes.free.len() as f64;
             let searched_routes = searched_share * self.solution.used_routes as f64;
             self.penalties.set_annealing_target(progress, searched_routes);
             let temperature = cooling.temperature_at(progress);
@@ -287,6 +288,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
 
     fn run_batch(&mut self, settings: MoveSettings) {
         let temperature = settings.temperature * self.kernel.subproblem().temperature_unit();
+        self.seeds.move_on(&mut self.rng);
         self.exchange_tails(temperature);
         let scanned_before = self.scanned;
         for _ in 0..MOVES_PER_BATCH {
@@ -305,13 +307,18 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
     fn exchange_tails(&mut self, temperature: f64) {
         let Self { kernel, solution, penalties, rng, scanned, seeds, .. } = self;
         for _ in 0..kernel.subproblem().tuning.tail_looks {
-            let (seed, max_rise) = (seeds[rng.usize(..seeds.len())], threshold(temperature, rng));
+            let (seed, max_rise) = (seeds.draw(rng), threshold(temperature, rng));
             let state = &mut Move { solution, penalties, rng, scanned };
             if let Some(cuts) = kernel.cheap_exchange_of_tails(seed, max_rise, state) {
                 self.two_opt.reconnect(*kernel, solution, cuts, Reconnection::HeadToTail);
                 *scanned += SCANS_PER_EXCHANGE_OF_TAILS;
-                solution.accept();
-                self.best.update(solution);
+                // The kernel's judgement may have been rounded.
+                if rise_and_forbidden_legs(solution, penalties).0 < max_rise {
+                    solution.accept();
+                    self.best.update(solution);
+                } else {
+                    solution.undo();
+                }
             }
         }
     }
@@ -319,7 +326,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
     /// Gives bursts their share of the work, beside moves that have `scanned` so much.
     fn reorder_long_routes(&mut self, scanned: u64, temperature: f64) {
         let Self { kernel, solution, penalties, rng, seeds, .. } = self;
-        let mut seed = seeds[rng.usize(..seeds.len())];
+        let mut seed = seeds.draw(rng);
         let share_at = |solution: &_, seed| {
             bursts::work_over_moves(kernel.subproblem().bursts, solution, seed)
         };
@@ -335,7 +342,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
             self.best.update(solution);
             self.burst_credit -= scanned as f64;
             self.scanned += scanned;
-            seed = seeds[rng.usize(..seeds.len())];
+            seed = seeds.draw(rng);
         }
     }
 
@@ -384,7 +391,7 @@ impl<'k, 'a, Kn: Kernel<'a>> Annealing<'k, 'a, Kn> {
         let MoveSettings { temperature, infeasible_seed_rate, candidates } = settings;
         let Self { solution, penalties, rng, scanned, .. } = self;
         let (kernel, subproblem) = (self.kernel, self.kernel.subproblem());
-        let random_seed = self.seeds[rng.usize(..self.seeds.len())];
+        let random_seed = self.seeds.draw(rng);
         let mut seed = random_seed;
         if !solution.is_feasible() && rng.f64() < infeasible_seed_rate {
             let node = solution.draw_node_of_infeasible_route(rng);

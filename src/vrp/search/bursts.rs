@@ -8,6 +8,7 @@ use super::long_route::{Burst, TERMINAL};
 use super::node::Node;
 use super::penalty::{PenaltyManager, Weights};
 use super::solution::{SearchRoute, Solution};
+use super::two_opt::set_nodes;
 
 /// Routes of up to this many nodes get no bursts. For each so many more, bursts get as much work as
 /// the moves do, up to `MAX_WORK_OVER_MOVES` times as much.
@@ -84,8 +85,7 @@ pub fn make_burst<'a, Kn: Kernel<'a>>(
     kernel.reorder(&routes, burst);
     if nodes != old_nodes {
         for (&index, nodes) in indexes.iter().zip(nodes.split(|&node| node == TERMINAL)) {
-            kernel.set_route(solution.touch(index), vehicle_type, nodes);
-            solution.note_nodes_of(index);
+            set_nodes(kernel, solution, index, nodes);
         }
         // The routes may have changed places, so all are judged by the same weights.
         let change = |&index: &usize| {

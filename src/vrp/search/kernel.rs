@@ -88,6 +88,8 @@ pub struct Tuning {
     /// The customers that a ruin removes on average. More make a move reach further, but take
     /// longer and succeed less often.
     pub mean_removed: f64,
+    /// A customer tries the routes of this many of its neighbours, beside the ruined ones.
+    pub neighbours_tried: usize,
     /// A move that is to begin with 2-opt or 2-opt* draws up to this many neighbours for that.
     pub two_opt_tries: usize,
     /// The looks for a cheap exchange of tails, which needs no ruin, for each batch of moves.
@@ -223,7 +225,7 @@ pub trait Kernel<'a>: Sized + Sync {
     ) -> Option<Reconnection>;
 
     /// Looks near a `seed` for two cuts at which an exchange of tails raises the penalised cost by
-    /// less than `max_rise`. A kernel that cannot judge that in constant time finds none.
+    /// less than about `max_rise`. A kernel that cannot judge that in constant time finds none.
     fn cheap_exchange_of_tails(
         &self,
         _seed: Node,

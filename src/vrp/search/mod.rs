@@ -5,12 +5,11 @@
 //! `numbering` makes each of them a `node`, and a `table` has the legs between them. A `solution`
 //! holds the routes, and can undo a move.
 //!
-//! `annealing` makes the moves under a `cooling`, and keeps its `best` routes.
-//! A move may begin with `two_opt`. Then `ruin` removes strings of
-//! customers near one seed customer, and `recreate` puts each back where it costs least. Unlike the
-//! original, a route may be overloaded or late, for a `penalty` whose weights adapt. Where
-//! customers may be left out, `selection` does the recreate step. Between those moves, `bursts`
-//! of `long_route` reorder long routes that have times.
+//! `annealing` makes the moves under a `cooling`, and keeps its `best` routes. A move may begin
+//! with `two_opt`. Then `ruin` removes strings of customers near one of the `seeds`, and `recreate`
+//! puts each back where it costs least. Unlike the original, a route may be overloaded or late, for
+//! a `penalty` whose weights adapt. Where customers may be left out, `selection` does the recreate
+//! step. Between those moves, `bursts` of `long_route` reorder long routes that have times.
 //!
 //! All of that is written once, for any `kernel`. A kernel knows what a route costs: it caches a
 //! route's sums, such as its `timetable`, and judges an insertion without walking along it. The
@@ -34,6 +33,7 @@ pub mod penalty;
 pub mod plain;
 mod recreate;
 mod ruin;
+pub mod seeds;
 pub mod selection;
 pub(super) mod solution;
 mod table;

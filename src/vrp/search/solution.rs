@@ -12,9 +12,6 @@ use crate::vrp::score::Score;
 
 /// The entry of `Solution::route_of` for a node that is on no route.
 pub const ABSENT: u16 = u16::MAX;
-/// A customer tries the routes of this many of its neighbours. More cost time and find next to
-/// nothing.
-const NEIGHBOURS_TRIED: usize = 16;
 
 /// One vehicle's route in a subproblem, as a kernel holds it. It may be empty, and it may break
 /// rules. A route in an answer is another type, `model::Route`, which lists rows and caches
@@ -108,6 +105,10 @@ pub struct Solution<Route> {
     /// The index of the route that was empty when an empty one was last looked for.
     spare: usize,
     empty_route: Route,
+    /// Room for the indexes of the routes that a customer tries.
+    shortlist: ByNode<u16>,
+    /// The number of lists that have been made there.
+    shortlists: u16,
 }
 
 impl<Route: SearchRoute> Solution<Route> {
@@ -131,6 +132,8 @@ impl<Route: SearchRoute> Solution<Route> {
             max_routes: nodes.max_routes,
             spare: 0,
             empty_route,
+            shortlist: ByNode::filled(0),
+            shortlists: 0,
         };
         for route in routes {
             let index = solution.add_route();
@@ -191,40 +194,44 @@ impl<Route: SearchRoute> Solution<Route> {
     }
 
     /// Shows `try_route` each candidate for a customer with these `neighbours`, along with its
-    /// index. The touched routes come first. Returns the visits scanned for this, apart from
-    /// `try_route`. A kernel that leaves nothing out is spared the test for `Wider`.
+    /// index. The touched routes come first, and then those of the `nearest` so many neighbours.
+    /// Returns the visits scanned for this, apart from `try_route`.
     #[inline(always)]
-    pub fn for_each_candidate<const MAY_BE_WIDER: bool>(
+    pub fn for_each_candidate(
         &mut self,
-        neighbours: &[Node],
+        (neighbours, nearest): (&[Node], usize),
         candidates: CandidateRoutes,
         mut try_route: impl FnMut(&mut Self, usize),
     ) -> usize {
-        // The set of routes to try is one word, in which routes that are 64 apart share a bit.
-        let bit = |index: usize| 1_u64 << (index % 64);
-        let nearest = neighbours.iter().take(NEIGHBOURS_TRIED);
-        let mut untried = nearest.fold(0, |set, &near| set | bit(self.route_of[near] as usize));
-        let (route_count, mut scanned) = (self.routes.len(), 0);
-        if MAY_BE_WIDER && candidates == CandidateRoutes::Wider {
-            untried =
-                neighbours.iter().fold(0, |set, &near| set | bit(self.route_of[near] as usize));
-            scanned = neighbours.len() / 2;
-        } else if candidates == CandidateRoutes::All {
-            (untried, scanned) = (u64::MAX >> 64_usize.saturating_sub(route_count), route_count);
-        }
-        for position in 0..self.touched.len() {
-            let index = self.touched[position];
-            // A bit that other routes may share has to stay set.
-            untried &= if route_count > 64 { u64::MAX } else { !bit(index) };
-            try_route(self, index);
-        }
-        while untried != 0 {
-            let mut index = untried.trailing_zeros() as usize;
-            while index < route_count {
-                try_route(self, index);
-                index += 64;
+        let Self { shortlist, shortlists, route_of, touched, routes, .. } = self;
+        // The routes that are listed are the bits of one word. Beyond 64 routes some share a bit,
+        // so that one hides another. Which ones do so changes with each list.
+        *shortlists = shortlists.wrapping_add(1);
+        let bit =
+            |index: u16| 1_u64 << (index.wrapping_add((index / 64).wrapping_mul(*shortlists)) % 64);
+        let (mut listed, mut count, mut scanned) = (0, 0, 0);
+        if candidates == CandidateRoutes::All {
+            (count, scanned) = (routes.len() as u16, routes.len());
+            (0..count).for_each(|index| shortlist[index] = index);
+        } else {
+            for &index in &*touched {
+                shortlist[count] = index as u16;
+                (listed, count) = (listed | bit(index as u16), count + 1);
             }
-            untried &= untried - 1;
+            let mut near = &neighbours[..nearest.min(neighbours.len())];
+            if candidates == CandidateRoutes::Wider {
+                (near, scanned) = (neighbours, neighbours.len() / 2);
+            }
+            for &node in near {
+                let index = route_of[node];
+                let bit = bit(index) * u64::from(index != ABSENT);
+                shortlist[count] = index;
+                count += u16::from(bit & !listed != 0);
+                listed |= bit;
+            }
+        }
+        for position in 0..count {
+            try_route(self, self.shortlist[position] as usize);
         }
         scanned
     }

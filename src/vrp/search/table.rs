@@ -64,6 +64,20 @@ impl<T: Copy + Default> LegTable<T> {
         Ok(Self { size, by_rows, by_columns })
     }
 
+    /// Makes a table of what `combine` gives for each leg's values here and in an `other` table.
+    pub fn zip_with<U: Copy, V>(
+        &self,
+        other: &LegTable<U>,
+        combine: impl Fn(T, U) -> V,
+    ) -> LegTable<V> {
+        let zip = |cells: &[T], others: &[U]| {
+            cells.iter().zip(others).map(|(&cell, &other)| combine(cell, other)).collect()
+        };
+        let is_symmetric = self.by_columns.is_empty() && other.by_columns.is_empty();
+        let by_columns = if is_symmetric { vec![] } else { zip(self.columns(), other.columns()) };
+        LegTable { size: self.size, by_rows: zip(&self.by_rows, &other.by_rows), by_columns }
+    }
+
     /// Returns the values of the legs that leave a node.
     #[inline(always)]
     pub fn leaving(&self, from: Node) -> Line<'_, T> {
@@ -73,7 +87,7 @@ impl<T: Copy + Default> LegTable<T> {
     /// Returns the values of the legs that arrive at a node.
     #[inline(always)]
     pub fn arriving(&self, to: Node) -> Line<'_, T> {
-        self.line_of(if self.by_columns.is_empty() { &self.by_rows } else { &self.by_columns }, to)
+        self.line_of(self.columns(), to)
     }
 
     #[inline(always)]
@@ -85,5 +99,12 @@ impl<T: Copy + Default> LegTable<T> {
     #[inline(always)]
     pub fn at(&self, from: Node, to: Node) -> T {
         self.by_rows[from as usize * self.size + to as usize]
+    }
+}
+
+impl<T> LegTable<T> {
+    #[inline(always)]
+    fn columns(&self) -> &[T] {
+        if self.by_columns.is_empty() { &self.by_rows } else { &self.by_columns }
     }
 }

@@ -142,7 +142,7 @@ impl TwoOptMoves {
 }
 
 /// Gives the route with this index other nodes, and leaves it its vehicle.
-fn set_nodes<'a, Kn: Kernel<'a>>(
+pub fn set_nodes<'a, Kn: Kernel<'a>>(
     kernel: &Kn,
     solution: &mut Solution<Kn::Route>,
     index: usize,

@@ -40,8 +40,8 @@ pub fn insert_cheapest<const K: usize>(
     let Request { node, candidates, limit, min_detour } = request;
     let mut search =
         DaySearch { node, kernel, shortlist: Shortlist::below(limit), min_detour, scanned: 0 };
-    let listing = solution.for_each_candidate::<true>(
-        kernel.subproblem.neighbours.of(node),
+    let listing = solution.for_each_candidate(
+        (kernel.subproblem.neighbours.of(node), kernel.subproblem.tuning.neighbours_tried),
         candidates,
         |solution, index| {
             search.try_route(solution, index, penalties.weights(index), rng);

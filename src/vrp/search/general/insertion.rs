@@ -51,8 +51,8 @@ pub fn cheapest<const K: usize, const TIMED: bool>(
     let none_yet = Insertion { delta_cost: limit, route: usize::MAX, position: 0, vehicle_type: 0 };
     let load = kernel.loads[node];
     let mut search = InsertionSearch { node, kernel, load, best: none_yet, min_detour, scanned: 0 };
-    let listing = solution.for_each_candidate::<true>(
-        kernel.subproblem.neighbours.of(node),
+    let listing = solution.for_each_candidate(
+        (kernel.subproblem.neighbours.of(node), kernel.subproblem.tuning.neighbours_tried),
         candidates,
         #[inline(always)]
         |solution, index| search.try_route::<TIMED>(solution, index, penalties.weights(index), rng),

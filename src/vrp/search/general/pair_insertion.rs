@@ -50,8 +50,8 @@ pub fn insert_cheapest<const K: usize>(
         pair.iter().flat_map(|&node| kernel.subproblem.neighbours.of(node).iter().take(most));
     let candidates =
         if candidates == CandidateRoutes::Near { CandidateRoutes::Wider } else { candidates };
-    let listing = solution.for_each_candidate::<true>(
-        &near.copied().collect::<Vec<_>>(),
+    let listing = solution.for_each_candidate(
+        (&near.copied().collect::<Vec<_>>(), kernel.subproblem.tuning.neighbours_tried),
         candidates,
         |solution, index| search.try_route(solution, index, penalties.weights(index), rng),
     );

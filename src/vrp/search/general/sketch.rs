@@ -3,6 +3,8 @@
 //! Under day rules each customer keeps the window and the set-up that it has now, and any break on
 //! the way to it.
 
+use std::borrow::Cow;
+
 use super::roads::Roads;
 use super::route::{FORBIDDEN, GeneralRoute};
 use super::tables::GeneralKernel;
@@ -51,12 +53,13 @@ pub fn reorder<const K: usize>(
     burst: Burst,
 ) {
     let (route, vehicle) = (routes[0], &kernel.vehicles[routes[0].vehicle_type]);
-    let (rules, mut segments) = (&vehicle.rules, kernel.segments.clone());
+    let (rules, mut segments) = (&vehicle.rules, Cow::Borrowed(&kernel.segments));
     let mut start = rules.at_start.times;
     for (route, day) in routes.iter().rev().filter_map(|route| Some((route, route.day.as_ref()?))) {
         start = route.timetable.positions[0].before;
         for (node, step) in route.nodes().zip(&day.steps[FIRST_STOP..]) {
-            segments[node] = step.rest.unwrap_or(TimeSegment::ANY_TIME).join(0.0, step.times);
+            segments.to_mut()[node] =
+                step.rest.unwrap_or(TimeSegment::ANY_TIME).join(0.0, step.times);
         }
     }
     let roads = &kernel.roads[vehicle.roads];

@@ -9,6 +9,7 @@ use crate::vrp::search::numbering::Numbering;
 const USUAL: Tuning = Tuning {
     max_string_length: 6.0,
     mean_removed: 12.0,
+    neighbours_tried: 16,
     two_opt_tries: 4,
     tail_looks: 0,
     heat: [2.0, 1.0],

@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
+use super::screen::RouteSlack;
 use super::tables::{FORBIDDEN, PlainKernel};
 use super::times::NodeTimes;
-use crate::segment::LoadSegment;
+use crate::segment::{LoadSegment, TimeSegment};
 use crate::vrp::load::LoadByDimension;
 use crate::vrp::search::loads_around::{LoadsAround, fill_if_outdated};
 use crate::vrp::search::node::Node;
@@ -14,11 +15,22 @@ use crate::vrp::search::solution::SearchRoute;
 use crate::vrp::search::timetable::{AtNode, Timetable};
 
 /// A node on a route.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Visit {
     pub node: Node,
     /// The cost of the leg that arrives at the node.
     pub leg_cost: i32,
+    /// The travel time of that leg, or 0 in a subproblem without times.
+    pub travel: f64,
+}
+
+impl Visit {
+    /// Returns the visit to a `node` that follows a `previous` one.
+    #[inline(always)]
+    fn after<const K: usize>(kernel: &PlainKernel<K>, previous: Node, node: Node) -> Self {
+        let travel = kernel.times.as_ref().map_or(0.0, |times| times.travel.at(previous, node));
+        Self { node, leg_cost: kernel.cost(previous, node), travel }
+    }
 }
 
 impl AtNode for Visit {
@@ -45,7 +57,10 @@ pub struct PlainRoute<const K: usize> {
     pub overload: f64,
     /// The time warp plus the time beyond the maximum duration, in average stops.
     pub lateness: f64,
+    /// Under a screen the timetable is computed on demand, and is emptied whenever it is outdated.
     pub timetable: Timetable,
+    /// This is empty unless the subproblem has a screen.
+    pub slack: RouteSlack,
     /// The loads around each position. They are computed on demand, and the list is emptied
     /// whenever it is outdated.
     loads_around: Vec<LoadsAround<K>>,
@@ -62,6 +77,7 @@ impl<const K: usize> PlainRoute<K> {
             overload: 0.0,
             lateness: 0.0,
             timetable: Timetable::default(),
+            slack: RouteSlack::default(),
             loads_around: vec![],
         };
         route.set_nodes(kernel, nodes);
@@ -77,11 +93,9 @@ impl<const K: usize> PlainRoute<K> {
     /// Replaces the route's nodes, and recomputes all that it caches.
     pub fn set_nodes(&mut self, kernel: &PlainKernel<K>, nodes: impl Iterator<Item = Node>) {
         self.visits.clear();
-        self.visits.extend(nodes.chain([0]).map(|node| Visit { node, leg_cost: 0 }));
         let mut previous = 0;
-        for visit in &mut self.visits {
-            visit.leg_cost = kernel.cost(std::mem::replace(&mut previous, visit.node), visit.node);
-        }
+        let visit = |node| Visit::after(kernel, std::mem::replace(&mut previous, node), node);
+        self.visits.extend(nodes.chain([0]).map(visit));
         self.cost = self.visits.iter().map(|visit| i64::from(visit.leg_cost)).sum();
         self.forbidden_legs = self.visits.iter().map(|visit| visit.leg_cost / FORBIDDEN).sum();
         self.update(kernel);
@@ -96,18 +110,8 @@ impl<const K: usize> PlainRoute<K> {
         };
         (&self.visits, self.cost, self.forbidden_legs, self.excess())
             == (&fresh.visits, fresh.cost, fresh.forbidden_legs, fresh.excess())
-            && self.timetable == fresh.timetable
+            && (self.timetable == fresh.timetable || fresh.timetable.positions.is_empty())
             && self.load.0.iter().zip(fresh.load.0).all(load_agrees)
-    }
-
-    /// Tests, for debug builds, whether a predicted lateness equals the route's but for rounding.
-    /// The prediction joins the same time segments in another order.
-    pub fn is_about_as_late(&self, kernel: &PlainKernel<K>, predicted: f64) -> bool {
-        let Some(times) = &kernel.times else { return predicted == 0.0 };
-        let terms = (self.timetable.positions.iter())
-            .flat_map(|around| [around.before.earliest_end, around.before.busy, around.travel]);
-        let magnitude: f64 = terms.filter(|time| time.is_finite()).map(f64::abs).sum();
-        (predicted - self.lateness).abs() <= 1e-12 * (times.in_average_stops(magnitude) + predicted)
     }
 
     /// Recomputes the load and the times from the visits.
@@ -127,13 +131,22 @@ impl<const K: usize> PlainRoute<K> {
     }
 
     fn update_times(&mut self, times: &NodeTimes) {
-        let mut previous = 0;
-        let travels = (self.visits.iter())
-            .map(|visit| times.travel.at(std::mem::replace(&mut previous, visit.node), visit.node));
-        let ends = [times.segments[0], times.problem.end];
-        let whole_route = self.timetable.rebuild(&times.segments, ends, &self.visits, travels);
+        let lateness = match &times.screen {
+            Some(screen) => {
+                self.timetable.positions.clear();
+                let segments = (&times.segments, times.problem.end);
+                times.in_average_stops(screen.update(&mut self.slack, &self.visits, segments))
+            }
+            None => times.lateness(self.rebuild_timetable(times)),
+        };
         // A vehicle without customers does not leave, so it cannot be late.
-        self.lateness = if self.len() == 0 { 0.0 } else { times.lateness(whole_route) };
+        self.lateness = if self.len() == 0 { 0.0 } else { lateness };
+    }
+
+    /// Computes the timetable, and returns the segment of the whole route.
+    pub fn rebuild_timetable(&mut self, times: &NodeTimes) -> TimeSegment {
+        let (ends, visits) = ([times.segments[0], times.problem.end], &self.visits);
+        self.timetable.rebuild(&times.segments, ends, visits, visits.iter().map(|each| each.travel))
     }
 
     /// Removes the visits at some positions. The cost stays right, but the load and the times are
@@ -146,7 +159,7 @@ impl<const K: usize> PlainRoute<K> {
             self.forbidden_legs -= i32::from(visit.leg_cost == FORBIDDEN);
         }
         let next = &mut self.visits[positions.end];
-        next.leg_cost = kernel.cost(previous, next.node);
+        *next = Visit::after(kernel, previous, next.node);
         self.cost += i64::from(next.leg_cost);
         self.forbidden_legs += i32::from(next.leg_cost == FORBIDDEN);
         self.visits.drain(positions);
@@ -168,30 +181,41 @@ impl<const K: usize> PlainRoute<K> {
         position: usize,
         new_load: LoadByDimension<K>,
     ) {
-        let arriving = kernel.arriving(node).at(self.node_before(position));
-        let next = &mut self.visits[position];
-        let leaving = kernel.leaving(node).at(next.node);
-        let replaced = std::mem::replace(&mut next.leg_cost, leaving);
-        self.visits.insert(position, Visit { node, leg_cost: arriving });
+        let (previous, next) = (self.node_before(position), self.visits[position].node);
+        let arriving = kernel.arriving(node).at(previous);
+        let leaving = kernel.leaving(node).at(next);
+        let travels = kernel.times.as_ref().map_or([0.0; 2], |times| {
+            [times.travel.arriving(node).at(previous), times.travel.leaving(node).at(next)]
+        });
+        let replaced = self.visits[position].leg_cost;
+        self.visits[position] = Visit { node: next, leg_cost: leaving, travel: travels[1] };
+        self.visits.insert(position, Visit { node, leg_cost: arriving, travel: travels[0] });
         self.cost += i64::from(arriving + leaving - replaced);
         self.forbidden_legs += i32::from(arriving == FORBIDDEN) + i32::from(leaving == FORBIDDEN)
             - i32::from(replaced == FORBIDDEN);
         (self.load, self.overload) = (new_load, kernel.dimensions.overload(new_load));
         self.loads_around.clear();
-        if let Some(times) = &kernel.times {
-            let (previous, next) = (self.node_before(position), self.visits[position + 1].node);
-            let travels =
-                [times.travel.arriving(node).at(previous), times.travel.leaving(node).at(next)];
-            let whole_route =
-                self.timetable.insert(&times.segments, &self.visits, position, travels);
-            self.lateness = times.lateness(whole_route);
+        match &kernel.times {
+            Some(times) if times.screen.is_some() => self.update_times(times),
+            Some(times) => {
+                let whole_route =
+                    self.timetable.insert(&times.segments, &self.visits, position, travels);
+                self.lateness = times.lateness(whole_route);
+            }
+            None => {}
         }
     }
 
-    /// Returns the loads around a position, or None if they are outdated.
+    /// Returns the route's load with a further `load` at a position, or None if the loads around
+    /// the positions are outdated.
     #[inline(always)]
-    pub fn cached_loads_around(&self, position: usize) -> Option<LoadsAround<K>> {
-        self.loads_around.get(position).copied()
+    pub fn load_with(
+        &self,
+        load: LoadByDimension<K>,
+        position: usize,
+    ) -> Option<LoadByDimension<K>> {
+        let LoadsAround { before, after } = self.loads_around.get(position)?;
+        Some(before.join(load).join(*after))
     }
 
     /// Computes the loads around each position if they are outdated. Returns the visits along with
@@ -248,10 +272,10 @@ impl<const K: usize> SearchRoute for PlainRoute<K> {
         self.loads_around.clear();
         (self.cost, self.forbidden_legs) = (other.cost, other.forbidden_legs);
         (self.load, self.overload) = (other.load, other.overload);
-        if !other.timetable.positions.is_empty() {
-            self.timetable.positions.clone_from(&other.timetable.positions);
-            self.lateness = other.lateness;
-        }
+        self.timetable.positions.clone_from(&other.timetable.positions);
+        self.lateness = other.lateness;
+        // A route is copied only to be changed, and every change computes the slack anew.
+        self.slack.clear();
     }
 
     fn is_forbidden_before(&self, position: usize) -> bool {

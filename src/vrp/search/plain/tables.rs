@@ -3,6 +3,7 @@
 //!
 //! Node 0 is the depot where a leg leaves it, and the end of the route where a leg arrives.
 
+use super::screen::Screen;
 use super::times::NodeTimes;
 use crate::control::Control;
 use crate::error::Result;
@@ -31,6 +32,9 @@ const MAX_LEG_OVER_MEDIAN: f64 = 16384.0;
 const TAIL_LOOKS_WITH_WINDOWS: usize = 32;
 /// The factor on the temperatures. A lower one leaves long routes in their first shapes.
 const HEAT: f64 = 1.5;
+/// Under windows the factor falls for shorter routes, to 1 for this many customers. Heat would
+/// spread those over more vehicles, and a route is hard to empty again.
+const UNHEATED_ROUTE_SIZE: f64 = 12.0;
 
 /// The costs of all legs from one node, or of all legs to it.
 pub type CostLine<'a> = Line<'a, i32>;
@@ -82,7 +86,9 @@ impl<'a, const K: usize> PlainKernel<'a, K> {
             let is_symmetric = is_two_way && times.is_symmetric();
             let travel = LegTable::new(nodes.size, is_symmetric, travel, control)?;
             let stops_per_time = times.per_stop.recip();
-            node_times = Some(NodeTimes { problem: times, segments, travel, stops_per_time });
+            let screen = Screen::new(times, &nodes, &segments, (&costs, &travel), control)?;
+            node_times =
+                Some(NodeTimes { problem: times, segments, travel, stops_per_time, screen });
         }
 
         let has_windows = problem.has_windows();
@@ -90,13 +96,14 @@ impl<'a, const K: usize> PlainKernel<'a, K> {
         let subproblem = Subproblem {
             losses: vec![],
             is_strict: false,
-            // The ruin is that of the original.
+            // The sizes of the ruin are those of the original.
             tuning: Tuning {
                 max_string_length: 10.0,
                 mean_removed: 10.0,
+                neighbours_tried: 8,
                 two_opt_tries: 8,
                 tail_looks: if has_windows { TAIL_LOOKS_WITH_WINDOWS } else { 0 },
-                heat: [HEAT; 2],
+                heat: [heat(&nodes, has_windows); 2],
                 population_heat: [1.0; 2],
             },
             bursts: Bursts::choose(&nodes, node_times.is_some(), |from, to| {
@@ -130,6 +137,12 @@ impl<'a, const K: usize> PlainKernel<'a, K> {
     pub(super) fn cost(&self, from: Node, to: Node) -> i32 {
         self.costs.at(from, to)
     }
+}
+
+/// Returns the factor on the temperatures.
+fn heat(nodes: &Numbering, has_windows: bool) -> f64 {
+    let route_size = nodes.size as f64 / nodes.initial_routes.len().max(1) as f64;
+    if has_windows { (route_size / UNHEATED_ROUTE_SIZE).sqrt().clamp(1.0, HEAT) } else { HEAT }
 }
 
 /// Rounds the length of a leg to a whole number of a `unit`.

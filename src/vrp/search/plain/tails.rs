@@ -129,6 +129,14 @@ fn lateness<const K: usize>(
     let [head, tail] = [head_cut, tail_cut].map(|cut| &solution.routes[cut.route]);
     let first_of_tail = tail.visits[tail_cut.position].node;
     let travel = times.travel.at(head.node_before(head_cut.position), first_of_tail);
+    if times.screen.is_some() {
+        let tail = (&tail.slack, tail_cut.position);
+        return times.in_average_stops(head.slack.warp_when_joined(
+            head_cut.position,
+            travel,
+            tail,
+        ));
+    }
     let before = head.timetable.positions[head_cut.position].before;
     times.lateness(before.join(travel, tail.timetable.positions[tail_cut.position].after))
 }

@@ -4,6 +4,7 @@
 //! stops, where 1 is about the time that one more stop takes, so that it can be set beside
 //! overload.
 
+use super::screen::Screen;
 use crate::float::lesser;
 use crate::model::{MAX_LATENESS, Times};
 use crate::segment::TimeSegment;
@@ -21,6 +22,8 @@ pub struct NodeTimes<'a> {
     pub travel: LegTable<f64>,
     /// The average stops in one unit of time, which is 1 over `Times::per_stop`.
     pub stops_per_time: f64,
+    /// With a screen, a route keeps its slack, and has a timetable only on demand.
+    pub screen: Option<Screen>,
 }
 
 impl NodeTimes<'_> {

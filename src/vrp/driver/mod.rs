@@ -2,37 +2,37 @@
 //! the time and the work out among its steps:
 //!
 //! 1. Build first routes, or take the caller's if they are better, and compute a quick bound.
-//! 2. If customers crowd at some addresses, solve the problem of their groups. Repair the routes
-//!    until they are feasible, with an annealing if that takes long. If one vehicle can carry
-//!    everything, also try a single tour of all customers.
+//! 2. Repair the routes until they are feasible, with an annealing if that takes long. The `trials`
+//!    solve simpler problems on the way, where addresses are crowded, links are few, or one vehicle
+//!    can carry everything.
 //! 3. Raise the bound.
 //! 4. Improve the routes with a population or by decomposition. Long routes are polished by the
 //!    one-vehicle solver before and after.
 //!
-//! A problem with few customers goes to the dynamic program instead. Work is in the units of
-//! `effort::budget`, which do not depend on the machine.
+//! `steps` has the state that these share, and hands out the budget. A problem with few customers
+//! goes to the dynamic program instead. Work is in the units of `effort::budget`, which do not
+//! depend on the machine.
+
+mod steps;
+mod trials;
 
 use fastrand::Rng;
+use steps::Search;
 
 use super::adjacency::Adjacency;
 use super::answer::accept_routes;
 use super::bound::{CheapestVehicles, FleetBound};
-use super::decompose::sweeps::Decomposition;
 use super::incumbent::Incumbent;
-use super::polish::{self, polish, solve_as_one_tour};
-use super::population::memetic;
 use super::problem::FleetProblem;
 use super::routes::{RouteOf, unserved, visit_order};
-use super::search::for_kernel;
-use super::{construct, crowds, exact};
+use super::{construct, exact};
 use crate::control::Control;
-use crate::effort::budget::{Budget, Effort, WORK_PER_ITERATION, default_iterations};
-use crate::effort::options::{Options, Proof, SolveResult};
+use crate::effort::budget::{Budget, Effort, default_iterations};
+use crate::effort::options::{Options, SolveResult};
 use crate::error::{Error, Fault, Result};
-use crate::evaluate::infeasibility::capacity::fewest_routes;
+use crate::evaluate::accept;
 use crate::evaluate::infeasibility::times::check_total;
-use crate::evaluate::{accept, infeasibility};
-use crate::model::{Problem, Route, UniformProblem, scopes};
+use crate::model::{Bridges, Problem, UniformProblem};
 use crate::spatial::near_pairs;
 
 /// By default a fleet gets this many times the iterations of one vehicle with as many customers.
@@ -44,9 +44,11 @@ const FIRST_REPAIR_WORK: u64 = 1000;
 /// That first repair may take this many seconds even if it then overruns the time limit.
 const FIRST_REPAIR_GRACE_SECONDS: f64 = 0.25;
 /// Routes that the first repair leaves infeasible are annealed with this share of the budget.
-/// Without limits, the budget is then that many times the default effort.
 const INFEASIBLE_ANNEALING_SHARE: f64 = 0.6;
+/// Without limits, a hard day gets this many times the default effort. A day is hard if it has few
+/// links, or if the first repair fails or multiplies the cost by more than that.
 const HARD_DAY_FACTOR: u64 = 4;
+const HARD_REPAIR_FACTOR: f64 = 1.15;
 /// Without limits, routes that are infeasible even then get this many times the default effort for
 /// a repair. More would only delay the error where no feasible routes exist.
 const UNLIMITED_REPAIR_FACTOR: u64 = 8;
@@ -59,22 +61,6 @@ const BOUND_SHARE_OF_TIME: f64 = 0.04;
 const BOUND_STEPS_PER_WORK: f64 = 0.03;
 /// More ascent steps than these raise the bound by next to nothing.
 const MAX_BOUND_STEPS: f64 = 2000.0;
-/// A group of customers gets this many times a customer's share of the budget, but all groups
-/// together no more than that share of it.
-const GROUP_EFFORT_FACTOR: f64 = 4.0;
-const MAX_GROUPS_SHARE: f64 = 0.5;
-/// Where one vehicle can carry everything, this share of the budget goes to a single tour of all
-/// customers.
-const ONE_TOUR_SHARE: f64 = 0.3;
-/// Times often rule that tour out. With times it first gets only this share, and the full one only
-/// if it then gives the best routes so far.
-const ONE_TOUR_TRIAL_SHARE: f64 = 0.02;
-/// These shares of the budget go to polishing before and after the annealing, if all routes are
-/// very long. Shorter routes get less.
-const POLISH_SHARE_BEFORE: f64 = 0.1;
-const POLISH_SHARE_AFTER: f64 = 0.25;
-/// A route with at least this many customers counts in full towards the shares for polishing.
-const VERY_LONG_ROUTE_FROM: f64 = 150.0;
 /// A mixed fleet's search gets this much work before a dynamic program that is not instant.
 const WORK_BEFORE_PROOF: u64 = 50_000;
 /// Checking and returning the answer takes about this share of the time that the first routes took,
@@ -204,35 +190,15 @@ fn solve_exactly(
     Ok(Some(SolveResult::with_bound(solution.cost, solution)))
 }
 
-/// The state of a solve once it has first routes.
-struct Search<'a> {
-    problem: &'a FleetProblem<'a>,
-    options: &'a Options,
-    control: &'a Control,
-    adjacency: Adjacency,
-    best: Incumbent<'a>,
-    /// The number of customers.
-    customers: usize,
-    /// Whether the caller's routes or a single tour beat the construction. Such routes are worth
-    /// keeping, so the annealing takes care not to lose them.
-    is_warm_start: bool,
-    /// Whether a dynamic program is to be tried once there are routes to fall back on.
-    awaits_proof: bool,
-    /// When the search must end, in seconds on the control's clock. It may be infinite.
-    deadline: f64,
-    /// The work that has not been handed out yet, or `u64::MAX` if only the time is limited.
-    work_left: u64,
-    rng: Rng,
-}
-
 impl Search<'_> {
     /// Repairs the routes, raises the bound and improves the routes. The results are left in
     /// `self.best`. An answer is returned only if the dynamic program has proven it optimal.
     fn improve(&mut self, bound: &mut Bound) -> Result<Option<SolveResult>> {
         let (problem, control) = (self.problem, self.control);
-        self.try_groups()?;
+        self.try_groups(search)?;
         // The first repair has a control of its own, so that it does not count as progress. That
         // control's clock starts at 0.
+        let first_cost = self.best.score.cost;
         let repair_control = control.inner(control.threads);
         let first_work = FIRST_REPAIR_WORK * self.customers as u64;
         let repair_deadline = REPAIR_SHARE_OF_TIME * self.deadline;
@@ -251,25 +217,28 @@ impl Search<'_> {
                 return Ok(Some(found));
             }
         }
-        if let Some(alike) = problem.alike()
-            && scopes::ONE_TOUR_TRIAL.covers(alike.model)
-            && fewest_routes(alike) == 1
-            && (alike.binding_times().is_none() || self.try_one_tour(ONE_TOUR_TRIAL_SHARE)?)
-        {
-            self.try_one_tour(ONE_TOUR_SHARE)?;
-        }
+        self.try_one_tour()?;
 
         let is_unlimited = self.options.iterations.is_none() && self.options.time_limit.is_none();
-        let repair_work =
-            self.work_left.saturating_mul(if is_unlimited { UNLIMITED_REPAIR_FACTOR } else { 1 });
+        let by_default =
+            |work: u64, factor| work.saturating_mul(if is_unlimited { factor } else { 1 });
+        let (usual_work, is_sparse) = (self.work_left, Bridges::suit(problem.model()));
+        let is_hard_day = is_sparse
+            || !self.best.score.is_feasible()
+            || self.best.score.cost > HARD_REPAIR_FACTOR * first_cost;
+        if is_hard_day {
+            self.work_left = by_default(usual_work, HARD_DAY_FACTOR);
+        }
+        if is_sparse && !self.should_stop() {
+            self.try_bridges(search)?;
+        }
         if !self.best.score.is_feasible() && !self.should_stop() {
             // Shorter routes leave more room and time, so an annealing often succeeds where a
             // repair has failed.
-            self.work_left =
-                self.work_left.saturating_mul(if is_unlimited { HARD_DAY_FACTOR } else { 1 });
             self.anneal(INFEASIBLE_ANNEALING_SHARE)?;
             self.is_warm_start = true;
         }
+        let repair_work = by_default(usual_work, UNLIMITED_REPAIR_FACTOR);
         self.repair(&mut Budget::new(repair_work, repair_deadline, control))?;
         if self.best.score.is_feasible() && !self.should_stop() {
             self.raise_bound_and_cheapen(bound)?;
@@ -289,142 +258,6 @@ impl Search<'_> {
         }
         if !self.should_stop() {
             self.cheapen()?;
-        }
-        Ok(())
-    }
-
-    /// Tests whether the work is spent, the routes are final, or the control ends the job.
-    fn should_stop(&self) -> bool {
-        self.work_left == 0 || self.best.is_final() || self.control.proceed().is_err()
-    }
-
-    /// Searches until the best routes are feasible or the budget is spent.
-    fn repair(&mut self, budget: &mut Budget) -> Result<()> {
-        if self.best.score.is_feasible() {
-            return Ok(());
-        }
-        let (routes, rng_seed) = (self.best.routes.clone(), self.rng.u64(..));
-        let mut decomposition = Decomposition::new(self.problem, &self.adjacency, routes, rng_seed);
-        decomposition.repair(u32::MAX, &mut self.best, budget)
-    }
-
-    /// Takes a share of the work and of the time that are left, and returns it as the options of
-    /// one step, with a fresh seed.
-    fn take_budget(&mut self, share: f64) -> Options {
-        let work = (self.work_left != u64::MAX)
-            .then_some((share * self.work_left as f64) as u64)
-            .map(|work| work.min(self.work_left));
-        self.work_left -= work.unwrap_or(0);
-        let seconds = share * (self.deadline - self.control.seconds());
-        Options {
-            time_limit: self.deadline.is_finite().then_some(seconds.max(0.0)),
-            iterations: work.map(|work| work / WORK_PER_ITERATION),
-            seed: self.rng.u64(..),
-            initial: None,
-            proof: Proof::None,
-            ..*self.options
-        }
-    }
-
-    /// If customers crowd at some addresses, spends a share of the budget on the problem of their
-    /// groups.
-    fn try_groups(&mut self) -> Result<()> {
-        let (problem, control) = (self.problem, self.control);
-        if self.awaits_proof
-            || self.should_stop()
-            || control.is_finishing()
-            || control.seconds() >= self.deadline
-        {
-            return Ok(());
-        }
-        let Some(grouped) = crowds::grouped(problem, &self.adjacency, &self.best.routes, control)?
-        else {
-            return Ok(());
-        };
-        let share_of_rows = grouped.problem().stops.size() as f64 / problem.size() as f64;
-        let options = Options {
-            by_partition: self.options.by_partition.min(exact::SURELY_INSTANT_UP_TO),
-            ..self.take_budget((GROUP_EFFORT_FACTOR * share_of_rows).min(MAX_GROUPS_SHARE))
-        };
-        let found = infeasibility::check(grouped.problem())
-            .and_then(|()| search(grouped.problem(), &options, &control.inner(control.threads)));
-        let routes = match found {
-            Ok(found) => found.solution.plan.routes,
-            Err(error) => {
-                error.attempt.iter().map(|(k, stops)| Route::serving(*k, stops)).collect()
-            }
-        };
-        control.check_not_aborted()?;
-        if !routes.is_empty() {
-            let routes = grouped.restored(&routes);
-            self.is_warm_start |=
-                self.best.offer(&routes.iter().map(RouteOf::from_model).collect());
-        }
-        Ok(())
-    }
-
-    /// Spends a share of the budget on a single tour of all customers, and returns whether that was
-    /// the best so far. The tour heeds only one load dimension and no times, but it may still keep
-    /// every rule. If there is only one vehicle, the tour's bound holds for the whole problem.
-    fn try_one_tour(&mut self, share: f64) -> Result<bool> {
-        let (problem, control) = (self.problem, self.control);
-        let options = self.take_budget(share);
-        let customers = RouteOf { vehicle_type: 0, stops: visit_order(&self.best.routes) };
-        let Some((mut tour, bound)) =
-            solve_as_one_tour(problem, &customers, None, options, &control.inner(control.threads))?
-        else {
-            return Ok(false);
-        };
-        if scopes::ONE_TOUR_BOUND.covers(problem.model()) {
-            self.best.bound = self.best.bound.max(bound);
-        }
-        let mut is_best = self.best.offer(&vec![tour.clone()]);
-        if problem.has_windows() {
-            // The tour was found without the windows, which may suit its other direction better.
-            tour.stops.reverse();
-            is_best |= self.best.offer(&vec![tour]);
-        }
-        self.is_warm_start |= is_best;
-        Ok(is_best)
-    }
-
-    /// Spends the rest of the budget on lowering the cost of the best routes, which are feasible.
-    fn cheapen(&mut self) -> Result<()> {
-        let polish_weight = self.polish_weight();
-        self.polish(polish_weight * POLISH_SHARE_BEFORE)?;
-        self.anneal(1.0 - polish_weight * POLISH_SHARE_AFTER)?;
-        self.polish(if polish_weight > 0.0 { 1.0 } else { 0.0 })
-    }
-
-    /// Spends a share of the remaining budget on a population or on a decomposition.
-    fn anneal(&mut self, share: f64) -> Result<()> {
-        let (problem, control, options) = (self.problem, self.control, self.take_budget(share));
-        let deadline =
-            options.time_limit.map_or(f64::INFINITY, |seconds| control.seconds() + seconds);
-        let mut budget = Budget::new(options.work(0), deadline, control);
-        if memetic::is_worthwhile(problem, self.customers, &budget) {
-            let improve = for_kernel!(problem, memetic::improve);
-            return improve(problem, self.is_warm_start, &mut self.best, &mut budget, options.seed);
-        }
-        let routes = self.best.routes.clone();
-        let mut decomposition = Decomposition::new(problem, &self.adjacency, routes, options.seed);
-        decomposition.improve(self.is_warm_start, &mut self.best, &mut budget)
-    }
-
-    /// Returns how much the best routes stand to gain from polishing: from 0 without long routes,
-    /// or where the rules do not allow it, to 1 if all routes are very long.
-    fn polish_weight(&self) -> f64 {
-        let long = self.best.routes.iter().filter(|route| polish::suits(self.problem, route));
-        let weighted = |size: usize| size as f64 * (size as f64 / VERY_LONG_ROUTE_FROM).min(1.0);
-        long.map(|route| weighted(route.stops.len())).sum::<f64>() / self.customers as f64
-    }
-
-    /// Spends a share of the remaining budget on polishing the long routes.
-    fn polish(&mut self, share: f64) -> Result<()> {
-        if share > 0.0 && !self.should_stop() {
-            let (mut routes, options) = (self.best.routes.clone(), self.take_budget(share));
-            polish(self.problem, &mut routes, &options, self.control)?;
-            self.best.offer(&routes);
         }
         Ok(())
     }
