@@ -49,7 +49,7 @@ def from_path(given: Path) -> Iterator[Case]:
     for row in rows:
         instance = tspdb.read(path := folder / row.pop("file"))
         known = {column: float(value) for column, value in row.items() if value}
-        if instance.metric == "rounded" and known.get("best_known", 0) % 1:
+        if instance.metric == "rounded" and "." in row.get("best_known", ""):
             # A published length in tenths was measured with DIMACS rounding, though no file says
             # so.
             instance = tspdb.read(path, rounding="dimacs")

@@ -3,8 +3,9 @@
 import argparse
 import math
 import multiprocessing
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from measure import checked_length, duration, has_times, machine, peak_megabytes
 SOLVERS = ("tspdb-rs", "PyVRP", "VROOM")
 #: Cases of more rows than this are too large for the peers, and we solve them on all cores.
 MAX_ROWS = 2001
+#: The iterations for each customer when sizes are compared.
+SCALE_ITERATIONS = 2
 
 
 def generated(customers: int, per_route: int) -> cases.Case:
@@ -115,17 +118,58 @@ def large(chosen: list[cases.Case], times: bool) -> Iterator[list[str]]:
     largest = with_windows(generated(100_000, 50)) if times else generated(100_000, 50)
     runs += [(largest, 1), (largest, None)]
     for run in runs:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            yield pool.submit(_large_row, *run).result()
+        yield _in_a_process(_large_row, *run)
+
+
+def _in_a_process(row: Callable[..., list[str]], *arguments: object) -> list[str]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(row, *arguments).result()
+
+
+def _scale_row(customers: int, times: bool) -> list[str]:
+    """Solves a generated case with the same work for each customer, and returns its row."""
+    case = with_windows(generated(customers, 50)) if times else generated(customers, 50)
+    before = time.process_time()
+    solution = tspdb.solve(case.instance, iterations=SCALE_ITERATIONS * customers)
+    memory, cores = peak_megabytes(), (time.process_time() - before) / solution.seconds
+    length = checked_length(case.instance, solution.tour)
+    figures = f"{cores:.2f}", f"{memory:.0f} MB", f"{length:,.0f}", f"{solution.gap:.1%}"
+    return [case.name, duration(solution.seconds), *figures]
+
+
+def _records_run(case: cases.Case, share: float, threads: int, seed: int) -> float:
+    solution = tspdb.solve(
+        case.instance, time_limit=share * case.budget, threads=threads, seed=seed
+    )
+    return checked_length(case.instance, solution.tour)
+
+
+def records(chosen: list[cases.Case], jobs: int, seeds: int) -> None:
+    """Prints the mean of some seeds above the best known lengths, on one thread and on two."""
+    columns = []
+    for share, threads in ((0.1, 1), (1, 1), (0.6, 2)):
+        runs = [(case, share, threads, seed) for case in chosen for seed in range(seeds)]
+        with ThreadPoolExecutor(max(1, jobs // threads)) as pool:
+            lengths = list(pool.map(lambda run: _records_run(*run), runs))
+        columns.append(np.reshape(lengths, (-1, seeds)).mean(axis=1))
+    best = np.array([case.known["best_known"] for case in chosen])
+    excess = 100 * (np.transpose(columns) / best[:, None] - 1)
+    rows = [
+        [case.name, f"{case.budget:g} s", *map(_percent, figures)]
+        for case, figures in zip(chosen, excess, strict=True)
+    ]
+    header = ["case", "budget", "a tenth", "the budget", "two threads in 60%"]
+    print_table(header, [*rows, ["mean", "", *map(_percent, excess.mean(axis=0))]])
 
 
 def main() -> None:
     """Prints the table of the chosen part."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=("peers", "large"))
+    parser.add_argument("part", choices=("peers", "large", "records", "scale"))
     parser.add_argument("paths", nargs="*", type=Path, help="cases; default: generated ones")
     parser.add_argument("--picture", type=Path, default=Path("fleets.png"))
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time, up to the cores")
+    parser.add_argument("--seeds", type=int, default=3, help="runs of each case for the records")
     parser.add_argument("--times", action="store_true", help="the cases with times, not the others")
     arguments = parser.parse_args()
     given = [case for path in arguments.paths for case in cases.from_path(path)]
@@ -137,6 +181,13 @@ def main() -> None:
     if arguments.part == "peers":
         small = [case for case in chosen if len(case.instance) <= MAX_ROWS]
         beside_peers(small, arguments.jobs, arguments.picture)
+    elif arguments.part == "records":
+        if not all("best_known" in case.known for case in chosen):
+            parser.error("records needs cases whose best known lengths are listed")
+        records(chosen, arguments.jobs, arguments.seeds)
+    elif arguments.part == "scale":
+        rows = (_in_a_process(_scale_row, size, arguments.times) for size in (100_000, 1_000_000))
+        print_table(["case", "time", "busy cores", "peak memory", "length", "proven gap"], rows)
     else:
         header = [
             "case",

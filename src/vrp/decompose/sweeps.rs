@@ -11,7 +11,7 @@ use fastrand::Rng;
 use super::parts::{Part, PartPicker};
 use super::spare_capacity::SpareCapacity;
 use super::spare_vehicles::share_out;
-use crate::control::Control;
+use crate::control::{Control, cores};
 use crate::effort::budget::Budget;
 use crate::error::{Fault, Result};
 use crate::model::RELOAD;
@@ -52,6 +52,9 @@ const MAX_SWEEP_WORK: f64 = 1000.0;
 /// little work, a large part's matrix would take most of it.
 const MIN_PART_SIZE: f64 = 100.0;
 const MAX_PART_SIZE: f64 = 400.0;
+/// Parts are resized so that each thread gets as many, but to no less than this share of their
+/// size.
+const MIN_SHARE_OF_USUAL_SIZE: f64 = 0.5;
 /// A part that reaches less than this share of its size waits until more routes are available.
 const MIN_FILLED_SHARE: f64 = 0.5;
 /// A part is worth its matrix only if this share of its free customers is still due in the sweep.
@@ -219,8 +222,7 @@ impl<'a> Decomposition<'a> {
         task: Task,
         budget: &mut Budget,
     ) -> Result<()> {
-        let size_factor = (work_per_customer / MAX_SWEEP_WORK).min(1.0).powf(0.3);
-        let part_size = (MAX_PART_SIZE * size_factor).max(MIN_PART_SIZE) as usize;
+        let part_size = part_size(customers.len(), work_per_customer, budget);
         let mut is_due = vec![true; self.problem.size()];
         while budget.left() > 0 {
             let mut picker = PartPicker::new(self.problem, self.adjacency, &self.routes, part_size);
@@ -337,6 +339,19 @@ impl<'a> Decomposition<'a> {
         let work = annealing.work() + nodes.setup_work();
         Ok(Outcome { routes: nodes.rows_of(&new_routes), log_weights, work })
     }
+}
+
+/// Returns the number of free customers that the parts of a sweep should have.
+fn part_size(customers: usize, work_per_customer: f64, budget: &Budget) -> usize {
+    let size_factor = (work_per_customer / MAX_SWEEP_WORK).min(1.0).powf(0.3);
+    let usual = (MAX_PART_SIZE * size_factor).max(MIN_PART_SIZE);
+    // Only under a time limit may the parts depend on the number of threads.
+    let threads = budget.control.threads.min(cores()) as f64;
+    if !budget.is_timed() || threads < 2.0 {
+        return usual as usize;
+    }
+    let parts = threads * (customers as f64 / usual / threads).round().max(1.0);
+    (customers as f64 / parts).max(MIN_SHARE_OF_USUAL_SIZE * usual) as usize
 }
 
 /// Draws a customer of a route. A reload stands for the customer after it.

@@ -253,12 +253,18 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
     fn breed(&mut self, budget: &mut Budget) {
         let (control, count) = (budget.control, self.members.len());
         // Each child has a generator of its own, so that the threads do not affect the result.
-        let jobs: Vec<(usize, u64)> = (0..count).map(|index| (index, self.rng.u64(..))).collect();
+        let draw_job = |(index, base): (usize, &Member)| {
+            let most = (base.routes.len() / 2).clamp(1, MAX_EXCHANGED_ROUTES);
+            (self.rng.usize(1..=most), index, self.rng.u64(..))
+        };
+        let mut jobs: Vec<_> = self.members.iter().enumerate().map(draw_job).collect();
+        // With the children of the most routes first, the threads end at nearly the same time.
+        jobs.sort_unstable_by(|a, b| b.cmp(a));
         let max_work = budget.left() / count as u64;
-        let children = parallel::map(control.threads, jobs, |(index, rng_seed)| {
+        let children = parallel::map(control.threads, jobs, |(exchanged, index, rng_seed)| {
             let mut rng = Rng::with_seed(rng_seed);
-            let donor = &self.members[(index + rng.usize(1..count)) % count];
-            self.make_child(&self.members[index], donor, max_work, &mut rng, control)
+            let parents = [index, (index + rng.usize(1..count)) % count].map(|k| &self.members[k]);
+            self.make_child(parents, exchanged, max_work, &mut rng, control)
         });
         for (child, work) in children {
             // Beside its annealing, a child costs some passes over all customers.
@@ -267,12 +273,13 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         }
     }
 
-    /// Crosses two members at a place where they differ, and anneals the child around the exchanged
-    /// routes. Returns it with the work that this took, which is no more than about `max_work`.
+    /// Crosses two members at a place where they differ, and anneals the child around the so many
+    /// `exchanged` routes. Returns it with the work that this took, which is no more than about
+    /// `max_work`.
     fn make_child(
         &self,
-        base: &Member,
-        donor: &Member,
+        [base, donor]: [&Member; 2],
+        exchanged: usize,
         max_work: u64,
         rng: &mut Rng,
         control: &Control,
@@ -281,7 +288,6 @@ impl<'a, Kn: Kernel<'a>> Population<'_, Kn> {
         let differing: Vec<Node> = base.differences(donor, &nodes.free).collect();
         let candidates = if differing.is_empty() { &nodes.free } else { &differing };
         let seed = candidates[rng.usize(..candidates.len())];
-        let exchanged = rng.usize(1..=(base.routes.len() / 2).clamp(1, MAX_EXCHANGED_ROUTES));
         let mut child = exchange_routes(&base.routes, &donor.routes, seed, exchanged, nodes, rng);
         child.changed.extend(kernel.fit_to_fleet(&mut child.routes, &mut child.absent));
         let mut annealing =
