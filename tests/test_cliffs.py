@@ -55,3 +55,11 @@ def test_first_routes_under_windows_fill_their_vehicles():
     check_routes(day, solution)
     # The amounts need 100 vehicles.
     assert len(solution.routes) <= 110
+
+
+def test_windows_that_are_dates_are_kept_as_well_as_times_of_day():
+    day, routes = planted.full_fleet(7, 6, 200)
+    dated = day.replace(windows=np.asarray(day.windows) + 1.8e9)
+    solution = solve(dated)
+    check_routes(dated, solution)
+    assert solution.cost <= 1.01 * evaluate(day, routes).cost

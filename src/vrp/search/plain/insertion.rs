@@ -12,10 +12,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::route::{PlainRoute, Visit};
+use super::route::PlainRoute;
 use super::screen::Screen;
 use super::tables::{CostLine, FORBIDDEN, PlainKernel};
 use super::times::NodeTimes;
+use super::visit::Visit;
 use crate::float::{greater, lesser};
 use crate::vrp::load::LoadByDimension;
 use crate::vrp::search::kernel::{

@@ -1,9 +1,9 @@
 //! The kernel for vehicles that are all alike and cost their length.
 //!
-//! Its `tables` have whole costs of 32 bits, and the `times`. Each `route` caches its cost, its
-//! loads and its times, from which an `insertion` or an exchange of `tails` is judged. Under
-//! windows a `screen` prices all positions of a route at once. Where the capacity is so tight that
-//! overload remains, `packing` exchanges customers between routes until they fit. A `sketch`
+//! Its `tables` have whole costs of 32 bits, and the `times`. A `route` of `visit`s caches its
+//! cost, its loads and its times, from which an `insertion` or an exchange of `tails` is judged.
+//! Under windows a `screen` prices all positions of a route at once. Where the capacity is so tight
+//! that overload remains, `packing` exchanges customers between routes until they fit. A `sketch`
 //! describes a long route for its reordering.
 
 mod insertion;
@@ -14,6 +14,7 @@ mod sketch;
 mod tables;
 mod tails;
 mod times;
+mod visit;
 
 use std::ops::Range;
 

@@ -6,38 +6,20 @@ use std::ops::Range;
 use super::screen::RouteSlack;
 use super::tables::{FORBIDDEN, PlainKernel};
 use super::times::NodeTimes;
+use super::visit::Visit;
 use crate::segment::{LoadSegment, TimeSegment};
 use crate::vrp::load::LoadByDimension;
 use crate::vrp::search::loads_around::{LoadsAround, fill_if_outdated};
 use crate::vrp::search::node::Node;
 use crate::vrp::search::penalty::Excess;
 use crate::vrp::search::solution::SearchRoute;
-use crate::vrp::search::timetable::{AtNode, Timetable};
+use crate::vrp::search::timetable::Timetable;
 
-/// A node on a route.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Visit {
-    pub node: Node,
-    /// The cost of the leg that arrives at the node.
-    pub leg_cost: i32,
-    /// The travel time of that leg, or 0 in a subproblem without times.
-    pub travel: f64,
-}
-
-impl Visit {
-    /// Returns the visit to a `node` that follows a `previous` one.
-    #[inline(always)]
-    fn after<const K: usize>(kernel: &PlainKernel<K>, previous: Node, node: Node) -> Self {
-        let travel = kernel.times.as_ref().map_or(0.0, |times| times.travel.at(previous, node));
-        Self { node, leg_cost: kernel.cost(previous, node), travel }
-    }
-}
-
-impl AtNode for Visit {
-    #[inline(always)]
-    fn node(&self) -> Node {
-        self.node
-    }
+/// Returns the visit to a `node` that follows a `previous` one.
+#[inline(always)]
+fn visit_after<const K: usize>(kernel: &PlainKernel<K>, previous: Node, node: Node) -> Visit {
+    let travel = kernel.times.as_ref().map_or(0.0, |times| times.travel.at(previous, node));
+    Visit { node, leg_cost: kernel.cost(previous, node), travel }
 }
 
 /// One vehicle's route in a subproblem. It may be empty, and it may break rules.
@@ -94,7 +76,7 @@ impl<const K: usize> PlainRoute<K> {
     pub fn set_nodes(&mut self, kernel: &PlainKernel<K>, nodes: impl Iterator<Item = Node>) {
         self.visits.clear();
         let mut previous = 0;
-        let visit = |node| Visit::after(kernel, std::mem::replace(&mut previous, node), node);
+        let visit = |node| visit_after(kernel, std::mem::replace(&mut previous, node), node);
         self.visits.extend(nodes.chain([0]).map(visit));
         self.cost = self.visits.iter().map(|visit| i64::from(visit.leg_cost)).sum();
         self.forbidden_legs = self.visits.iter().map(|visit| visit.leg_cost / FORBIDDEN).sum();
@@ -159,7 +141,7 @@ impl<const K: usize> PlainRoute<K> {
             self.forbidden_legs -= i32::from(visit.leg_cost == FORBIDDEN);
         }
         let next = &mut self.visits[positions.end];
-        *next = Visit::after(kernel, previous, next.node);
+        *next = visit_after(kernel, previous, next.node);
         self.cost += i64::from(next.leg_cost);
         self.forbidden_legs += i32::from(next.leg_cost == FORBIDDEN);
         self.visits.drain(positions);

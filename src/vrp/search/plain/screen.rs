@@ -6,14 +6,14 @@
 
 use std::array::from_fn;
 
-use super::route::Visit;
+use super::visit::Visit;
 use crate::control::Control;
 use crate::error::Result;
 use crate::float::{greater, lesser};
 use crate::model::Times;
 use crate::segment::TimeSegment;
 use crate::vrp::search::node::{ByNode, MAX_NODES, Node};
-use crate::vrp::search::numbering::Numbering;
+use crate::vrp::search::numbering::{NodeRoute, Numbering};
 use crate::vrp::search::table::LegTable;
 
 /// The positions that are priced together. Fewer are slower, even with vectors of four floats.
@@ -127,13 +127,7 @@ impl Screen {
         if times.max_duration.is_finite() || !TIME_PER_STOP.contains(&times.per_stop) {
             return Ok(None);
         }
-        let mut ends: Vec<f64> =
-            nodes.customers().map(|node| segments[node].earliest_end).collect();
-        ends.push(segments[0].earliest_end);
-        ends.retain(|time| time.is_finite());
-        ends.sort_unstable_by(f64::total_cmp);
-        // Stops without a window may open at a time long ago, so the origin is a late one.
-        let origin = ends.get(ends.len() * 9 / 10).copied().unwrap_or(0.0);
+        let origin = usual_time(nodes, segments);
         let mut windows = ByNode::filled(Window::of(times.end, origin));
         nodes.customers().for_each(|node| windows[node] = Window::of(segments[node], origin));
         control.proceed()?;
@@ -179,15 +173,16 @@ impl Screen {
             (&mut columns.departure[..count], &mut columns.deadline[..count]);
         let warp_before = &mut columns.warp_before[..count];
         let warp_after = &mut columns.warp_after[..count];
-        let (mut head, mut whole_head) = (segments[0], segments[0]);
+        let (mut head, mut before_visit) = (segments[0], segments[0]);
         let Window { latest_start: mut latest, time_warp: mut warp, .. } = self.windows[0];
         for (position, back) in (0..count).zip((0..count).rev()) {
             let visit = visits[position];
             (path[position], cost[position]) = (visit.node, visit.leg_cost as f32);
             departure[position] = (head.earliest_end - self.origin) as f32;
             warp_before[position] = head.time_warp as f32;
-            whole_head = TimeSegment { latest_start: 0.0, busy: 0.0, ..head };
-            head = whole_head.join(visit.travel, segments[visit.node]);
+            // The two fields that are set here need not be computed, and affect no others.
+            before_visit = TimeSegment { latest_start: 0.0, busy: 0.0, ..head };
+            head = before_visit.join(visit.travel, segments[visit.node]);
 
             (deadline[back], warp_after[back]) = (latest, warp);
             let window = self.windows[visits[back.saturating_sub(1)].node];
@@ -196,7 +191,7 @@ impl Screen {
             warp += window.time_warp + positive(arrival - latest);
             latest = lesser(greater(arrival, latest) - (window.busy + travel), window.latest_start);
         }
-        whole_head
+        before_visit
     }
 
     /// Returns the least price of inserting a node into a route, and its position. A price is the
@@ -240,6 +235,19 @@ impl Screen {
         let best = lesser(lesser(halves[0], halves[2]), lesser(halves[1], halves[3])).to_bits();
         (f32::from_bits(best & !POSITION_BITS).into(), (best & POSITION_BITS) as usize)
     }
+}
+
+/// Returns a time at which routes are under way: the median of their last openings. Most stops may
+/// have opened long before that.
+fn usual_time(nodes: &Numbering, segments: &ByNode<TimeSegment>) -> f64 {
+    let last_opening = |route: &NodeRoute| {
+        let ends = route.stops.iter().map(|&node| segments[node].earliest_end);
+        ends.fold(segments[0].earliest_end, f64::max)
+    };
+    let mut times: Vec<f64> = nodes.initial_routes.iter().map(last_opening).collect();
+    times.retain(|time| time.is_finite());
+    times.sort_unstable_by(f64::total_cmp);
+    times.get(times.len() / 2).copied().unwrap_or(0.0)
 }
 
 #[inline(always)]
