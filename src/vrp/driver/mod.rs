@@ -49,6 +49,10 @@ const INFEASIBLE_ANNEALING_SHARE: f64 = 0.6;
 /// links, or if the first repair fails or multiplies the cost by more than that.
 const HARD_DAY_FACTOR: u64 = 4;
 const HARD_REPAIR_FACTOR: f64 = 1.15;
+/// Windows on routes of this many customers also make a day hard. With more customers than that in
+/// all, the longer wait would not be worth the gain.
+const HARD_ROUTE_SIZE: usize = 150;
+const HARD_UP_TO_CUSTOMERS: usize = 1500;
 /// Without limits, routes that are infeasible even then get this many times the default effort for
 /// a repair. More would only delay the error where no feasible routes exist.
 const UNLIMITED_REPAIR_FACTOR: u64 = 8;
@@ -223,10 +227,7 @@ impl Search<'_> {
         let by_default =
             |work: u64, factor| work.saturating_mul(if is_unlimited { factor } else { 1 });
         let (usual_work, is_sparse) = (self.work_left, Bridges::suit(problem.model()));
-        let is_hard_day = is_sparse
-            || !self.best.score.is_feasible()
-            || self.best.score.cost > HARD_REPAIR_FACTOR * first_cost;
-        if is_hard_day {
+        if is_sparse || self.is_hard_day(first_cost) {
             self.work_left = by_default(usual_work, HARD_DAY_FACTOR);
         }
         if is_sparse && !self.should_stop() {
@@ -244,6 +245,16 @@ impl Search<'_> {
             self.raise_bound_and_cheapen(bound)?;
         }
         Ok(None)
+    }
+
+    /// Whether the search will be slow to settle, judging by the routes after the first repair.
+    /// Before it they had the `first_cost`.
+    fn is_hard_day(&self, first_cost: f64) -> bool {
+        let (score, customers) = (self.best.score, self.customers);
+        let has_long_routes = customers >= HARD_ROUTE_SIZE * self.best.routes.len();
+        !score.is_feasible()
+            || score.cost > HARD_REPAIR_FACTOR * first_cost
+            || (self.problem.has_windows() && has_long_routes && customers <= HARD_UP_TO_CUSTOMERS)
     }
 
     /// Spends the work that is left on the bound and on the best routes, which are feasible.

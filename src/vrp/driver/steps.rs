@@ -31,7 +31,7 @@ pub struct Search<'a> {
     pub best: Incumbent<'a>,
     /// The number of customers.
     pub customers: usize,
-    /// Whether the caller's routes or a single tour beat the construction. Such routes are worth
+    /// Whether the caller's routes or those of a trial beat the construction. Such routes are worth
     /// keeping, so the annealing takes care not to lose them.
     pub is_warm_start: bool,
     /// Whether a dynamic program is to be tried once there are routes to fall back on.

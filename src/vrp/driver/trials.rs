@@ -75,7 +75,8 @@ impl Search<'_> {
     /// them, a customer that a ruin removes seldom finds another place.
     pub fn try_bridges(&mut self, solve: Solver) -> Result<()> {
         let bridges = Bridges::new(self.problem.model(), self.control)?;
-        let mut initial = None;
+        let worth_keeping = || self.best.routes.iter().map(RouteOf::to_model).collect();
+        let mut initial = self.is_warm_start.then(worth_keeping);
         for toll in BRIDGE_TOLLS {
             if self.should_stop() {
                 break;
